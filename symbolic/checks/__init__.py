@@ -1,0 +1,1 @@
+"""Hold the results of a numeric code against ours."""

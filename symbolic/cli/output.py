@@ -1,0 +1,68 @@
+"""Print a command's result in the format asked for."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from symbolic.formats.files import atomic_file
+from symbolic.formats.table import Table, cell_text
+from symbolic.numbers.errors import InputError
+
+
+def check_output(arguments: argparse.Namespace) -> None:
+    """Refuse, before any work is done, output options that would fail after it or overwrite an input."""
+    if getattr(arguments, "standalone", False) and arguments.format != "latex":
+        raise InputError("--standalone goes with --format latex")
+    if getattr(arguments, "out", None) is None:
+        return
+    out = Path(arguments.out)
+    if not out.parent.is_dir() and not getattr(arguments, "makes_folder", False):
+        raise InputError(f"cannot write {out}: there is no folder {out.parent}")
+    for option in ("tree", "stiffness", "file"):
+        source = getattr(arguments, option, None)
+        if isinstance(source, str) and out.exists() and Path(source).exists() and out.samefile(source):
+            raise InputError(f"--out {out} would overwrite an input file; choose another name")
+
+
+def emit(
+    arguments: argparse.Namespace,
+    *,
+    data: Callable[[], Mapping[str, Any]],
+    table: Callable[[], Table],
+    typeset: Callable[[], Any] | None = None,
+    **writers: Callable[[], str | bytes],
+) -> None:
+    """Write the result. Only the form that is asked for is computed.
+
+    `data` gives the JSON, `table` the text and CSV, and `typeset` the object for LaTeX (by default the
+    table). `writers` add or replace formats by name.
+    """
+    if arguments.format in writers:
+        content = writers[arguments.format]()
+    elif arguments.format == "json":
+        content = json.dumps(data(), default=cell_text) + "\n"
+    elif arguments.format == "latex":
+        from symbolic.formats.latex import latex
+
+        content = latex((typeset or table)(), standalone=arguments.standalone, columns=arguments.columns)
+        content = content.rstrip("\n") + "\n"
+    else:
+        content = table().csv() if arguments.format == "csv" else table().text()
+    write(arguments, content)
+
+
+def write(arguments: argparse.Namespace, content: str | bytes) -> None:
+    if arguments.out is not None:
+        with atomic_file(arguments.out) as stream:
+            stream.write(content.encode() if isinstance(content, str) else content)
+    elif isinstance(content, str):
+        sys.stdout.write(content)
+    elif sys.stdout.isatty():
+        raise InputError(f"--format {arguments.format} is binary; add --out FILE")
+    else:
+        sys.stdout.buffer.write(content)

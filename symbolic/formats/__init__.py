@@ -1,0 +1,1 @@
+"""Readers for topologies and numbers; writers for LaTeX, code and data."""

@@ -1,0 +1,65 @@
+"""Rows of results, as aligned text or CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.exact import exact_text
+
+_SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d*)?([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True, repr=False)
+class Table(Rendered):
+    """Named columns and rows. A cell that is a `str` is text; numbers and expressions keep their type."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    @classmethod
+    def from_records(cls, records: Iterable[Mapping[str, Any]]) -> Table:
+        """One row for each record, with an empty cell where a record lacks a key."""
+        records = list(records)
+        columns = list(dict.fromkeys(key for record in records for key in record))
+        return cls(columns, [[record.get(key, "") for key in columns] for record in records])
+
+    def text(self) -> str:
+        """Aligned columns for a terminal."""
+        lines = [[_printable(cell_text(cell)) for cell in row] for row in [self.columns, *self.rows]]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join(padded) + "\n"
+
+    def csv(self) -> str:
+        """CSV in which a spreadsheet takes no text for a formula."""
+        buffer = io.StringIO()
+        writer = csv.writer(buffer, lineterminator="\n")
+        writer.writerows([_inert(cell) for cell in row] for row in [self.columns, *self.rows])
+        return buffer.getvalue()
+
+    def __repr__(self) -> str:
+        return self.text().rstrip("\n")
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return json.dumps(cell)
+    return exact_text(cell) if isinstance(cell, int | Fraction) else str(cell)
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def _inert(cell: Any) -> str:
+    text = cell_text(cell)
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return "'" + text if isinstance(cell, str) and risky and not _SIGNED_NUMBER.fullmatch(text) else text

@@ -1,0 +1,1 @@
+"""The physical model: stiffness, matrix elements, the dynamical matrix and distances."""

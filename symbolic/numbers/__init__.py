@@ -1,0 +1,1 @@
+"""Exact input, precision, limits on work, and the result types."""

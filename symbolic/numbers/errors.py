@@ -1,0 +1,24 @@
+"""The two errors that the package raises on purpose."""
+
+from __future__ import annotations
+
+import math
+
+
+class InputError(ValueError):
+    """The input is wrong. The message names the cause."""
+
+
+class LimitError(InputError):
+    """The work asked for is past a limit. The message names the limit and a way that does work."""
+
+
+def brief(thing: object, width: int = 40) -> str:
+    """A user's value as it should stand in a message: on one line, and short."""
+    if isinstance(thing, int) and abs(thing) >= 10**15:
+        return f"about {'-' if thing < 0 else ''}10^{int(math.log10(abs(thing)))}"
+    try:
+        text = repr(thing) if isinstance(thing, str) else " ".join(str(thing).split())
+    except ValueError:  # Python refuses to print very long integers
+        return "a very long number"
+    return text if len(text) <= width else text[: width - 3] + "..."

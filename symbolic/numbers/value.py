@@ -1,0 +1,139 @@
+"""The numeric result: a decimal, a bound on its error, and whether that bound is proved."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Self
+
+import mpmath
+from flint import arb
+
+from symbolic.numbers.balls import accuracy_bits, ball, precision
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.scientific import ZERO, Scientific, distance_bound, nearest
+
+
+def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
+    def method(self: Value, other: Any) -> Any:
+        if hasattr(other, "free_symbols"):
+            return NotImplemented  # sympy converts the value and carries on
+        if getattr(other, "ndim", 0):
+            return operation(other, float(self)) if reflected else operation(float(self), other)
+        context = mpmath.MPContext()
+        context.prec = accuracy_bits(max(self.digits, getattr(other, "digits", 15)))
+        try:
+            operands = context.convert(self.value), context.convert(getattr(other, "value", other))
+        except TypeError:
+            return NotImplemented
+        result = operation(*(operands[::-1] if reflected else operands))
+        if hasattr(result, "_mpc_"):
+            return mpmath.mp.make_mpc(result._mpc_)
+        return mpmath.mp.make_mpf(result._mpf_) if hasattr(result, "_mpf_") else result
+
+    return method
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Value(Rendered):
+    """A real number to `digits` significant digits.
+
+    The true value lies within `error` of the number as printed. If `certified`, exact or ball arithmetic
+    proves that; otherwise `error` is an estimate. `float()`, `mpmath.mpf()`, `sympy.sympify()` and
+    `numpy.asarray()` convert it. Arithmetic gives an mpmath number of the same precision, with no bound.
+
+    >>> third = Value.from_fraction(Fraction(1, 3), 20)
+    >>> third
+    0.33333333333333333333 (certified, error <= 3.4e-21)
+    >>> str(third), float(third)
+    ('0.33333333333333333333', 0.3333333333333333)
+    """
+
+    decimal: Scientific
+    decimal_error: Scientific
+    digits: int
+    certified: bool
+
+    @classmethod
+    def from_ball(cls, number: arb, digits: int, certified: bool = True, **fields: Any) -> Self:
+        """Round a ball. For an estimate, its radius is the estimated error."""
+        rounded = nearest(number, digits)
+        return cls(rounded, distance_bound(number, rounded, digits), digits, certified, **fields)
+
+    @classmethod
+    def from_fraction(cls, number: Fraction | int, digits: int, **fields: Any) -> Self:
+        """Round an exact number."""
+        with precision(accuracy_bits(digits) + 16):
+            result = cls.from_ball(ball(number), digits, **fields)
+        return replace(result, decimal_error=ZERO) if result.decimal.fraction() == number else result
+
+    @property
+    def value(self) -> Any:
+        """An mpmath number that holds all the digits."""
+        return self.decimal.mpf(max(53, accuracy_bits(self.digits)))
+
+    @property
+    def error(self) -> Any:
+        """The bound on the error (an estimate unless `certified`), as an mpmath number."""
+        return self.decimal_error.mpf(53, upward=True)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The form that JSON and CSV output takes: real numbers are decimal strings."""
+        return {"value": str(self.decimal), "error": str(self.decimal_error), "certified": self.certified}
+
+    def __str__(self) -> str:
+        return str(self.decimal)
+
+    def __repr__(self) -> str:
+        kind = "certified, error <=" if self.certified else "estimate, error about"
+        return f"{self.decimal} ({kind} {self.decimal_error})"
+
+    def __format__(self, specification: str) -> str:
+        from decimal import Decimal
+
+        numeric = specification[-1:] in tuple("eEfFgG%") or "." in specification
+        return format(Decimal(str(self)) if numeric else str(self), specification)
+
+    def __float__(self) -> float:
+        return float(str(self))
+
+    def __bool__(self) -> bool:
+        return self.decimal.mantissa != 0
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        import numpy
+
+        return numpy.array(float(self), dtype=dtype)
+
+    @property
+    def _mpf_(self) -> Any:
+        return self.value._mpf_
+
+    def _sympy_(self) -> Any:
+        import sympy
+
+        return sympy.Float(self.value, max(self.digits, 15))
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Value):
+            return type(self) is type(other) and vars(self) == vars(other)
+        return bool(self.value == other)
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __neg__(self) -> Any:
+        return mpmath.fneg(self.value, exact=True)
+
+    def __abs__(self) -> Any:
+        return -self if self.decimal.mantissa < 0 else self.value
+
+    __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, reflected=True)
+    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, reflected=True)
+    __mul__, __rmul__ = _arithmetic(operator.mul), _arithmetic(operator.mul, reflected=True)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv), _arithmetic(operator.truediv, reflected=True)
+    __pow__, __rpow__ = _arithmetic(operator.pow), _arithmetic(operator.pow, reflected=True)
+    __lt__, __le__ = _arithmetic(operator.lt), _arithmetic(operator.le)
+    __gt__, __ge__ = _arithmetic(operator.gt), _arithmetic(operator.ge)

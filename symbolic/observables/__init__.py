@@ -1,0 +1,1 @@
+"""Size, shape, scattering and dynamics, and their limits at infinite iteration."""

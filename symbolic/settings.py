@@ -1,0 +1,49 @@
+"""Read and change the limits on the size of a job."""
+
+from __future__ import annotations
+
+import pkgutil
+from contextlib import AbstractContextManager, ExitStack
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import integer
+from symbolic.numbers.limits import LIMITS, Limit
+
+
+@cache
+def _all_limits() -> dict[str, Limit]:
+    # Each limit is declared by the module whose work it guards.
+    for layer in ("numbers", "trees", "model", "spectrum", "observables", "formats", "checks"):
+        package = import_module(f"symbolic.{layer}")
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            import_module(module.name)
+    return LIMITS
+
+
+def work_limits() -> dict[str, int]:
+    """The limits now in force, by name."""
+    return {name: limit.value for name, limit in sorted(_all_limits().items())}
+
+
+def set_work_limits(**values: int) -> AbstractContextManager[Any]:
+    """Change limits for the whole process: for good, or for the length of a `with` block.
+
+    >>> with set_work_limits(digits=50_000):
+    ...     work_limits()["digits"]
+    50000
+    >>> work_limits()["digits"]
+    10000
+    """
+    limits = _all_limits()
+    for name, value in values.items():
+        if name not in limits:
+            raise InputError(f"there is no limit {brief(name)}; the limits are {', '.join(sorted(limits))}")
+        integer(value, f"the limit {name}")
+    restore = ExitStack()
+    for name, value in values.items():
+        restore.callback(setattr, limits[name], "value", limits[name].value)
+        limits[name].value = int(value)
+    return restore

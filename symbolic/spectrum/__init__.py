@@ -1,0 +1,1 @@
+"""Blocks, polynomials, eigenvalues and eigenmodes."""

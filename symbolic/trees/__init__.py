@@ -1,0 +1,1 @@
+"""Topology: trees, fractals, families and their symmetry. No physics."""

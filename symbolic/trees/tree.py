@@ -1,0 +1,191 @@
+"""Explicit trees, and what every topology offers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.limits import Limit
+from symbolic.trees.plan import Plan
+from symbolic.trees.symmetry import plan_of, walk
+
+BEADS = Limit("beads", 2_100_000, "beads of a tree that is built bead by bead")
+
+
+class Topology(Rendered, ABC):
+    """A `Tree`, or a `Fractal` that is never built. `size` is the number of beads."""
+
+    name: str
+    size: int
+
+    @abstractmethod
+    def explicit(self) -> Tree:
+        """The same tree with all its beads and bonds listed."""
+
+    @property
+    @abstractmethod
+    def functionalities(self) -> tuple[int, ...]:
+        """The distinct numbers of bonds that its beads have, ascending."""
+
+    @property
+    @abstractmethod
+    def _plan(self) -> Plan: ...
+
+    @property
+    def _block_names(self) -> dict[tuple[int, int], str]:
+        """Customary names of blocks, by the beads of the moving branch and its parent's functionality."""
+        return {}
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {brief(self.size)} bead{'s' * (self.size != 1)}>"
+
+
+class Tree(Topology):
+    """A tree from its bonds, or from a networkx graph. Beads keep their labels, which may be any hashable.
+
+    `beads` sets the order of the beads in matrices and modes. By default it is the graph's order, or for a
+    bond list ascending if all labels are integers and as they first appear otherwise.
+
+    >>> tree = Tree([("core", "a"), ("core", "b"), ("b", "c")])
+    >>> tree.size, tree.beads
+    (4, ('core', 'a', 'b', 'c'))
+    >>> Tree([(1, 2), (2, 3), (3, 1)])
+    Traceback (most recent call last):
+    symbolic.numbers.errors.InputError: not a tree: the beads 3 - 2 - 1 - 3 form a cycle
+    """
+
+    def __init__(self, bonds: Any, beads: Iterable[Hashable] | None = None, *, name: str = "tree") -> None:
+        if hasattr(bonds, "edges") and hasattr(bonds, "nodes"):
+            bonds, beads = bonds.edges(), bonds.nodes() if beads is None else beads
+        pairs = _pairs(bonds)
+        self.name = name
+        self.beads: tuple[Hashable, ...] = _default_order(pairs) if beads is None else tuple(beads)
+        self.size = len(self.beads)
+        if self.size == 0:
+            raise InputError("a tree needs at least one bead; for a single one use Tree([], beads=[0])")
+        BEADS.enforce(self.size, "This tree", "Describe it as a Fractal, which is never built")
+        self._positions = {bead: position for position, bead in enumerate(self.beads)}
+        if len(self._positions) != self.size:
+            twice = next(bead for i, bead in enumerate(self.beads) if self._positions[bead] != i)
+            raise InputError(f"bead {brief(twice)} is listed twice")
+        self.bonds, self._neighbours = self._connect(pairs)
+        self._require_connected_without_cycle()
+
+    def _connect(self, pairs: Sequence[tuple[Any, Any]]) -> tuple[tuple[Any, ...], list[list[int]]]:
+        """The distinct bonds and each bead's neighbours. A bond may be listed in both directions."""
+        neighbours: list[list[int]] = [[] for _ in self.beads]
+        seen: set[tuple[int, int]] = set()
+        bonds = []
+        for u, v in pairs:
+            i, j = self.position(u), self.position(v)
+            if i == j:
+                raise InputError(f"not a tree: bead {brief(u)} is bonded to itself (a self-bond)")
+            if (i, j) in seen:
+                raise InputError(
+                    f"not a tree: the bond {brief(u)} - {brief(v)} is listed twice, which makes a cycle"
+                )
+            seen.add((i, j))
+            if (j, i) not in seen:
+                bonds.append((u, v))
+                neighbours[i].append(j)
+                neighbours[j].append(i)
+        return tuple(bonds), neighbours
+
+    def _require_connected_without_cycle(self) -> None:
+        parents: dict[int, int] = {}
+        starts = []
+        for start in range(self.size):
+            if start not in parents:
+                starts.append(start)
+                parents.update(walk(self._neighbours, start))
+        if len(self.bonds) > self.size - len(starts):
+            raise InputError(f"not a tree: the beads {self._cycle(parents)} form a cycle")
+        if len(starts) > 1:
+            first, second = (brief(self.beads[start]) for start in starts[:2])
+            raise InputError(
+                f"not a tree but a forest of {len(starts)} disconnected parts: "
+                f"no path joins bead {first} to bead {second}"
+            )
+
+    def _cycle(self, parents: dict[int, int]) -> str:
+        i, j = next(
+            (i, j) for i in parents for j in self._neighbours[i] if parents[i] != j and parents[j] != i
+        )
+        left, right = [i], [j]
+        for path in left, right:
+            while parents[path[-1]] >= 0:
+                path.append(parents[path[-1]])
+        while len(left) > 1 and len(right) > 1 and left[-2] == right[-2]:
+            del left[-1], right[-1]
+        labels = [brief(self.beads[position]) for position in [j, *left, *right[-2::-1]]]
+        return " - ".join(labels if len(labels) <= 30 else [*labels[:20], "...", *labels[-5:]])
+
+    def position(self, bead: Hashable) -> int:
+        """The row of `bead` in matrices and modes."""
+        try:
+            return self._positions[bead]
+        except (KeyError, TypeError):
+            examples = ", ".join(brief(label) for label in self.beads[:4])
+            raise InputError(f"the tree has no bead {brief(bead)}; its labels begin {examples}") from None
+
+    def functionality(self, bead: Hashable) -> int:
+        """The number of bonds at `bead`."""
+        return len(self._neighbours[self.position(bead)])
+
+    @cached_property
+    def functionalities(self) -> tuple[int, ...]:
+        return tuple(sorted({len(around) for around in self._neighbours}))
+
+    def explicit(self) -> Tree:
+        return self
+
+    def to_networkx(self) -> Any:
+        """The tree as a `networkx.Graph`."""
+        import networkx
+
+        graph = networkx.Graph()
+        graph.add_nodes_from(self.beads)
+        graph.add_edges_from(self.bonds)
+        return graph
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return plan_of(self._neighbours)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tree) or self.beads != other.beads:
+            return False
+        return all(sorted(a) == sorted(b) for a, b in zip(self._neighbours, other._neighbours, strict=True))
+
+    def __hash__(self) -> int:
+        return hash(self.beads)
+
+
+def _pairs(bonds: Any) -> list[tuple[Any, Any]]:
+    if isinstance(bonds, str) or not isinstance(bonds, Iterable):
+        raise InputError(
+            f"expected a list of bonds or a networkx graph, not {brief(bonds)}; read a file with read_tree"
+        )
+    pairs = []
+    for bond in bonds.tolist() if hasattr(bonds, "tolist") else bonds:
+        try:
+            u, v = () if isinstance(bond, str) else bond
+            hash((u, v))
+        except (TypeError, ValueError):
+            raise InputError(f"a bond is a pair of bead labels, not {brief(bond)}") from None
+        pairs.append((u, v))
+    return pairs
+
+
+def _default_order(pairs: Sequence[tuple[Any, Any]]) -> tuple[Hashable, ...]:
+    labels = dict.fromkeys(bead for pair in pairs for bead in pair)
+    return tuple(sorted(labels) if all(hasattr(label, "__index__") for label in labels) else labels)
+
+
+def as_topology(tree: Any) -> Topology:
+    """`tree` itself, or the `Tree` of a bond list or a networkx graph."""
+    return tree if isinstance(tree, Topology) else Tree(tree)
