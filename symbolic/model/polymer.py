@@ -49,13 +49,13 @@ class Polymer(Rendered):
                 raise InputError("q cannot be a mapping beside by_functionality or by_bead; make it a number")
             by_functionality, by_bead = (q, None) if _is_by_functionality(self.tree, q) else (None, q)
             q = symbols.q
-        self.q = _stiffness(q, "q", Fraction(1))
+        self.q = checked_q(q)
         self.by_functionality = {
-            integer(f, "a functionality", minimum=1): _bead_stiffness(value, f"functionality {f}", f)
+            integer(f, "a functionality", minimum=1): bead_stiffness(value, f"functionality {f}", f)
             for f, value in (by_functionality or {}).items()
         }
         self.by_bead = {
-            bead: _bead_stiffness(value, f"bead {brief(bead)}", self.tree.explicit().functionality(bead))
+            bead: bead_stiffness(value, f"bead {brief(bead)}", self.tree.explicit().functionality(bead))
             for bead, value in (by_bead or {}).items()
         }
 
@@ -146,6 +146,10 @@ def as_polymer(polymer: Any) -> Polymer:
     return polymer if isinstance(polymer, Polymer) else Polymer(polymer)
 
 
+def checked_q(q: Any) -> sympy.Expr:
+    return _stiffness(q, "q", Fraction(1))
+
+
 def _stiffness(value: Any, name: str, bound: Fraction) -> sympy.Expr:
     if isinstance(value, sympy.Expr) and value.free_symbols:
         return _symbolic_stiffness(value, name)
@@ -169,7 +173,7 @@ def _symbolic_stiffness(value: sympy.Expr, name: str) -> sympy.Expr:
     return value
 
 
-def _bead_stiffness(value: Any, owner: str, functionality: int) -> sympy.Expr:
+def bead_stiffness(value: Any, owner: str, functionality: int) -> sympy.Expr:
     if functionality > 1:
         return _stiffness(value, f"the stiffness of {owner}", Fraction(1, functionality - 1))
     if _stiffness(value, f"the stiffness of {owner}", Fraction(1)) != 0:

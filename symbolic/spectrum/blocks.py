@@ -1,0 +1,150 @@
+"""Reduced matrices: the blocks into which a tree's symmetry splits its dynamical matrix."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symbolic.model.matrix import MATRIX_ROWS, Entries, as_array, as_matrix, orbit_entries, require_array
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.errors import InputError, brief
+from symbolic.spectrum.polynomials import as_sympy, block_polynomials
+from symbolic.trees.motions import Motion, motions
+from symbolic.trees.plan import Orbit
+
+
+@dataclass(frozen=True, repr=False)
+class Block(Rendered):
+    """A reduced matrix of `size` rows. Each of its eigenvalues is one of the tree, `multiplicity` times.
+
+    A row stands for an orbit of equivalent beads. Orbits come children first, the largest branch first.
+    The matrix is not symmetric; scaling by the square roots of `orbit_sizes` makes it so.
+    """
+
+    polymer: Polymer
+    name: str
+    size: int
+    multiplicity: int
+    _motion: Motion
+
+    def _orbits(self) -> list[Orbit]:
+        MATRIX_ROWS.enforce(
+            self.size,
+            f"The block {self.name} of {self.polymer.tree.name}",
+            "Use its size and multiplicity, or eigenvalue(polymer, index), which need no matrix",
+        )
+        return self.polymer._plan.orbits(self._motion.branch)
+
+    def _entries(self) -> Entries:
+        return orbit_entries(self._orbits(), self._motion.above, self._motion.mirror)
+
+    @property
+    def orbit_sizes(self) -> tuple[int, ...]:
+        """For each row, the number of beads of the moving branch that it stands for."""
+        orbits = self._orbits()
+        sizes = [1] * len(orbits)
+        for row in reversed(range(len(orbits) - 1)):
+            sizes[row] = sizes[orbits[row].parent] * orbits[row].copies
+        return tuple(sizes)
+
+    def matrix(self, *, named: bool = False) -> sympy.ImmutableSparseMatrix:
+        """The exact matrix. With `named`, in the symbols mu, nu and rho, as the paper prints it."""
+        return as_matrix(self.polymer, self.size, self._entries(), named)
+
+    def array(self, *, sparse: bool = False) -> Any:
+        """The matrix in doubles, as a numpy array or a scipy CSR array."""
+        require_array(self.polymer, self.size, sparse)
+        return as_array(self.polymer, self.size, self._entries(), sparse)
+
+    def charpoly(self) -> sympy.Poly:
+        """det(lam - matrix) as a Poly in `lam`, scaled to whole coefficients with no common factor."""
+        return as_sympy(self.polymer, block_polynomials(self.polymer, [self._motion])[0])
+
+    def __repr__(self) -> str:
+        return (
+            f"<block {self.name} of {self.polymer.tree.name}: "
+            f"size {brief(self.size)}, multiplicity {brief(self.multiplicity)}>"
+        )
+
+
+class Blocks(Rendered, tuple[Block, ...]):
+    """All blocks of a polymer."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        lines = [repr(block) for block in self]
+        return "\n".join(lines if len(lines) <= 24 else [*lines[:12], "...", *lines[-10:]])
+
+
+def blocks(polymer: Polymer) -> Blocks:
+    """All reduced matrices, with their sizes and multiplicities. No matrix is built until it is asked for.
+
+    `B` holds the modes in which all equivalent beads move alike, and `Atilde` those in which two halves of
+    the tree move against each other. `A1`, `A2`, ... hold those of equal sibling branches, smallest first.
+    T1 and T2 carry the paper's names.
+
+    >>> from symbolic.trees.families import T1
+    >>> blocks(Polymer(T1(2)))
+    <block A1 of T1:2: size 1, multiplicity 5>
+    <block A2 of T1:2: size 7, multiplicity 2>
+    <block Atilde of T1:2: size 15, multiplicity 1>
+    <block B of T1:2: size 31, multiplicity 1>
+    """
+    polymer = as_polymer(polymer)
+    plan = polymer._plan
+    customary = polymer.tree._block_names if plan is polymer.tree._plan else {}
+    multiplicities = motions(plan)
+
+    def shape(motion: Motion) -> tuple[int, int]:
+        return plan.sizes[motion.branch], motion.above.functionality if motion.above else 0
+
+    found = []
+    by_size = sorted(multiplicities, key=lambda m: (m.mirror != 0, plan.orbit_counts[m.branch], *shape(m)))
+    for number, motion in enumerate(by_size, start=1):
+        if motion.above is None or motion.mirror:
+            name = "Atilde" if motion.mirror < 0 else "B"
+        else:
+            name = customary.get(shape(motion), f"A{number}")
+        found.append(Block(polymer, name, plan.orbit_counts[motion.branch], multiplicities[motion], motion))
+    return Blocks(sorted(found, key=lambda block: block.name.rstrip("0123456789")))
+
+
+def block(polymer: Polymer, name: str) -> Block:
+    """The reduced matrix of this name.
+
+    >>> from symbolic.trees.families import T1
+    >>> block(Polymer(T1(1)), "Atilde").matrix(named=True)
+    Matrix([
+    [mu1_3 + rho3,           nu13],
+    [      2*nu13, mu3_113 - rho3]])
+    >>> block(Polymer(T1(1)), "A1").charpoly()
+    Poly((q + 2)*lam - 2, lam, domain='ZZ[q]')
+    """
+    candidates = blocks(polymer)
+    for candidate in candidates:
+        if candidate.name.lower() == str(name).lower():
+            return candidate
+    names = [candidate.name for candidate in candidates]
+    listed = ", ".join(names if len(names) <= 14 else [*names[:4], "...", *names[-4:]])
+    raise InputError(
+        f"unknown block {brief(name)}; the blocks of {candidates[0].polymer.tree.name} are {listed}"
+    )
+
+
+def charpoly(polymer: Polymer) -> list[tuple[sympy.Poly, int]]:
+    """det(lam - A) as (factor, multiplicity), one factor for each of `blocks(polymer)`, in their order.
+
+    The product is the determinant up to a factor that is free of `lam`.
+
+    >>> from symbolic.trees.families import chain
+    >>> [(factor.as_expr(), power) for factor, power in charpoly(Polymer(chain(3), q=0))]
+    [(lam - 1, 1), (lam**2 - 3*lam, 1)]
+    """
+    polymer = as_polymer(polymer)
+    found = blocks(polymer)
+    polynomials = block_polynomials(polymer, [block._motion for block in found])
+    return [(as_sympy(polymer, p), block.multiplicity) for p, block in zip(polynomials, found, strict=True)]

@@ -1,0 +1,85 @@
+"""Eigenvalues as results: numeric or exact, one or a spectrum."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy
+import sympy
+
+from symbolic.model.polymer import Polymer
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.limits import Limit
+from symbolic.numbers.value import Value
+
+ARRAY_LENGTH = Limit("array_length", 100_000_000, "eigenvalues in one numpy array")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Eigenvalue(Value):
+    """A `Value` with its place in the ascending spectrum, in which index 0 is the zero mode.
+
+    `multiplicity` eigenvalues are proved to lie within `error` of it. They are equal, or agree to at least
+    five digits more than were asked for. In a spectrum, they are those from `index` on.
+    """
+
+    index: int
+    multiplicity: int
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"index": self.index, "multiplicity": self.multiplicity, **super().as_dict()}
+
+    def __repr__(self) -> str:
+        copies = f", multiplicity {brief(self.multiplicity)}" if self.multiplicity > 1 else ""
+        return f"{super().__repr__()[:-1]}{copies})"
+
+
+@dataclass(frozen=True, repr=False)
+class ExactEigenvalue(Rendered):
+    """An eigenvalue of the block named `block` as a sympy `expression`: a closed form, or a `Root`."""
+
+    block: str
+    multiplicity: int
+    expression: sympy.Expr
+
+    def _sympy_(self) -> sympy.Expr:
+        return self.expression
+
+    def __repr__(self) -> str:
+        return f"{brief(self.expression, 200)} (block {self.block}, multiplicity {brief(self.multiplicity)})"
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum(Rendered, Sequence[Any]):
+    """Eigenvalues of `polymer`, one row for all copies of each: `Eigenvalue`s, or `ExactEigenvalue`s.
+
+    `numpy.asarray` gives numeric ones as floats, each repeated by its multiplicity.
+    """
+
+    polymer: Polymer
+    rows: tuple[Any, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self.rows[position]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        if any(isinstance(row, ExactEigenvalue) for row in self.rows):
+            raise InputError("exact eigenvalues make no array; use Polymer(tree, q=0.9) for numbers")
+        copies = [row.multiplicity for row in self.rows]
+        ARRAY_LENGTH.enforce(sum(copies), "This array", "Take float(row) and row.multiplicity of each row")
+        return numpy.repeat(numpy.array([float(row) for row in self.rows], dtype=dtype), copies)
+
+    def __repr__(self) -> str:
+        def line(row: Any) -> str:
+            return f"{brief(row.index)}: {row!r}" if isinstance(row, Eigenvalue) else repr(row)
+
+        if len(self.rows) <= 24:
+            return "\n".join(map(line, self.rows))
+        gap = f"... {len(self.rows) - 18} more rows ..."
+        return "\n".join([*map(line, self.rows[:12]), gap, *map(line, self.rows[-6:])])

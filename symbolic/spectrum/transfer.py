@@ -1,0 +1,105 @@
+"""det(block - x) with no division, in any commutative ring.
+
+Integrate out a branch that hangs by the bond vector d on a bead at r. There remain a determinant Z and a
+form a r^2 + 2 b r d + c d^2. The five numbers (z, a, b, c, t) = Z (1, a, b, c, ac - b^2) of a bead are linear
+in those of each of its branches. derivations/ proves each step.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from symbolic.trees.motions import Motion
+from symbolic.trees.plan import Bead, Join, Plan, Site
+
+Five = tuple[Any, Any, Any, Any, Any]
+
+
+class Coupling(NamedTuple):
+    """g and rho of a bead as numerators over `g_unit` and `rho_unit`. The units scale the determinant."""
+
+    g: Any
+    rho: Any
+    g_unit: Any = 1
+    rho_unit: Any = 1
+
+
+def start(x: Any) -> Five:
+    """A bead with nothing attached."""
+    return 1, -x, 0, 0, 0
+
+
+def attach(branch: Five, bead: Coupling, copies: int = 1) -> Five:
+    """A branch as its parent sees it, for `copies` equal siblings that move alike."""
+    z, a, b, c, t = branch
+    g, unit = bead.g, bead.g_unit
+    return (
+        unit * c + g * z,
+        (unit * t + g * a) * copies,
+        -copies * unit * b,
+        -copies * unit * z,
+        -(copies**2) * unit * a,
+    )
+
+
+def merge(one: Five, other: Five) -> Five:
+    """Two sets of branches on one bead."""
+    D1, X1, Y1, W1, T1 = one
+    D2, X2, Y2, W2, T2 = other
+    T = T1 * D2 + D1 * T2 + X1 * W2 + W1 * X2 - 2 * Y1 * Y2
+    return D1 * D2, X1 * D2 + D1 * X2, Y1 * D2 + D1 * Y2, W1 * D2 + D1 * W2, T
+
+
+def close_branch(merged: Five, bead: Coupling) -> Five:
+    """A bead with all its branches, as a branch of the bead above."""
+    D, X, Y, W, T = merged
+    z, a = bead.rho_unit * D - bead.rho * W, close_root(merged, bead)
+    rho = bead.g_unit * bead.rho
+    b, c, t = -rho * Y, rho * D + bead.g * z, rho * X + bead.g * a
+    z, a = bead.g_unit * z, bead.g_unit * a
+    return z, a, a + b, a + 2 * b + c, t
+
+
+def close_root(merged: Five, bead: Coupling) -> Any:
+    """The determinant of a bead with all its branches and none above."""
+    _, X, _, _, T = merged
+    return bead.rho_unit * X - bead.rho * T
+
+
+def determinants(
+    plan: Plan, motions: Sequence[Motion], couplings: Mapping[Site, Coupling], x: Any
+) -> list[Any]:
+    """det(block - x) for each motion, times a product of the couplings' units."""
+    branches: dict[int, Five] = {}
+    merged: dict[int, Five] = {}
+
+    def hang(segment: int, below: Five) -> Five:
+        piece = plan.pieces[segment]
+        if isinstance(piece, Join):
+            return hang(piece.upper, hang(piece.lower, below))
+        bead = couplings[piece.site]
+        return close_branch(merge(merged[segment], attach(below, bead)), bead)
+
+    for position in plan.needed_for(motion.branch for motion in motions):
+        piece = plan.pieces[position]
+        if isinstance(piece, Bead):
+            bead = couplings[piece.site]
+            state = start(x)
+            for child, copies in reversed(piece.children):
+                state = merge(state, attach(branches[child], bead, copies))
+            merged[position] = state
+            if not piece.through:
+                branches[position] = close_branch(state, bead)
+        elif piece.lower in branches:
+            branches[position] = hang(piece.upper, branches[piece.lower])
+
+    def determinant(motion: Motion) -> Any:
+        _, a, b, c, _ = branch = branches[motion.branch]
+        if motion.above is None or motion.mirror > 0:
+            return a  # d = 0
+        if motion.mirror < 0:
+            return a - 4 * b + 4 * c  # d = -2r
+        return attach(branch, couplings[motion.above])[0]  # r = 0
+
+    return [determinant(motion) for motion in motions]
