@@ -1,0 +1,128 @@
+"""Every observable by its name, for the command line, the cross-checks, the plots and the writers."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from symbolic.model.distances import distance_array, distance_matrix, mean_square_distance
+from symbolic.model.polymer import as_polymer
+from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.numbers.value import Value
+from symbolic.observables.size import gyration_radius_squared, wiener_index
+
+UNITS = ("bond_length", "tau_mon", "modulus_unit")
+
+
+@dataclass(frozen=True)
+class Observable:
+    """A function of a polymer and, unless `argument` is None, of that variable. Labels are LaTeX mathematics."""
+
+    function: Callable[..., Any]
+    title: str
+    label: str
+    argument: str | None = None
+    argument_label: str | None = None
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """The keyword arguments that `function` takes."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return tuple(each.name for each in parameters if each.kind is each.KEYWORD_ONLY)
+
+
+class _Later:
+    def __init__(self, module: str, name: str) -> None:
+        self.load = lambda: getattr(import_module(f"symbolic.observables.{module}"), name)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.load()(*arguments, **options)
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        return inspect.signature(self.load())
+
+
+def _distances(
+    polymer: Any,
+    *,
+    beads: Any = None,
+    digits: int = DEFAULT_DIGITS,
+    bond_length: Any = 1,
+    exact: bool = False,
+) -> Any:
+    """The mean-square distance of two `beads`, or else the matrix: an array, unless it is to be exact."""
+    exact = exact or polymer.is_symbolic
+    if beads is None:
+        return (distance_matrix if exact else distance_array)(polymer, bond_length=bond_length)
+    if not isinstance(beads, tuple | list) or len(beads) != 2:
+        raise InputError(f"beads must be a pair of bead labels, not {brief(beads)}")
+    distance = mean_square_distance(polymer, *beads, bond_length=bond_length)
+    return (
+        distance if exact or distance.free_symbols else Value.from_fraction(rational(distance, "L"), digits)
+    )
+
+
+asphericity, prolateness = _Later("shape", "asphericity"), _Later("shape", "prolateness")
+contact_density = _Later("contacts", "contact_density")
+form_factor, kratky = _Later("scattering", "form_factor"), _Later("scattering", "kratky")
+storage_modulus, loss_modulus = _Later("moduli", "storage_modulus"), _Later("moduli", "loss_modulus")
+relaxation_modulus = _Later("relaxation", "relaxation_modulus")
+mean_square_displacement = _Later("relaxation", "mean_square_displacement")
+relaxation_times = _Later("states", "relaxation_times")
+density_of_states = _Later("states", "density_of_states")
+
+OBSERVABLES = {
+    "rg2": Observable(gyration_radius_squared, "mean-square gyration radius", r"\langle R_g^2\rangle"),
+    "wiener": Observable(wiener_index, "Wiener index", r"\mathrm{Wi}"),
+    "distances": Observable(_distances, "mean-square distances", r"L_{ij}"),
+    "asphericity": Observable(asphericity, "asphericity", r"\langle A_d\rangle"),
+    "prolateness": Observable(prolateness, "prolateness", r"\langle P_d\rangle"),
+    "contacts": Observable(contact_density, "contact density", r"\hat{\rho}_c"),
+    "form-factor": Observable(form_factor, "form factor", "F(k)", "k", "k"),
+    "kratky": Observable(kratky, "form factor in Kratky form", "k^2 F(k)", "Q", "Q"),
+    "msd": Observable(
+        mean_square_displacement, "monomer mean-square displacement", r"\mathrm{MSD}(t)", "t", "t"
+    ),
+    "relaxation": Observable(relaxation_modulus, "relaxation modulus", "G(t)", "t", "t"),
+    "storage": Observable(storage_modulus, "storage modulus", r"G'(\omega)", "omega", r"\omega"),
+    "loss": Observable(loss_modulus, "loss modulus", r"G''(\omega)", "omega", r"\omega"),
+    "relaxation-times": Observable(relaxation_times, "relaxation times", r"\tau_p", "p", "p"),
+    "density-of-states": Observable(density_of_states, "density of states", r"h(\lambda)", "lam", r"\lambda"),
+}
+
+
+def observable(name: Any) -> Observable:
+    """The record of this name, in any letter case, and with - or _ between words."""
+    found = OBSERVABLES.get(str(name).lower().replace("_", "-"))
+    if found is None:
+        raise InputError(f"unknown observable {brief(name)}; the names are {', '.join(OBSERVABLES)}")
+    return found
+
+
+def observe(name: str, polymer: Any, at: Any = None, *, digits: int = DEFAULT_DIGITS, **options: Any) -> Any:
+    """The observable `name`, as its own function gives it, at the point or points `at` if it is a curve.
+
+    `options` go to that function. The units `bond_length`, `tau_mon` and `modulus_unit` may be given with
+    any name; an observable that does not depend on one ignores it.
+
+    >>> from symbolic.trees.families import chain
+    >>> observe("rg2", chain(3), bond_length=3, tau_mon=5)
+    2*q + 4
+    """
+    record, polymer = observable(name), as_polymer(polymer)
+    if record.argument is None and at is not None:
+        raise InputError(f"{name} is no curve, so it is not taken at any points; leave out 'at'")
+    for option in options:
+        if option not in (*record.options, *UNITS, "exact") or (
+            option == "exact" and record.function is not wiener_index and option not in record.options
+        ):
+            raise InputError(f"{name} has no option {brief(option)}")
+    options["digits"] = checked_digits(digits)
+    taken = {option: value for option, value in options.items() if option in record.options}
+    return record.function(polymer, *([] if at is None else [at]), **taken)
