@@ -1,0 +1,165 @@
+"""Eigenmodes as results. A mode holds its block's vector, and lays it on the beads when asked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy
+import sympy
+from flint import arb
+
+from symbolic.model.matrix import MATRIX_ENTRIES
+from symbolic.model.polymer import Polymer
+from symbolic.model.symbols import lam
+from symbolic.numbers.balls import accuracy_bits, precision
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.scientific import ZERO, Scientific
+from symbolic.numbers.value import Value
+from symbolic.spectrum.modes.lift import Lift, Placement
+from symbolic.trees.motions import Motion
+
+
+class NumericVector(NamedTuple):
+    """A block's eigenvector. Each entry is within `error` of its `entries`, in units of 2**-bits."""
+
+    entries: tuple[int, ...]
+    error: int
+    bits: int
+    certified: bool
+
+
+class ExactVector(NamedTuple):
+    """A block's eigenvector: polynomials in the stiffness and `lam`, over the square root of `square`."""
+
+    entries: tuple[sympy.Expr, ...]
+    square: sympy.Expr
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Mode(Rendered):
+    """An eigenvector of the dynamical matrix, from the block named `block`, and its `eigenvalue`.
+
+    `mode[bead]` is one amplitude, `amplitudes` has all by bead label, and `vector` is the sympy column in
+    the order of the matrix. `numpy.asarray` gives floats in that order. `index` is the mode's place in
+    the full list of the tree's modes, or of its block's if a block was asked for.
+    """
+
+    polymer: Polymer
+    block: str
+    index: int
+    eigenvalue: Any
+    _vector: NumericVector | ExactVector
+    _lift: Lift
+    _where: tuple[Motion, int, bool]
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the eigenvalue and the amplitudes are sympy expressions, not `Value`s."""
+        return isinstance(self._vector, ExactVector)
+
+    @property
+    def certified(self) -> bool:
+        """Whether it is proved that an eigenvector lies within the errors of the amplitudes."""
+        return isinstance(self._vector, ExactVector) or self._vector.certified
+
+    @cached_property
+    def amplitudes(self) -> dict[Hashable, Any]:
+        """Each bead's amplitude. `Value`s all end at the decimal place where the largest one's digits do."""
+        if isinstance(self._vector, NumericVector):
+            return self._by_label(_rounded(self._vector, self._placement(), self.eigenvalue.digits))
+        substituted = cache(lambda formula: formula.xreplace({lam: self.eigenvalue}))
+        return {bead: substituted(formula) for bead, formula in self.formulas.items()}
+
+    @property
+    def formulas(self) -> dict[Hashable, Any]:
+        """`amplitudes` in the short form for printing: exact ones have `lam` for the eigenvalue."""
+        if isinstance(self._vector, NumericVector):
+            return self.amplitudes
+        placement = self._placement()
+        norm = sympy.sqrt(placement.square * self._vector.square)
+        uses = {(0, 0), *placement.beads.values()}
+        return self._by_label({(sign, row): sign * self._vector.entries[row] / norm for sign, row in uses})
+
+    @property
+    def vector(self) -> sympy.ImmutableMatrix:
+        return sympy.ImmutableMatrix([sympy.sympify(value) for value in self.amplitudes.values()])
+
+    def _placement(self) -> Placement:
+        return self._lift.placement(*self._where)
+
+    def _by_label(self, values: dict[tuple[int, int], Any]) -> dict[Hashable, Any]:
+        moving, labels = self._placement().beads, self.polymer.tree.explicit().beads
+        return {label: values[moving.get(position, (0, 0))] for position, label in enumerate(labels)}
+
+    def __getitem__(self, bead: Hashable) -> Any:
+        self.polymer.tree.explicit().position(bead)
+        return self.amplitudes[bead]
+
+    __iter__ = None  # labels are no positions, so Python must not count through `__getitem__`
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        if isinstance(self._vector, ExactVector):
+            if self.polymer.free_symbols:
+                raise InputError("a mode in symbols makes no array; use Polymer(tree, q=0.9) for numbers")
+            as_float = cache(lambda amplitude: float(amplitude.evalf(20, chop=True)))
+            return numpy.array([as_float(amplitude) for amplitude in self.amplitudes.values()], dtype=dtype)
+        placement, unit = self._placement(), 1 << self._vector.bits
+        rows = numpy.array([entry / unit for entry in self._vector.entries])
+        signs, places = numpy.array(list(placement.beads.values())).T
+        array = numpy.zeros(self.polymer.size)
+        array[list(placement.beads)] = signs * rows[places] / math.sqrt(placement.square)
+        return numpy.asarray(array, dtype=dtype)
+
+    def __repr__(self) -> str:
+        kind = "" if self.certified else ", estimate"
+        return f"<mode {self.index} (block {self.block}{kind}): eigenvalue {brief(self.eigenvalue, 100)}>"
+
+
+def _rounded(vector: NumericVector, placement: Placement, digits: int) -> dict[tuple[int, int], Value]:
+    """The amplitude for each (sign, row) that occurs, and for (0, 0), which is rest."""
+    uses = set(placement.beads.values())
+    largest = max(abs(sign * vector.entries[row]) for sign, row in uses) / (1 << vector.bits)
+    places = digits - math.ceil(math.log10(largest / math.sqrt(placement.square)) - 1e-9)
+    values = {(0, 0): Value(ZERO, ZERO, digits, True)}
+    with precision(max(vector.bits, accuracy_bits(places)) + 4 * places + 64):
+        unit = arb(10) ** places / (arb(2) ** vector.bits * arb(placement.square).sqrt())
+        for sign, row in uses:
+            scaled = arb(vector.entries[row], vector.error) * sign * unit
+            whole = int((scaled.mid() + 0.5).mid().floor().unique_fmpz())
+            hundredths = int((100 * (scaled - whole)).abs_upper().ceil().unique_fmpz())
+            decimal, error = Scientific(whole, -places), Scientific(hundredths, -places - 2)
+            values[sign, row] = Value(decimal, error, digits, vector.certified)
+    return values
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Modes(Rendered, Sequence[Mode]):
+    """Independent eigenmodes of `polymer`. `numpy.asarray` gives floats, one row for each mode."""
+
+    polymer: Polymer
+    rows: tuple[Mode, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, position: Any) -> Any:
+        return (
+            Modes(self.polymer, self.rows[position]) if isinstance(position, slice) else self.rows[position]
+        )
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        MATRIX_ENTRIES.enforce(len(self) * self.polymer.size, "This array", "Convert the modes one by one")
+        return numpy.array([mode.__array__() for mode in self.rows], dtype=dtype).reshape(
+            -1, self.polymer.size
+        )
+
+    def __repr__(self) -> str:
+        if len(self.rows) <= 24:
+            return "\n".join(map(repr, self.rows))
+        gap = f"... {len(self.rows) - 18} more modes ..."
+        return "\n".join([*map(repr, self.rows[:12]), gap, *map(repr, self.rows[-6:])])
