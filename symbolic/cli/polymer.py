@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import os
 from typing import TYPE_CHECKING
 
 from symbolic.cli.arguments import assignment
 from symbolic.numbers.errors import InputError, brief
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable
+    from fractions import Fraction
+
     from symbolic.model.polymer import Polymer
     from symbolic.trees.tree import Topology
 
@@ -22,6 +26,8 @@ FAMILIES = {
     "tfractal": "I",
 }
 FAMILY_LIST = ", ".join(f"{name}:{parameters}" for name, parameters in FAMILIES.items())
+TREE_FORMATS = ("edges", "lammps", "json", "graphml", "newick")
+_FILE_OPTIONS = ("molecule", "tree_format", "bond_columns", "tree_skip_rows")
 
 
 def add_polymer(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +39,15 @@ def add_polymer(parser: argparse.ArgumentParser) -> None:
         metavar="F=Q,...",
         help="the stiffness q_f of each functionality, such as 2=0.7,3=0.2; or 'symbols' for q2, q3, ...",
     )
+    group.add_argument("--stiffness", metavar="FILE", help="rows of a bead and its own stiffness q_v")
+    group.add_argument("--ends", nargs=2, metavar=("U", "V"), help="take TREE as a generator with these ends")
+    group.add_argument("--iteration", type=int, metavar="I", help="with --ends: how often to apply it")
+    group = parser.add_argument_group("reading files (an error asks for these when they are needed)")
+    group.add_argument("--molecule", metavar="ID", help="which of several molecules in the file")
+    group.add_argument("--tree-format", choices=TREE_FORMATS, help="by default the content tells")
+    group.add_argument("--bond-columns", metavar="A,B", help="an edge list's beads, by name or number from 1")
+    group.add_argument("--tree-skip-rows", type=int, metavar="N", help="lines above an edge list's bonds")
+    group.add_argument("--encoding", help="of files that are not Unicode, such as cp1252")
 
 
 def family(text: str) -> Topology | None:
@@ -54,10 +69,50 @@ def family(text: str) -> Topology | None:
 
 
 def tree_from(arguments: argparse.Namespace) -> Topology:
-    tree = family(arguments.tree)
-    if tree is None:
-        raise InputError(f"{brief(arguments.tree)} is neither a file nor one of {FAMILY_LIST}")
-    return tree
+    if (arguments.ends is None) != (arguments.iteration is None):
+        raise InputError("a generator needs both --ends U V and --iteration I")
+    tree = _listed_tree(arguments)
+    if arguments.ends is None:
+        return tree
+    from symbolic.formats.read.bonds import BeadNames
+    from symbolic.trees.fractal import Fractal, Generator
+
+    names = BeadNames(tree.explicit())
+    generator = Generator(tree, [names.find(end) for end in arguments.ends], name=tree.name)
+    return Fractal(generator, arguments.iteration)
+
+
+def _listed_tree(arguments: argparse.Namespace) -> Topology:
+    text = arguments.tree
+    # A file may be called 'chain', but 'chain:5' means the same in every folder.
+    tree = None if ":" not in text and os.path.exists(text) else family(text)
+    if tree is not None:
+        for option in _FILE_OPTIONS:
+            if getattr(arguments, option) is not None:
+                raise InputError(f"--{option.replace('_', '-')} goes with a topology file, not with {text}")
+        return tree
+    if not os.path.exists(text):
+        raise InputError(f"{brief(text, 200)} is neither a file nor one of {FAMILY_LIST}")
+    from symbolic.formats.read import read_tree
+
+    return read_tree(
+        text,
+        format=arguments.tree_format,
+        molecule=arguments.molecule,
+        columns=None if arguments.bond_columns is None else arguments.bond_columns.split(","),
+        skip_rows=arguments.tree_skip_rows,
+        encoding=arguments.encoding,
+    )
+
+
+def _stiffness_by_bead(arguments: argparse.Namespace, tree: Topology) -> dict[Hashable, Fraction] | None:
+    if arguments.stiffness is None:
+        return None
+    if arguments.ends is not None:
+        raise InputError("--stiffness names single beads, but --iteration numbers the beads anew; use --qf")
+    from symbolic.formats.read import read_stiffness
+
+    return read_stiffness(arguments.stiffness, tree, encoding=arguments.encoding)
 
 
 def polymer_from(arguments: argparse.Namespace) -> Polymer:
@@ -73,4 +128,9 @@ def polymer_from(arguments: argparse.Namespace) -> Polymer:
         if not all(f.isdecimal() for f, _ in pairs):
             raise InputError(f"--qf takes functionalities and values such as 2=0.7,3=0.2, not {arguments.qf}")
         by_functionality = {int(f): value for f, value in pairs}
-    return Polymer(tree, q if arguments.q is None else arguments.q, by_functionality=by_functionality)
+    return Polymer(
+        tree,
+        q if arguments.q is None else arguments.q,
+        by_functionality=by_functionality,
+        by_bead=_stiffness_by_bead(arguments, tree),
+    )

@@ -1,0 +1,141 @@
+"""Newick. Every node is a bead, inner ones too; branch lengths are ignored. Nothing here recurses."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symbolic.formats.read.bonds import Bond, build_tree, numbered, pick_molecule
+from symbolic.formats.read.numerals import is_number
+from symbolic.formats.read.source import Source
+from symbolic.numbers.errors import brief
+from symbolic.trees.tree import BEADS, Tree
+
+_NARROWEST_WRAP = 50
+_PREAMBLE = r"(?:\s|\#[^\n]*+|\[[^\]]*+\])*+"
+_TOKEN = re.compile(
+    r"""(?P<blank> \s++ | \[[^\]]*+\] )
+      | (?P<quoted> '(?:[^']|'')*+' | "[^"]*+" )
+      | (?P<decimal_comma> :[0-9]++,[0-9]++(?=[,);]) )
+      | (?P<length> :\s*+(?:\[[^\]]*+\])?(?:\n?[^\s()\[\],:;'])*+ )
+      | (?P<mark> [(),;] )
+      | (?P<word> [^\s()\[\],:;'"](?:\n?[^\s()\[\],:;])*+ )
+      | (?P<stray> . )""",
+    re.VERBOSE,
+)
+
+
+@dataclass(slots=True)
+class _Node:
+    line: int
+    parent: int | None
+    name: str | None = None
+    has_children: bool = False
+    has_length: bool = False
+
+
+def looks_like_newick(text: str) -> bool:
+    nested = re.match(_PREAMBLE + r"\(", text) is not None
+    return nested and (text.rstrip().endswith(";") or "\n" not in text.strip())
+
+
+def read_newick(source: Source, molecule: Any = None) -> Tree:
+    trees = numbered((len(nodes), nodes) for nodes in _trees(source))
+    if not trees:
+        raise source.error(None, "there is no Newick tree in the file")
+    nodes = pick_molecule(source, molecule, trees)
+    names = _distinct_names(nodes)
+    beads = [(node.line, name) for node, name in zip(nodes, names, strict=True)]
+    bonds = [
+        Bond(node.line, names[node.parent], names[k])
+        for k, node in enumerate(nodes)
+        if node.parent is not None
+    ]
+    return build_tree(source, bonds, beads)
+
+
+def _tokens(source: Source) -> Iterator[tuple[int, str, str]]:
+    preamble = re.match(_PREAMBLE, source.text)
+    start = preamble.end() if preamble else 0
+    line = source.text.count("\n", 0, start) + 1
+    for token in _TOKEN.finditer(source.text, start):
+        kind, text = str(token.lastgroup), token[0]
+        if kind == "stray":
+            raise source.error(line, f"the {text} here has no partner")
+        if kind == "decimal_comma":
+            raise source.error(
+                line,
+                f"{brief(text)} may be a length with a decimal comma, or a length and a bead; write a point",
+            )
+        if kind == "word" and "\n" in text and not _is_wrapped(source.text, token.start() + text.index("\n")):
+            raise source.error(line, _complaint(kind, text.split("\n")[1]))
+        if kind != "blank":
+            yield line, text if kind == "mark" else kind, text.replace("\n", "")
+        line += text.count("\n")
+
+
+def _is_wrapped(text: str, line_end: int) -> bool:
+    """Whether a line is so long that a program may have broken it at a fixed width, even within a label."""
+    return line_end >= _NARROWEST_WRAP and "\n" not in text[line_end - _NARROWEST_WRAP : line_end]
+
+
+def _trees(source: Source) -> Iterator[list[_Node]]:
+    nodes: list[_Node] = []
+    current = line = 0
+    for line, kind, text in _tokens(source):
+        if not nodes:
+            nodes, current = [_Node(line, None)], 0
+        node = nodes[current]
+        if kind == "(" and not (node.has_children or node.has_length or node.name is not None):
+            node.has_children = True
+            nodes.append(_Node(line, current))
+            current = len(nodes) - 1
+        elif kind == "," and node.parent is not None:
+            nodes.append(_Node(line, node.parent))
+            current = len(nodes) - 1
+        elif kind == ")" and node.parent is not None:
+            current = node.parent
+        elif kind == ";" and node.parent is None:
+            if node.has_children or node.name:
+                yield nodes
+            nodes = []
+        elif kind == "length" and not node.has_length and is_number(text[1:].rpartition("]")[2].strip()):
+            node.has_length = True
+        elif kind in ("word", "quoted") and node.name is None and not node.has_length:
+            node.name, node.line = text if kind == "word" else text[1:-1].replace("''", "'"), line
+        else:
+            raise source.error(line, _complaint(kind, text))
+        BEADS.enforce(len(nodes), "This tree", "Describe it as a Fractal, which is never built")
+    if nodes and nodes[current].parent is not None:
+        raise source.error(line, "the file ends before every '(' is closed")
+    if nodes:
+        yield nodes
+
+
+def _complaint(kind: str, text: str) -> str:
+    return {
+        ";": "the tree ends before every '(' is closed",
+        ")": "this ')' closes no '('",
+        ",": "this ',' stands outside all parentheses",
+        "(": "a ',' or a ';' is missing before this '('",
+        "length": f"{brief(text)} is not a branch length",
+    }.get(kind, f"a ',' is missing before {brief(text)}, or a label with spaces lacks its quotes")
+
+
+def _distinct_names(nodes: Sequence[_Node]) -> list[str]:
+    """Unnamed nodes become node_1, node_2, ...; a name that comes again becomes name_2, name_3, ..."""
+    taken = {node.name for node in nodes}
+    uses: Counter[str] = Counter()
+    names = []
+    for node in nodes:
+        stem = name = node.name or "node"
+        uses[stem] += 1
+        if uses[stem] > 1 or not node.name:
+            while (name := f"{stem}_{uses[stem]}") in taken:
+                uses[stem] += 1
+            taken.add(name)
+        names.append(name)
+    return names

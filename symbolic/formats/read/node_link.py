@@ -1,0 +1,62 @@
+"""Node-link JSON, as networkx, d3 and polyply write it, or a bare JSON list of bonds."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from symbolic.formats.read.bonds import Bond, build_tree, integer_label
+from symbolic.formats.read.source import Source
+from symbolic.numbers.errors import brief
+from symbolic.trees.tree import Tree
+
+
+def looks_like_json(text: str) -> bool:
+    return re.match(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{])', text) is not None
+
+
+def read_node_link(source: Source) -> Tree:
+    document = source.json()
+    if not isinstance(document, dict):
+        document = {"edges": document}
+    lists = [document[key] for key in ("edges", "links") if isinstance(document.get(key), list)]
+    if not lists:
+        raise source.error(
+            None, "node-link JSON has a list of bonds under 'edges' or 'links', but this has none"
+        )
+    if all(lists) and lists[0] != lists[-1]:
+        raise source.error(None, "'edges' and 'links' list different bonds; keep one of them")
+    bonds = [_bond(source, f"edge {k}", edge) for k, edge in enumerate(lists[0] or lists[-1], 1)]
+    nodes = document.get("nodes")
+    if nodes is None:
+        return build_tree(source, bonds)
+    if not isinstance(nodes, list):
+        raise source.error(None, f"'nodes' must be a list, not {brief(nodes)}")
+    beads = [(f"node {k + 1}", _node_label(source, k, node)) for k, node in enumerate(nodes)]
+    by_position = {str(k): label for k, (_, label) in enumerate(beads)}
+    if all(integer_label(label) is None for _, label in beads) and all(
+        end in by_position for bond in bonds for end in bond[1:]
+    ):  # d3 and networkx 1 link named nodes by their positions
+        bonds = [Bond(place, by_position[u], by_position[v]) for place, u, v in bonds]
+    return build_tree(source, bonds, beads)
+
+
+def _node_label(source: Source, position: int, node: Any) -> str:
+    label = node.get("id", node.get("name", str(position))) if isinstance(node, dict) else node
+    return _label(source, f"node {position + 1}", label)
+
+
+def _bond(source: Source, place: str, edge: Any) -> Bond:
+    if isinstance(edge, dict) and {"source", "target"} <= set(edge):
+        edge = [edge["source"], edge["target"]]
+    if not isinstance(edge, list) or len(edge) != 2:
+        raise source.error(place, f"a bond has a 'source' and a 'target', but this is {brief(edge)}")
+    return Bond(place, _label(source, place, edge[0]), _label(source, place, edge[1]))
+
+
+def _label(source: Source, place: str, label: Any) -> str:
+    if isinstance(label, list) and all(isinstance(part, str) for part in label):
+        return f"({', '.join(label)})"  # a tuple in networkx
+    if not isinstance(label, str) or not label.strip():
+        raise source.error(place, f"a bead's label is a number or text, not {brief(label)}")
+    return label.strip()

@@ -1,0 +1,88 @@
+"""Files of stiffnesses for single beads."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Any
+
+from symbolic.formats.files import PathLike
+from symbolic.formats.read.bonds import BeadNames
+from symbolic.formats.read.delimited import Row, named_column, split
+from symbolic.formats.read.node_link import looks_like_json
+from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_word
+from symbolic.formats.read.source import Source
+from symbolic.model.polymer import bead_stiffness
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.trees.tree import as_topology
+
+_BEAD_NAMES = ("bead", "label", "atom", "node", "name", "id")
+_VALUE_NAMES = ("stiffness", "q", "qv", "qi", "value")
+
+
+def read_stiffness(path: PathLike, tree: Any, *, encoding: str | None = None) -> dict[Hashable, Fraction]:
+    """The stiffnesses in a file, for `Polymer(tree, q, by_bead=...)`.
+
+    Each row has the label of a bead and its stiffness q_v, with 0 <= q_v < 1/(f - 1) at functionality f.
+    A JSON object from labels to stiffnesses serves too. Beads that the file leaves out keep q/(f - 1).
+
+    >>> import pathlib, tempfile
+    >>> from symbolic.trees.families import chain
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "stiffness.csv")
+    ...     _ = path.write_text("bead;q\\n1;0,25\\n2;1/3\\n")
+    ...     read_stiffness(path, chain(4))
+    {1: Fraction(1, 4), 2: Fraction(1, 3)}
+    """
+    beads = BeadNames(as_topology(tree).explicit())
+    source = Source.open(path, encoding)
+    numerals = Numerals(source)
+    stiffness: dict[Hashable, Fraction] = {}
+    for place, (label, text) in _json_rows(source) if looks_like_json(source.text) else _rows(source, beads):
+        bead, number = beads.find(source.decoded(place, label)), numerals.read(place, text)
+        try:
+            value = rational(text if "/" in text else number, "the stiffness")
+            bead_stiffness(value, f"bead {brief(bead)}", beads.tree.functionality(bead))
+        except InputError as error:
+            raise source.error(place, str(error)) from None
+        if stiffness.setdefault(bead, value) != value:
+            raise source.error(place, f"bead {brief(bead)} has another stiffness above")
+    return stiffness
+
+
+def _json_rows(source: Source) -> list[Row]:
+    document = source.json()
+    if not isinstance(document, dict):
+        raise source.error(None, 'stiffnesses in JSON are an object such as {"bead": 0.3}')
+    return [Row(f"key {brief(label)}", [label, str(value)]) for label, value in document.items()]
+
+
+def _rows(source: Source, beads: BeadNames) -> list[Row]:
+    table = split(source, narrowest=2)
+    width = len(table.rows[-1].cells)
+
+    def is_title(row: Row) -> bool:
+        if len(row.cells) == width:
+            return all(is_word(cell) for cell in row.cells if cell) and not beads.has(row.cells[0])
+        return (
+            is_word(row.cells[0])
+            and not beads.has(row.cells[0])
+            and not (len(row.cells) == 2 and is_number(row.cells[1]))
+        )
+
+    start = next((k for k, row in enumerate(table.rows) if not is_title(row)), len(table.rows) - 1)
+    rows = table.rows[start:]
+    for row in rows:
+        if len(row.cells) < 2 or len(row.cells) != len(rows[0].cells):
+            raise source.error(row.place, f"expected a bead and its stiffness, as in every row, not {row}")
+    names = table.names(table.rows[:start], rows[0], width)
+    bead, value = named_column(names, _BEAD_NAMES), named_column(names, _VALUE_NAMES)
+    if bead is None or value is None:
+        if width > 3 or (width == 3 and not (names[0] == "" and counts_rows(row.cells[0] for row in rows))):
+            raise source.error(
+                rows[0].place,
+                f"it is not clear what {rows[0]} holds; add a header that names 'bead' and 'stiffness'",
+            )
+        bead, value = width - 2, width - 1
+    return [Row(row.place, [row.cells[bead], row.cells[value]]) for row in rows]
