@@ -9,9 +9,12 @@ import sympy
 
 from symbolic.model.matrix import MATRIX_ROWS, Entries, as_array, as_matrix, orbit_entries, require_array
 from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
+from symbolic.spectrum.counted import whole_rows
 from symbolic.spectrum.polynomials import as_sympy, block_polynomials
+from symbolic.spectrum.results import Spectrum
 from symbolic.trees.motions import Motion, motions
 from symbolic.trees.plan import Orbit
 
@@ -62,6 +65,11 @@ class Block(Rendered):
     def charpoly(self) -> sympy.Poly:
         """det(lam - matrix) as a Poly in `lam`, scaled to whole coefficients with no common factor."""
         return as_sympy(self.polymer, block_polynomials(self.polymer, [self._motion])[0])
+
+    def eigenvalues(self, *, digits: int = DEFAULT_DIGITS, progress: bool | None = None) -> Spectrum:
+        """The block's own certified eigenvalues, with their indices and multiplicities within the block."""
+        rows = whole_rows(self.polymer, {self._motion: 1}, checked_digits(digits), progress)
+        return Spectrum(self.polymer, tuple(rows))
 
     def __repr__(self) -> str:
         return (

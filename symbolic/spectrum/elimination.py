@@ -89,7 +89,7 @@ class Elimination:
         results = []
         for motion in self.motions:
             count, product, k11, k12, k22 = pieces[motion.branch]
-            if motion.above is not None and motion.mirror <= 0:  # the branch's own bond moves too
+            if not motion.is_symmetric:  # the branch's own bond moves too
                 if motion.mirror:
                     k11, k12, k22 = 2 * k11, 2 * k12 + one, 2 * k22
                 else:

@@ -56,11 +56,12 @@ class ExactEigenvalue(Rendered):
 class Spectrum(Rendered, Sequence[Any]):
     """Eigenvalues of `polymer`, one row for all copies of each: `Eigenvalue`s, or `ExactEigenvalue`s.
 
-    `numpy.asarray` gives numeric ones as floats, each repeated by its multiplicity.
+    `numpy.asarray` gives numeric ones as floats, each repeated by its multiplicity, up to `lowest` in all.
     """
 
     polymer: Polymer
     rows: tuple[Any, ...]
+    lowest: int | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -72,6 +73,8 @@ class Spectrum(Rendered, Sequence[Any]):
         if any(isinstance(row, ExactEigenvalue) for row in self.rows):
             raise InputError("exact eigenvalues make no array; use Polymer(tree, q=0.9) for numbers")
         copies = [row.multiplicity for row in self.rows]
+        if self.lowest is not None:
+            copies[-1] -= max(0, sum(copies) - self.lowest)
         ARRAY_LENGTH.enforce(sum(copies), "This array", "Take float(row) and row.multiplicity of each row")
         return numpy.repeat(numpy.array([float(row) for row in self.rows], dtype=dtype), copies)
 

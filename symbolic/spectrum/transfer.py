@@ -96,7 +96,7 @@ def determinants(
 
     def determinant(motion: Motion) -> Any:
         _, a, b, c, _ = branch = branches[motion.branch]
-        if motion.above is None or motion.mirror > 0:
+        if motion.is_symmetric:
             return a  # d = 0
         if motion.mirror < 0:
             return a - 4 * b + 4 * c  # d = -2r

@@ -20,6 +20,11 @@ class Motion(NamedTuple):
     above: Site | None
     mirror: int = 0
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether all equivalent beads of the tree move alike. This motion holds the zero mode."""
+        return self.above is None or self.mirror > 0
+
 
 def motions(plan: Plan) -> Counter[Motion]:
     """Each motion, with the number of independent ways in which it occurs. The symmetric one is last."""
