@@ -1,0 +1,106 @@
+"""Typeset formulas as trees that know their width and where a line may break."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from symbolic.formats.latex.width import math_width
+
+SLOT = "\0"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula that cannot break: `template`, with one of `parts` in each `SLOT`."""
+
+    template: str = ""
+    parts: tuple[Formula, ...] = ()
+
+    @cached_property
+    def tex(self) -> str:
+        first, *rest = self.template.split(SLOT)
+        return first + "".join(part.tex + after for part, after in zip(self.parts, rest, strict=True))
+
+    @cached_property
+    def width(self) -> float:
+        return math_width(self.tex)
+
+    @property
+    def is_tall(self) -> bool:
+        return any(command in self.tex for command in (r"\frac", r"\int", r"\sum", r"\prod"))
+
+    def renamed(self, names: Mapping[str, Formula]) -> Formula:
+        """With a name in the place of each part whose TeX is a key of `names`."""
+        if not self.parts:
+            return self
+        return replace(self, parts=tuple(names.get(part.tex) or part.renamed(names) for part in self.parts))
+
+
+class Name(Formula):
+    """A symbol that stands for a part."""
+
+
+class Digits(Formula):
+    """A row of digits, which may break anywhere."""
+
+
+@dataclass(frozen=True)
+class Chain(Formula):
+    """Parts with an operator before each, the first one empty or a sign. A line may break before any."""
+
+    operators: tuple[str, ...] = ()
+
+    @cached_property
+    def tex(self) -> str:
+        pieces = (f"{operator} {part.tex}" for operator, part in zip(self.operators, self.parts, strict=True))
+        return re.sub(r"^- ", "-", " ".join(pieces).lstrip())
+
+
+class Product(Formula):
+    """Factors side by side."""
+
+    @cached_property
+    def tex(self) -> str:
+        return " ".join(map(str.__add__, self.joints(), (part.tex for part in self.parts)))
+
+    def joints(self) -> Iterator[str]:
+        """What stands before each factor: two numbers must not run together."""
+        return (r"\cdot " if i and part.tex[0].isdigit() else "" for i, part in enumerate(self.parts))
+
+
+class Bracket(Formula):
+    """One part in parentheses, which a name does not need."""
+
+    @cached_property
+    def tex(self) -> str:
+        (inner,) = self.parts
+        if isinstance(inner, Name):
+            return inner.tex
+        return rf"\left({inner.tex}\right)" if inner.is_tall or r"\sqrt" in inner.tex else f"({inner.tex})"
+
+
+def chain(terms: Iterable[tuple[str, Formula]]) -> Formula:
+    """The chain of (operator, part). A leading plus is left out."""
+    operators, parts = zip(*terms, strict=True)
+    first = "-" if operators[0] == "-" else ""
+    return Chain("", parts, (first, *operators[1:])) if first or len(parts) > 1 else parts[0]
+
+
+def product(factors: Iterable[Formula]) -> Formula:
+    parts = tuple(factors)
+    return Product("", parts) if len(parts) > 1 else parts[0] if parts else Formula("1")
+
+
+def bracket(inner: Formula) -> Formula:
+    return Bracket("", (inner,))
+
+
+def power(base: Formula, exponent: Formula) -> Formula:
+    return base if exponent.tex == "1" else Formula(f"{SLOT}^{{{SLOT}}}", (base, exponent))
+
+
+def fraction(top: Formula, bottom: Formula) -> Formula:
+    return Formula(rf"\frac{{{SLOT}}}{{{SLOT}}}", (top, bottom))

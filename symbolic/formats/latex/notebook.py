@@ -1,0 +1,99 @@
+"""Set parts as one formula for MathJax, which knows neither text mode nor booktabs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from symbolic.formats.latex.formula import Formula
+from symbolic.formats.latex.lines import Breaker
+from symbolic.formats.latex.parts import Cell, Equations, Grid, Part, Sentence, Tabular
+from symbolic.formats.latex.text import mathjax_text
+
+Item = TypeVar("Item")
+
+_WIDTH = 520.0
+_SHOWN_ROWS = 24
+_SHOWN_SIDE = 10
+_SHOWN_CHARACTERS = 120
+_SHOWN_LINES = 40
+
+
+def abridged(items: Sequence[Item], most: int = _SHOWN_ROWS) -> list[Item | None]:
+    """All items, or the first and the last few with None for the gap."""
+    if len(items) <= most:
+        return list(items)
+    return [*(items[i] for i in range(most // 2)), None, *(items[i] for i in range(-(most // 4), 0))]
+
+
+def shown_indices(length: int) -> list[int | None]:
+    """The rows or columns of a matrix that a notebook shows."""
+    return abridged(range(length), _SHOWN_SIDE)
+
+
+def typeset(parts: Sequence[Part]) -> str:
+    blocks = [_block(part) for part in parts]
+    body = blocks[0] if len(blocks) == 1 else _array("l", [[block] for block in blocks])
+    return rf"$\displaystyle {body}$"
+
+
+def _block(part: Part) -> str:
+    if isinstance(part, Sentence):
+        return "".join(map(_cell, part.words))
+    if isinstance(part, Grid):
+        return _matrix(part)
+    if isinstance(part, Equations):
+        return _aligned(Breaker(right for _, right in part.rows).aligned(part.rows, _WIDTH))
+    return _table(part)
+
+
+def _aligned(rows: Sequence[str]) -> str:
+    if len(rows) == 1:
+        return rows[0].replace("&", "", 1)
+    shown = (r"&\vdots" if row is None else row for row in abridged(rows, _SHOWN_LINES))
+    return r"\begin{aligned}" + r" \\ ".join(shown) + r"\end{aligned}"
+
+
+def _cell(cell: Cell) -> str:
+    if isinstance(cell, Formula):
+        return cell.tex
+    return mathjax_text(cell[:_SHOWN_CHARACTERS]) + r"\ldots " * (len(cell) > _SHOWN_CHARACTERS)
+
+
+def _array(columns: str, rows: Sequence[Sequence[str]], header: Sequence[str] = ()) -> str:
+    def line(row: Sequence[str]) -> str:
+        return " & ".join(r"\displaystyle " * (r"\frac" in cell) + (cell or "{}") for cell in row)
+
+    lines = list(map(line, rows))
+    gap = r" \\[1.5ex] " if any(r"\frac" in text for text in lines) else r" \\ "
+    top = line(header) + r" \\ \hline " if header else ""
+    return rf"\begin{{array}}{{{columns}}}{top}{gap.join(lines)}\end{{array}}"
+
+
+def _matrix(grid: Grid) -> str:
+    def entry(row: int | None, column: int | None) -> str:
+        if row is None or column is None:
+            return r"\ddots" if row is column else r"\vdots" if row is None else r"\cdots"
+        return grid.entries.get((row, column), Formula("0")).tex
+
+    rows, columns = map(shown_indices, grid.shape)
+    body = _array("c" * max(1, len(columns)), [[entry(row, column) for column in columns] for row in rows])
+    size = rf"_{{{grid.shape[0]} \times {grid.shape[1]}}}" if None in rows + columns else ""
+    return (f"{grid.symbol} = " if grid.symbol else "") + rf"\left({body}\right){size}"
+
+
+def _table(table: Tabular) -> str:
+    formulas = [cell for row in table.rows for cell in row if isinstance(cell, Formula)]
+    breaker = Breaker(formulas)
+    room = 0.7 * _WIDTH
+    short = iter(breaker.shortened(formulas, room))
+
+    def cell(content: Cell) -> str:
+        if isinstance(content, str):
+            return _cell(content)
+        return _aligned([f"&{line}" for line in breaker.lines(next(short), room)])
+
+    rows = [list(map(cell, row)) for row in table.rows]
+    array = _array("l" * max(1, len(table.header)), rows, list(map(_cell, table.header)))
+    definitions = breaker.aligned([], _WIDTH)
+    return _array("l", [[array], [_aligned(definitions)]]) if definitions else array

@@ -1,0 +1,36 @@
+"""What an object consists of on the page, whether that is a paper's or a notebook's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from symbolic.formats.latex.formula import Formula
+from symbolic.formats.latex.lines import Equation
+
+# A `str` is always plain text, still to be escaped.
+Cell = str | Formula
+
+
+class Sentence(NamedTuple):
+    words: Sequence[Cell]
+
+
+class Equations(NamedTuple):
+    rows: Sequence[Equation]
+
+
+class Grid(NamedTuple):
+    """A matrix, by its nonzero entries. For a notebook these may be only the ones that it shows."""
+
+    symbol: str | None
+    shape: tuple[int, int]
+    entries: Mapping[tuple[int, int], Formula]
+
+
+class Tabular(NamedTuple):
+    header: Sequence[Cell]
+    rows: Sequence[Sequence[Cell]]
+
+
+Part = Sentence | Equations | Grid | Tabular

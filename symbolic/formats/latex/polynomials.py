@@ -1,0 +1,86 @@
+"""Factoring for display, and polynomials by falling powers with factored coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import sympy
+
+from symbolic.formats.latex.formula import Formula, bracket, power, product
+from symbolic.formats.latex.notation import Notation, Term
+from symbolic.numbers.limits import Limit
+
+LATEX_CHARACTERS = Limit("latex_characters", 3_000_000, "characters of LaTeX output")
+# Past these sizes factoring takes long, and nobody reads the result term by term.
+_FACTORED_NODES = 400
+_FACTORED_DEGREE = 60
+
+
+def require_printable(characters: int) -> None:
+    LATEX_CHARACTERS.enforce(
+        characters, "This LaTeX output", "Typeset a smaller part, or write the whole as JSON or CSV"
+    )
+
+
+def factored(expression: Any) -> Any:
+    """A small rational function as a product, unless it has several symbols and is shorter as it is."""
+    if not isinstance(expression, sympy.Expr) or expression.is_Atom:
+        return expression
+    for count, node in enumerate(sympy.preorder_traversal(expression)):
+        small_power = node.is_Pow and node.exp.is_Integer and abs(node.exp) <= _FACTORED_DEGREE
+        rational = node.is_Add or node.is_Mul or node.is_Symbol or node.is_Rational or small_power
+        if count > _FACTORED_NODES or not rational:
+            return expression
+    symbols = len(expression.free_symbols)
+    if not 1 <= symbols <= 3:
+        return expression
+    result = sympy.factor(expression)
+    return result if symbols == 1 or result.count_ops() <= expression.count_ops() else expression
+
+
+def polynomial_formula(polynomial: sympy.Poly, notation: Notation) -> Formula:
+    """A Poly. One over Z[q, ...] is read from its coefficients, since `as_expr` can take minutes."""
+    if polynomial.is_multivariate or polynomial.is_zero:
+        return notation.formula(factored(polynomial.as_expr()))
+    domain = polynomial.domain
+    coefficients = polynomial.rep.to_list()
+    terms = [(len(coefficients) - 1 - i, c) for i, c in enumerate(coefficients) if c]
+    if not notation.notebook:
+        numbers = (n for _, c in terms for n in (c.values() if domain.is_PolynomialRing else [c]))
+        require_printable(
+            sum(
+                8 + getattr(n, "numerator", 0).bit_length() // 3 for n in numbers if hasattr(n, "denominator")
+            )
+        )
+    variable = notation.formula(polynomial.gen)
+    if not polynomial.gen.is_Atom:
+        variable = bracket(variable)
+
+    def term(item: tuple[int, Any]) -> Term:
+        degree, coefficient = item
+        if domain.is_PolynomialRing and len(coefficient) > (16 if notation.notebook else _FACTORED_DEGREE):
+            sign, factor = _long_coefficient(coefficient, notation)
+        else:
+            sign, factor = notation.term(factored(domain.to_sympy(coefficient)))
+        if degree == 0:
+            return sign, factor
+        return sign, product([*[factor] * (factor.tex != "1"), power(variable, Formula(str(degree)))])
+
+    if polynomial.gen.is_Symbol and polynomial.gen.name != "lam":
+        terms.reverse()
+    return notation.sum(terms, term, shown=10)
+
+
+def _long_coefficient(coefficient: Any, notation: Notation) -> Term:
+    ring = coefficient.ring
+    terms = sorted(coefficient.items(), key=lambda item: (sum(item[0]), item[0][::-1]))
+    sign = -1 if terms[0][1] < 0 else 1
+
+    def monomial(symbols: Sequence[Any], item: tuple[Sequence[int], Any]) -> Term:
+        number = sign * ring.domain.to_sympy(item[1])
+        powers = [symbol**exponent for symbol, exponent in zip(symbols, item[0], strict=True) if exponent]
+        return notation.term(sympy.Mul(number, *powers, evaluate=False))
+
+    return "-" if sign < 0 else "+", bracket(notation.sum(terms, partial(monomial, ring.symbols)))

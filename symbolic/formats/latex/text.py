@@ -1,0 +1,77 @@
+"""Users' text, such as bead labels, made harmless: it prints as it was written and is never run."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\texttt{\char18}",
+    # After the end of a row, LaTeX would take these for options.
+    "[": "{[}",
+    "*": "{*}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
+    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK_NAMES.split(), strict=True))
+_MATHJAX_SPECIAL = {character: "\\" + character for character in "#%&_{}"} | {
+    "\\": r"\backslash ",
+    "^": r"{\wedge}",
+    "~": r"{\sim}",
+    "<": r"{\lt}",
+    ">": r"{\gt}",
+    "$": "\\text{\uff04}",  # a true dollar sign would end the formula in some front ends
+}
+_LONGEST_UNBROKEN = 12
+
+
+def escaped(text: str, breakable: bool = False) -> str:
+    """ASCII for LaTeX's text mode. If `breakable`, a long word may break after any character."""
+
+    def word(match: re.Match[str]) -> str:
+        long = breakable and (len(match[0]) > _LONGEST_UNBROKEN or not match[0].isascii())
+        return (r"\allowbreak{}" if long else "").join(map(_character, match[0]))
+
+    return re.sub(r"-(?=-)", "-{}", re.sub(r"[^ ]+", word, text))
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return _SPECIAL[character]
+    if character in _GREEK:
+        return f"$\\{_GREEK[character]}$"
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    # pdflatex has no glyph for the rest.
+    return character if character.isascii() and character.isprintable() else f"{{[}}U+{ord(character):04X}]"
+
+
+def mathjax_text(text: str) -> str:
+    r"""Text within a formula. Front ends disagree about escapes inside \text, so those stand outside it."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    pieces = re.split(r"([#%&_{}\\^~<>$])", printable)
+    return "".join(_MATHJAX_SPECIAL.get(piece, rf"\text{{{piece}}}") for piece in pieces if piece)
