@@ -1,0 +1,97 @@
+"""The walk that gives mean-square distances, and the exact arithmetic that it runs in.
+
+A path has a mean-square length L and a carry c, the sum of its bonds' correlations with the next bond.
+Both start at 0. A bond adds 1 + 2c to L, and passing bead v sets c to q_v (1 + c).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.numbers.limits import Limit
+from symbolic.trees.plan import Bead, Plan
+
+DISTANCE_DEGREE = Limit("distance_degree", 2_100, "degree of a distance as a polynomial in the stiffness")
+DISTANCE_TERMS = Limit("distance_terms", 50_000, "terms of a sum of distances in several symbols")
+DISTANCE_DIGITS = Limit("distance_digits", 200_000, "digits of a distance as an exact fraction")
+
+
+class Passage(NamedTuple):
+    """What a row of bonds, each followed by a bead, does to a path. Its entries lie in any ring."""
+
+    length: Any
+    pull: Any
+    decay: Any
+    carry: Any
+
+    @classmethod
+    def of_bead(cls, stiffness: Any) -> Passage:
+        """One bond and the bead behind it."""
+        one = stiffness * 0 + 1
+        return cls(one, one, stiffness, stiffness)
+
+    def applied(self, length: Any, carry: Any) -> tuple[Any, Any]:
+        """The length and carry of a path after the passage."""
+        return length + self.length + 2 * carry * self.pull, carry * self.decay + self.carry
+
+    def then(self, other: Passage) -> Passage:
+        """This passage, followed by `other`."""
+        length, carry = other.applied(self.length, self.carry)
+        return Passage(length, self.pull + self.decay * other.pull, self.decay * other.decay, carry)
+
+
+def longest_path(plan: Plan) -> int:
+    """The number of bonds on the longest path of a tree."""
+    # Beads on the longest path that leaves a piece by its top bond, by its far bond, and by both.
+    reach: dict[int, tuple[int, int, int]] = {}
+    beads = 1
+    for position in plan.copies:
+        piece = plan.pieces[position]
+        if isinstance(piece, Bead):
+            arms = sorted(reach[child][0] for child, count in piece.children for _ in range(min(count, 2)))
+            beads = max(beads, 1 + sum(arms[-2:]))
+            reach[position] = (1 + sum(arms[-1:]), 1 + sum(arms[-1:]), 1)
+        else:
+            upper, lower = reach[piece.upper], reach[piece.lower]
+            beads = max(beads, upper[1] + lower[0])
+            up, down = max(upper[0], upper[2] + lower[0]), max(lower[1], lower[2] + upper[1])
+            reach[position] = (up, down, upper[2] + lower[2])
+    return max(beads, 2 * reach[plan.root][0] * plan.mirrored) - 1
+
+
+def exact_ring(
+    stiffness: Mapping[Any, sympy.Expr], bonds: int, paths: int, work: str, instead: str
+) -> tuple[Any, dict[Any, Any]]:
+    """The sympy domain that holds these stiffnesses, and each of them in it.
+
+    It refuses `work` if a sum over `paths` paths of up to `bonds` bonds would be too long.
+    """
+    values = list({*stiffness.values(), sympy.S.Zero})
+    symbols = len(set().union(*(value.free_symbols for value in values)))
+    if symbols:
+        DISTANCE_DEGREE.enforce(bonds - 1, work, instead)
+        # The correlation of the two bonds that end a path is one monomial.
+        DISTANCE_TERMS.enforce(min(paths, math.comb(bonds + symbols, symbols)), work, instead)
+    else:
+        DISTANCE_DIGITS.enforce(
+            bonds * (max(value.q for value in values) - 1).bit_length() // 3, work, instead
+        )
+    domain, elements = sympy.construct_domain(values)
+    converted = dict(zip(values, elements, strict=True))
+    return domain, {key: converted[value] for key, value in stiffness.items()}
+
+
+def checked_bond_length(bond_length: Any, symbol_allowed: bool) -> sympy.Expr:
+    """The argument `bond_length` as a positive rational or, where the result is exact, an expression."""
+    if symbol_allowed and isinstance(bond_length, sympy.Expr) and bond_length.free_symbols:
+        return bond_length
+    length = rational(bond_length, "the bond length")
+    if length <= 0:
+        raise InputError(f"the bond length must be positive, but it is {brief(bond_length)}")
+    return sympy.Rational(length.numerator, length.denominator)
