@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -100,6 +101,12 @@ def as_array(polymer: Polymer, size: int, entries: Entries, sparse: bool) -> Any
 def _bead_entries(polymer: Polymer) -> Entries:
     parents = walk(polymer.tree.explicit()._neighbours, 0)
     return orbit_entries([Orbit(site, parents[i], 1) for i, site in enumerate(polymer._bead_sites)])
+
+
+def exact_entries(polymer: Polymer) -> dict[tuple[int, int], Fraction]:
+    """The nonzero entries of the dynamical matrix at a numeric stiffness, by row and column."""
+    stiffness = polymer._exact_sites("A matrix of numbers")
+    return _values(_bead_entries(polymer), lambda element: element.value(stiffness.__getitem__), Fraction)
 
 
 def dynamical_matrix(polymer: Polymer, *, named: bool = False) -> sympy.ImmutableSparseMatrix:
