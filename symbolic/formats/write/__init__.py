@@ -1,0 +1,20 @@
+"""Our values in files for other programs. Each `write_*` is atomic, and has a twin that gives the content."""
+
+from symbolic.formats.write.curves import reptate_text, sasview_text, write_reptate, write_sasview
+from symbolic.formats.write.matrices import matrix_bytes, write_matrix
+from symbolic.formats.write.provenance import provenance, recorded_polymer, reference_csv
+from symbolic.formats.write.reference import reference_text, write_reference
+
+__all__ = [
+    "matrix_bytes",
+    "provenance",
+    "recorded_polymer",
+    "reference_csv",
+    "reference_text",
+    "reptate_text",
+    "sasview_text",
+    "write_matrix",
+    "write_reference",
+    "write_reptate",
+    "write_sasview",
+]

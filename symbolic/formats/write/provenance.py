@@ -1,0 +1,150 @@
+"""What a reference file says of itself: enough to rebuild the polymer that its values belong to."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from symbolic.formats.table import Table
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import exact_text
+from symbolic.trees import families
+from symbolic.trees.fractal import Fractal, Generator
+from symbolic.trees.tree import Topology, Tree
+
+FORMAT_VERSION = 1
+
+_FAMILIES: dict[str, tuple[Callable[..., Topology], int]] = {
+    "T1": (families.T1, 1),
+    "T2": (families.T2, 1),
+    "tfractal": (families.tfractal, 1),
+    "chain": (families.chain, 1),
+    "star": (families.star, 2),
+    "dendrimer": (families.dendrimer, 2),
+    "vicsek": (families.vicsek, 2),
+}
+# Spreadsheets hold 32,767 characters in a cell, and Python's csv module 131,072.
+_CELL_LENGTH = 30_000
+
+
+def provenance(polymer: Any, digits: int | None = None) -> dict[str, Any]:
+    """The keys that a reference file has beside its values.
+
+    `details` is there only if the name of the tree and q do not say everything.
+
+    >>> provenance(Polymer(families.T1(2), q=0.9), 30)
+    {'format_version': 1, 'tree': 'T1:2', 'q': '9/10', 'digits': 30}
+    >>> provenance(Polymer([("a", "b"), ("b", "c")], q=0, by_bead={"b": 0.5}))["details"]
+    {'beads': ['a', 'b', 'c'], 'bonds': [[0, 1], [1, 2]], 'by_bead': [[1, '1/2']]}
+    """
+    polymer = as_polymer(polymer)
+    tree = polymer.tree
+    details = {} if _family(tree.name) == tree else _topology(tree)
+    if polymer.by_functionality:
+        details["by_functionality"] = [[f, _text(q)] for f, q in sorted(polymer.by_functionality.items())]
+    if polymer.by_bead:
+        position = tree.explicit().position
+        details["by_bead"] = sorted([position(bead), _text(q)] for bead, q in polymer.by_bead.items())
+    record = {"format_version": FORMAT_VERSION, "tree": tree.name, "q": _text(polymer.q)}
+    return record | ({} if digits is None else {"digits": digits}) | ({"details": details} if details else {})
+
+
+def _text(stiffness: sympy.Expr) -> str:
+    return exact_text(Fraction(stiffness.p, stiffness.q)) if stiffness.is_Rational else str(stiffness)
+
+
+def _family(name: str) -> Topology | None:
+    match = re.fullmatch(r"(\w+):(\d{1,9})(?:,(\d{1,9}))?", name, re.ASCII)
+    if match is None or match[1] not in _FAMILIES:
+        return None
+    build, count = _FAMILIES[match[1]]
+    numbers = [int(number) for number in match.groups()[1:] if number]
+    try:
+        return build(*numbers) if len(numbers) == count else None
+    except InputError:  # a user's own tree may have any name
+        return None
+
+
+def json_label(label: Any) -> int | str:
+    """A bead's label as JSON can hold it."""
+    return int(label) if hasattr(label, "__index__") else str(label)
+
+
+def _topology(tree: Topology) -> dict[str, Any]:
+    """Beads by their labels, and everything else by the beads' positions in that list."""
+    if isinstance(tree, Fractal):
+        pattern = tree.generator.tree
+        ends = [pattern.position(end) for end in tree.generator.ends]
+        return _topology(pattern) | {"ends": ends, "iteration": tree.iteration}
+    listed = tree.explicit()
+    bonds = [[listed.position(u), listed.position(v)] for u, v in listed.bonds]
+    return {"beads": list(map(json_label, listed.beads)), "bonds": bonds}
+
+
+def pieces(details: Mapping[str, Any], length: int) -> list[str]:
+    """The JSON of `details` in pieces, none of which begins like a spreadsheet's formula."""
+    text = json.dumps(details, separators=(",", ":"))
+    return re.findall(f".{{1,{length}}}[-+=@ ]*", text)
+
+
+def reference_csv(records: Iterable[Mapping[str, Any]], record: Mapping[str, Any]) -> str:
+    """Plain CSV of `records`, with a column for each key of `record`, which comes from `provenance`.
+
+    `details` is JSON in the first row only. If it is long, it goes on in `details_2`, `details_3`, ...
+    """
+    shared = {key: value for key, value in record.items() if key != "details"}
+    rows = [{**row, **shared} for row in records]
+    if rows and "details" in record:
+        for number, piece in enumerate(pieces(record["details"], _CELL_LENGTH), start=1):
+            rows[0]["details" if number == 1 else f"details_{number}"] = piece
+    return Table.from_records(rows).csv()
+
+
+def recorded_polymer(record: Mapping[str, Any]) -> Polymer:
+    """The polymer of a reference file, from the parsed JSON or from the first row of the CSV.
+
+    >>> recorded_polymer({"format_version": 1, "tree": "T2:40", "q": "3/10"})
+    <Polymer on T2:40, q = 3/10>
+    """
+    version = record.get("format_version")
+    if str(version) != str(FORMAT_VERSION):
+        raise InputError(
+            f"expected a reference file of format_version {FORMAT_VERSION}, not {brief(version)}"
+        )
+    try:
+        details = record.get("details") or {}
+        if isinstance(details, str):
+            details = json.loads("".join(text for key, text in record.items() if key.startswith("details")))
+        tree = _recorded_tree(record["tree"], details)
+        by_functionality = {f: _stiffness(q) for f, q in details.get("by_functionality", [])}
+        by_bead = {tree.explicit().beads[i]: _stiffness(q) for i, q in details.get("by_bead", [])}
+        return Polymer(tree, _stiffness(record["q"]), by_functionality=by_functionality, by_bead=by_bead)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"the reference file's record of its polymer is damaged: {error!r}") from None
+
+
+def _recorded_tree(name: str, details: Mapping[str, Any]) -> Topology:
+    if "bonds" not in details:
+        family = _family(name)
+        if family is None:
+            raise InputError(f"the reference file names the tree {brief(name)}, but does not list its bonds")
+        return family
+    beads = details["beads"]
+    tree = Tree([(beads[i], beads[j]) for i, j in details["bonds"]], beads, name=name)
+    if "iteration" not in details:
+        return tree
+    generator = Generator(tree, [beads[end] for end in details["ends"]], name=name.rpartition(":")[0])
+    return Fractal(generator, details["iteration"])
+
+
+def _stiffness(text: str) -> Any:
+    """A number stays text for `Polymer` to parse. Nothing in a file is evaluated."""
+    return sympy.Symbol(text) if text.isidentifier() else text

@@ -1,0 +1,107 @@
+"""Reference values as CSV and JSON, with their error bounds and the polymer that they belong to."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from symbolic.formats.files import PathLike, write_text
+from symbolic.formats.table import cell_text
+from symbolic.formats.write.paths import checked_format, format_of
+from symbolic.formats.write.provenance import provenance, reference_csv
+from symbolic.model.polymer import as_polymer
+from symbolic.numbers.curve import Curve
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import exact_text, rational
+from symbolic.numbers.value import Value
+from symbolic.observables import registry
+from symbolic.spectrum.results import Eigenvalue, Spectrum
+
+_FORMATS = ("csv", "json")
+
+
+def reference_text(
+    result: Any,
+    format: str,
+    polymer: Any = None,
+    *,
+    observable: str | None = None,
+    units: Mapping[str, Any] | None = None,
+) -> str:
+    """The content of the file that `write_reference` writes.
+
+    >>> from symbolic import Polymer, chain, eigenvalues
+    >>> print(reference_text(eigenvalues(Polymer(chain(4), q=0), lowest=2, digits=5), "csv"))
+    index,multiplicity,value,error,certified,format_version,tree,q,digits
+    0,1,0,0,true,1,chain:4,0,5
+    1,1,0.58579,3.6e-6,true,1,chain:4,0,5
+    """
+    checked_format(format, _FORMATS)
+    if isinstance(result, Spectrum):
+        if polymer is not None and as_polymer(polymer) != result.polymer:
+            raise InputError(f"this spectrum belongs to {result.polymer!r}, not to {brief(polymer, 60)}")
+        polymer = result.polymer
+    values = _values(result)
+    if polymer is None:
+        raise InputError(
+            "only a Spectrum knows its polymer; give that as in write_reference(path, result, polymer)"
+        )
+    if as_polymer(polymer).is_symbolic:
+        raise InputError("numbers belong to a polymer with a numeric stiffness, such as Polymer(tree, q=0.9)")
+    records = [value.as_dict() for value in values]
+    if isinstance(result, Curve):
+        records = [{"at": exact_text(at), **row} for at, row in zip(result.at, records, strict=True)]
+    record = provenance(polymer, min(value.digits for value in values)) | _meaning(observable, units or {})
+    if format == "csv":
+        return reference_csv(records, record)
+    key = "eigenvalues" if isinstance(values[0], Eigenvalue) else "values"
+    return json.dumps(record | {key: records}, default=cell_text) + "\n"
+
+
+def _values(result: Any) -> list[Value]:
+    values = list(result) if isinstance(result, Spectrum | Curve | list | tuple) else [result]
+    if not values:
+        raise InputError("there are no values to write")
+    for value in values:
+        if not isinstance(value, Value):
+            raise InputError(
+                f"a reference file holds numbers with error bounds, not {brief(value)}; "
+                "compute them at a numeric q, or export an expression with latex or code"
+            )
+    if len({isinstance(value, Eigenvalue) for value in values}) > 1:
+        raise InputError("eigenvalues and other values need a file each")
+    return values
+
+
+def _meaning(observable: str | None, units: Mapping[str, Any]) -> dict[str, str]:
+    for unit in units:
+        if unit not in registry.UNITS:
+            raise InputError(f"there is no unit {brief(unit)}; the units are {', '.join(registry.UNITS)}")
+    record = {unit: exact_text(rational(size, unit)) for unit, size in units.items()}
+    if observable is None:
+        return record
+    known = registry.observable(observable)
+    return {
+        "observable": next(name for name, each in registry.OBSERVABLES.items() if each is known),
+        **record,
+    }
+
+
+def write_reference(
+    path: PathLike,
+    result: Any,
+    polymer: Any = None,
+    *,
+    observable: str | None = None,
+    units: Mapping[str, Any] | None = None,
+    format: str | None = None,
+) -> None:
+    """Write a `Spectrum`, one or more `Eigenvalue`s or `Value`s, or a `Curve` to a .csv or .json file.
+
+    The file records the tree, the stiffness, the digits, each error bound and a format version. Only a
+    `Spectrum` knows its `polymer`. `observable` and `units` put on record what the values are, for example
+    "msd" and {"tau_mon": 1e-9}; they do not change the values.
+    """
+    chosen = format_of(path, format, _FORMATS)
+    write_text(path, reference_text(result, chosen, polymer, observable=observable, units=units))
