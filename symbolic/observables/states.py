@@ -1,0 +1,112 @@
+"""Relaxation times, from eigenvalues by their index, and the density of states, from counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from flint import arb
+
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
+from symbolic.numbers.curve import evaluate_at
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.numbers.limits import Limit
+from symbolic.numbers.value import Value
+from symbolic.observables.expressions import exact_unit
+from symbolic.spectrum.counting import count_below
+from symbolic.spectrum.eigenvalues import eigenvalues, eigenvalues_at
+from symbolic.spectrum.results import Eigenvalue
+
+LISTED_TIMES = Limit("listed_times", 1_000_000, "modes in a list of all relaxation times")
+
+_SPARE_DIGITS = 3  # so that the rounding of an eigenvalue hardly adds to that of its inverse
+
+
+def relaxation_times(
+    polymer: Any, p: Any = None, *, digits: int = DEFAULT_DIGITS, tau_mon: Any = 1, stress: bool = False
+) -> Any:
+    """The certified relaxation time tau_p = tau_mon / lambda_p of the mode p. The slowest mode is p = 1.
+
+    One p gives a `Value` and several a `Curve`, at any iteration of a fractal; the default is all N - 1.
+    These are the times of the beads' positions. With `stress` they are those of G(t), which are half as long.
+
+    >>> from symbolic.trees.families import chain
+    >>> relaxation_times(Polymer(chain(3), 0), digits=5)
+    ...
+    """
+    polymer, digits = as_polymer(polymer), checked_digits(digits)
+    unit = rational(exact_unit(tau_mon, "tau_mon"), "tau_mon") / (2 if stress else 1)
+    polymer._exact_sites("A relaxation time")
+    if p is None:
+        work = f"Listing the relaxation times of {polymer.tree.name}"
+        LISTED_TIMES.enforce(polymer.size - 1, work, "Name the modes, as in p=range(1, 11) or --at 1 2 3")
+        p = range(1, polymer.size)
+
+    @cache
+    def inverse(rate: Eigenvalue) -> Value:
+        with precision(accuracy_bits(digits) + 16):
+            enclosure = rate.decimal.ball() + arb(0, rate.decimal_error.ball().upper())
+            return Value.from_ball(ball(unit) / enclosure, digits)
+
+    def values(modes: Sequence[Fraction]) -> list[Value]:
+        for mode in modes:
+            if mode.denominator != 1 or not 0 < mode < polymer.size:
+                raise InputError(
+                    f"p must be a whole number from 1 to N - 1 = {brief(polymer.size - 1)}, not {brief(mode)}"
+                )
+        rates = _rates(polymer, {int(mode) for mode in modes}, digits + _SPARE_DIGITS)
+        return [inverse(rates[int(mode)]) for mode in modes]
+
+    return evaluate_at(p, "p", values)
+
+
+def _rates(polymer: Polymer, modes: set[int], digits: int) -> dict[int, Eigenvalue]:
+    """The eigenvalue of each mode: from one spectrum if they are most of its lower end, or else one by one."""
+    end = max(modes) + 1
+    if end > 2 * len(modes):
+        return dict(zip(sorted(modes), eigenvalues_at(polymer, sorted(modes), digits), strict=True))
+    rows = eigenvalues(polymer, lowest=end, digits=digits)
+    return {
+        mode: row
+        for row in rows
+        for mode in range(row.index, min(row.index + row.multiplicity, end))
+        if mode in modes
+    }
+
+
+def density_of_states(
+    polymer: Any, lam: Any = None, *, digits: int = DEFAULT_DIGITS, window: Any = 2, cumulative: bool = False
+) -> Any:
+    """h(lam): the share of the N eigenvalues that lie in [lam / window, lam * window), over that width.
+
+    With `cumulative` it is the share that lie strictly below `lam`, the zero mode among them. A number gives
+    a `Value` and a list or array a `Curve`, from exact counts, at any iteration of a fractal.
+
+    >>> from symbolic.trees.families import T1
+    >>> print(density_of_states(Polymer(T1(20), "0.9"), 1e-12, digits=6))
+    ...
+    """
+    polymer, digits, factor = as_polymer(polymer), checked_digits(digits), rational(window, "window")
+    if factor <= 1:
+        raise InputError(f"window is a factor and must be above 1, but it is {brief(window)}")
+    polymer._exact_sites("The density of states")
+    count = cache(partial(count_below, polymer))
+
+    def share(point: Fraction) -> Fraction:
+        if cumulative:
+            return Fraction(count(point), polymer.size)
+        low, high = point / factor, point * factor
+        return (count(high) - count(low)) / ((high - low) * polymer.size)
+
+    def values(points: Sequence[Fraction]) -> list[Value]:
+        if not cumulative and 0 in points:
+            raise InputError("the density of states needs lam > 0: its window has no width at 0")
+        return [Value.from_fraction(share(point), digits) for point in points]
+
+    if lam is None:
+        raise InputError("the density of states needs values of lam")
+    return evaluate_at(lam, "lam", values)
