@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import pkgutil
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import integer
-from symbolic.numbers.limits import LIMITS, Limit
+from symbolic.numbers.limits import LIMITS, Limit, override
 
 
 @cache
 def _all_limits() -> dict[str, Limit]:
     # Each limit is declared by the module whose work it guards.
-    for layer in ("numbers", "trees", "model", "spectrum", "observables", "formats", "checks"):
+    for layer in ("numbers", "trees", "model", "spectrum", "observables", "formats", "checks", "plots"):
         package = import_module(f"symbolic.{layer}")
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             import_module(module.name)
@@ -42,8 +42,4 @@ def set_work_limits(**values: int) -> AbstractContextManager[Any]:
         if name not in limits:
             raise InputError(f"there is no limit {brief(name)}; the limits are {', '.join(sorted(limits))}")
         integer(value, f"the limit {name}")
-    restore = ExitStack()
-    for name, value in values.items():
-        restore.callback(setattr, limits[name], "value", limits[name].value)
-        limits[name].value = int(value)
-    return restore
+    return override(values)

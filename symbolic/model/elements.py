@@ -42,6 +42,10 @@ class ElementSymbol(sympy.Symbol):
         return hash(sympy.Symbol(self.name))
 
 
+# sympy orders the terms of a sum by their classes' names, and equal sums must have one order.
+ElementSymbol.__name__ = "Symbol"
+
+
 class Element(NamedTuple):
     """mu of a bead and its neighbours, nu of two bonded beads, or rho of the bead between two others."""
 

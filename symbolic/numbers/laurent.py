@@ -48,6 +48,9 @@ class Laurent:
     def __sub__(self, other: Any) -> Laurent:
         return self + -other
 
+    def __rsub__(self, other: Any) -> Laurent:
+        return -self + other
+
     def __rtruediv__(self, other: Any) -> Laurent:
         length, known = self.order - self.valuation, 1
         inverse = fmpq_poly([fmpq(1) / self.terms[0]])

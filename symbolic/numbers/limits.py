@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from symbolic.numbers.errors import LimitError, brief
@@ -31,3 +33,12 @@ class Limit:
                 f"it needs {brief(amount)}.\n{instead}; or raise the limit with "
                 f"set_work_limits({self.name}=...) or --limit {self.name}=..."
             )
+
+
+def override(values: Mapping[str, int]) -> ExitStack:
+    """Set those limits that are declared. Leaving the result as a `with` block restores them."""
+    restore = ExitStack()
+    for name in values.keys() & LIMITS.keys():
+        restore.callback(setattr, LIMITS[name], "value", LIMITS[name].value)
+        LIMITS[name].value = int(values[name])
+    return restore

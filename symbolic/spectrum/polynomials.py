@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -15,7 +15,7 @@ from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.limits import Limit
-from symbolic.spectrum.transfer import Coupling, determinants
+from symbolic.spectrum.transfer import Coupling, Five, determinants
 from symbolic.trees.motions import Motion
 from symbolic.trees.plan import Bead, Site, parts
 
@@ -33,8 +33,8 @@ def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
     _require_feasible(polymer, max(motions, key=lambda motion: polymer._plan.orbit_counts[motion.branch]))
     symbols = variables(polymer)
     if not symbols:
-        couplings = {site: _coupling(site, q.p, q.q) for site, q in polymer._sites.items()}
-        raw = determinants(polymer._plan, motions, couplings, fmpz_poly([0, 1]))
+        fractions = {site: (q.p, q.q) for site, q in polymer._sites.items()}
+        raw = _determinants(polymer, motions, fractions, fmpz_poly([0, 1]))
         return [p // (p.content() if p.leading_coefficient() > 0 else -p.content()) for p in raw]
     ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
 
@@ -42,11 +42,25 @@ def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
         terms = sympy.Poly(expression, *symbols, domain="ZZ").terms()
         return ring.from_dict({(0, *powers): int(coefficient) for powers, coefficient in terms})
 
-    couplings = {
-        site: _coupling(site, *map(in_ring, sympy.cancel(q).as_numer_denom()))
-        for site, q in polymer._sites.items()
-    }
-    return [_primitive(p) for p in determinants(polymer._plan, motions, couplings, ring.gen(0))]
+    quotients = {site: [*map(in_ring, sympy.cancel(q).as_numer_denom())] for site, q in polymer._sites.items()}
+    return [_primitive(p) for p in _determinants(polymer, motions, quotients, ring.gen(0))]
+
+
+def _determinants(
+    polymer: Polymer, motions: Sequence[Motion], stiffness: Mapping[Site, Sequence[Any]], x: Any
+) -> list[Any]:
+    """The transfer rule, from each site's stiffness as (numerator, denominator)."""
+    one = x**0
+
+    def cancel(branch: Five, bead: Bead) -> Five:
+        # The units clear more than they need to: every minor of a bead's form has the determinant of its bond
+        # covariance as a denominator, and the halves in g add up along a bond. flint raises on a remainder.
+        surplus = sum(stiffness[bead.site]) ** 2 * 4 ** (len(bead.children) + bead.through)
+        z, a, b, c, t = (one * entry / surplus for entry in branch)
+        return z, a, b, c, t
+
+    couplings = {site: _coupling(site, *quotient) for site, quotient in stiffness.items()}
+    return determinants(polymer._plan, motions, couplings, x, cancel)
 
 
 def _coupling(site: Site, top: Any, bottom: Any) -> Coupling:

@@ -7,7 +7,7 @@ in those of each of its branches. derivations/ proves each step.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from symbolic.trees.motions import Motion
@@ -68,38 +68,45 @@ def close_root(merged: Five, bead: Coupling) -> Any:
 
 
 def determinants(
-    plan: Plan, motions: Sequence[Motion], couplings: Mapping[Site, Coupling], x: Any
+    plan: Plan,
+    motions: Sequence[Motion],
+    couplings: Mapping[Site, Coupling],
+    x: Any,
+    cancel: Callable[[Five, Bead], Five] = lambda branch, bead: branch,
 ) -> list[Any]:
-    """det(block - x) for each motion, times a product of the couplings' units."""
+    """det(block - x) for each motion, up to a constant. `cancel` may divide each branch by one."""
     branches: dict[int, Five] = {}
     merged: dict[int, Five] = {}
+
+    def close(state: Five, bead: Bead) -> Five:
+        return cancel(close_branch(state, couplings[bead.site]), bead)
 
     def hang(segment: int, below: Five) -> Five:
         piece = plan.pieces[segment]
         if isinstance(piece, Join):
             return hang(piece.upper, hang(piece.lower, below))
-        bead = couplings[piece.site]
-        return close_branch(merge(merged[segment], attach(below, bead)), bead)
+        return close(merge(merged[segment], attach(below, couplings[piece.site])), piece)
 
     for position in plan.needed_for(motion.branch for motion in motions):
         piece = plan.pieces[position]
         if isinstance(piece, Bead):
-            bead = couplings[piece.site]
             state = start(x)
             for child, copies in reversed(piece.children):
-                state = merge(state, attach(branches[child], bead, copies))
+                state = merge(state, attach(branches[child], couplings[piece.site], copies))
             merged[position] = state
-            if not piece.through:
-                branches[position] = close_branch(state, bead)
+            if not piece.through and (plan.mirrored or position != plan.root):
+                branches[position] = close(state, piece)
         elif piece.lower in branches:
             branches[position] = hang(piece.upper, branches[piece.lower])
 
     def determinant(motion: Motion) -> Any:
+        if motion.above is None:
+            centre = plan.pieces[motion.branch]
+            assert isinstance(centre, Bead)
+            return close_root(merged[motion.branch], couplings[centre.site])
         _, a, b, c, _ = branch = branches[motion.branch]
-        if motion.is_symmetric:
-            return a  # d = 0
-        if motion.mirror < 0:
-            return a - 4 * b + 4 * c  # d = -2r
+        if motion.mirror:
+            return a if motion.mirror > 0 else a - 4 * b + 4 * c  # d = 0, or d = -2r
         return attach(branch, couplings[motion.above])[0]  # r = 0
 
     return [determinant(motion) for motion in motions]

@@ -154,13 +154,15 @@ class Fractal(Topology):
         return self.generator._block_names(self.iteration)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Fractal) and self.__reduce__() == other.__reduce__()
+        if not isinstance(other, Fractal):
+            return False
+        return (self.generator, self.iteration) == (other.generator, other.iteration)
 
     def __hash__(self) -> int:
         return hash((self.generator, self.iteration))
 
-    def __reduce__(self) -> tuple[type, tuple[Generator, int]]:
-        return Fractal, (self.generator, self.iteration)
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("generator", "iteration", "name", "size")}
 
 
 class _Level:
