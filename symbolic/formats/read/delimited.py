@@ -54,7 +54,8 @@ def split(
     source: Source, *, narrowest: int, skip_rows: int | None = None, decimal: str | None = None
 ) -> Delimited:
     """The rows of a file that has at least `narrowest` columns."""
-    lines, comments, delimiter = [], [], None
+    lines: list[tuple[int, str]] = []
+    comments, delimiter = [], None
     skipped = 0 if skip_rows is None else integer(skip_rows, "skip_rows")
     for number, line in enumerate(source.text.split("\n")[skipped:], skipped + 1):
         line = line.strip()
@@ -108,6 +109,8 @@ def _commas_are_decimal(
         return False
     if any("." in cell and is_number(cell) for cell in cells) or len(rows[-1]) < narrowest:
         return False
+    if len(cells) == len(rows) and start and re.fullmatch(r"\w*+,[^\W\d]\w*+", lines[start - 1][1]):
+        return False  # the header names two columns
     if len(cells) == len(rows) > 1 and counts_rows(cell.partition(",")[0] for cell in cells):
         if start and lines[start - 1][1].count(",") == 1:
             return False  # the header has two columns as well

@@ -44,10 +44,10 @@ def read_edge_list(source: Source, *, columns: Any = None, skip_rows: int | None
         if len(row.cells) > len(names) or len(row.cells) < (len(names) if ends is None else max(ends) + 1):
             raise source.error(row.place, f"expected {len(names)} columns, as in the other rows, not {row}")
     if ends is None and len(names) > 2:
-        ends = _unnamed_ends(source, rows)
+        ends = list(_unnamed_ends(source, rows))
     bonds = _bonds(source, rows, ends or (0, 1))
     if skip_rows is None:
-        _require_only_bonds(source, table, bonds)
+        _require_only_bonds(source, table, bonds, has_header=_named_ends(names) is not None)
     tree = build_tree(source, bonds)
     for title in titles:
         if all(map(is_number, title.cells)) and not _announces(title, tree, len(rows)):
@@ -156,7 +156,7 @@ def _bonds(source: Source, rows: Sequence[Row], ends: Sequence[int]) -> list[Bon
     return bonds
 
 
-def _require_only_bonds(source: Source, table: Delimited, bonds: Sequence[Bond]) -> None:
+def _require_only_bonds(source: Source, table: Delimited, bonds: Sequence[Bond], has_header: bool) -> None:
     """Stop at a row that reads as a bond but is more likely something else."""
     if len(bonds) < 3:
         return
@@ -181,7 +181,13 @@ def _require_only_bonds(source: Source, table: Delimited, bonds: Sequence[Bond])
                 f"all beads but {brief(odd[0])} are numbered; correct or delete the row;\n{_ALL_BONDS}",
             )
     counts = (str(len(bonds)), str(len(bonds) - 1))
-    if not odd and top[1:] == counts and all(_ascends(bond) for bond in bonds[1:]):
+    rest_is_tree = len(uses) - (uses[top.first] == 1) - (uses[top.second] == 1) == len(bonds)
+    if (
+        not (odd or has_header)
+        and top[1:] == counts
+        and rest_is_tree
+        and all(_ascends(bond) for bond in bonds[1:])
+    ):
         raise source.error(
             top.place,
             f"{row} may count the beads and bonds, or be a bond; if it counts, {skip};\n{_ALL_BONDS}",

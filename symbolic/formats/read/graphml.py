@@ -66,12 +66,12 @@ class _Reader:
         elif name == "hyperedge" and in_graph:
             raise self.source.error(self.line, "a hyperedge is not a bond; write it as edges")
         elif name == "node" and in_graph:
-            self.graphs[-1][1].append((self.line, *self._required(name, attributes, "id")))
+            self.graphs[-1][1].append((self.line, self._required(name, attributes, "id")[0]))
         elif name == "edge" and in_graph:
             self.graphs[-1][0].append(Bond(self.line, *self._required(name, attributes, "source", "target")))
         self.open_elements.append(name)
 
-    def _required(self, element: str, attributes: dict[str, str], *names: str) -> Any:
+    def _required(self, element: str, attributes: dict[str, str], *names: str) -> list[str]:
         for name in names:
             if not attributes.get(name, "").strip():
                 raise self.source.error(self.line, f"this <{element}> has no {name}")

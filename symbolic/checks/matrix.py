@@ -1,0 +1,194 @@
+"""Check a user's dynamical matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import networkx
+import numpy
+
+from symbolic.checks.report import Comparison, Fault, Report, number_text, worst_of
+from symbolic.checks.standard import (
+    DEFAULT_RTOL,
+    Standard,
+    at_place,
+    counted,
+    describe,
+    factor_cause,
+    factor_fault,
+    inaccuracy,
+    numeric_polymer,
+    without_factor,
+)
+from symbolic.formats.read.matrices import Matrix, read_matrix
+from symbolic.formats.read.sheet import CHECKED_VALUES
+from symbolic.model.matrix import exact_entries
+from symbolic.model.polymer import Polymer
+from symbolic.numbers.errors import brief
+from symbolic.trees.tree import Tree
+
+_Place = tuple[int, int]
+_Theirs = Mapping[_Place, tuple[int | str, Decimal]]
+
+
+def check_matrix(
+    polymer: Polymer,
+    matrix: Any,
+    *,
+    rtol: Any = DEFAULT_RTOL,
+    atol: Any = 0,
+    scale: Any = 1,
+    digits: int | None = None,
+    any_order: bool = False,
+    skip_rows: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Report:
+    """Hold `matrix` against the exact dynamical matrix of `polymer`, entry by entry.
+
+    `matrix` is a numpy, scipy, sympy or mpmath matrix, or the path of a file: Matrix Market, .npy or rows of
+    text. Its rows are in the order of the tree's beads; with `any_order`, the order is found from the matrix.
+    An entry that should be 0 passes up to `rtol` times the typical diagonal entry. The report counts rows
+    and columns from 1. The other options are those of `check_eigenvalues`.
+
+    >>> from symbolic.trees.families import chain
+    >>> report = check_matrix(Polymer(chain(3), q=0), [[1, -1, 0], [-1, 2, -1], [0, 1, 1]])
+    >>> print(report.faults[0].message)
+    The entry (3, 2), nu of the beads 2 and 1, is 1 and should be -1.
+    """
+    polymer = numeric_polymer(polymer)
+    given = read_matrix(matrix, skip_rows=skip_rows, decimal=decimal, encoding=encoding)
+    sample = map(_as_written, given.values[:: max(1, len(given.values) // 1000)])
+    standard = Standard.of(sample, rtol=rtol, atol=atol, scale=scale, digits=digits)
+    subject = f"a {given.size} x {given.size} matrix against that of {describe(polymer)}"
+    if given.size != polymer.size:
+        sizes = (
+            f"The matrix has {counted(given.size, 'row')}, but the tree has {counted(polymer.size, 'bead')}."
+        )
+        return Report(subject, standard.rtol, (), (Fault("size", sizes),))
+    CHECKED_VALUES.enforce(3 * polymer.size, "This check", "Check a smaller matrix, or its eigenvalues")
+    with standard.arithmetic():
+        exact = exact_entries(polymer)
+        rounded = {value: standard.ours(value) for value in set(exact.values())}
+        ours = {place: rounded[value] for place, value in exact.items()}
+        tree = polymer.tree.explicit()
+        theirs, floor = _significant(given, ours, standard)
+        rows, faults = _compare(tree, theirs, ours, range(tree.size), floor, standard)
+        order = _bead_order(given, tree, floor) if faults else None
+        if order is not None:
+            moved = {(order[i], order[j]): value for (i, j), value in ours.items()}
+            theirs, _ = _significant(given, moved, standard)
+            beads = sorted(range(tree.size), key=order.__getitem__)
+            rows, faults = _compare(tree, theirs, moved, beads, floor, standard)
+            if not any_order:
+                message = (
+                    f"The matrix {'shows the right tree' if faults else 'is right'}, but with its beads in "
+                    "another order. Give the tree with your own numbering, or any_order=True (--any-order)."
+                )
+                faults.insert(0, Fault("order", message))
+    return Report(subject, standard.rtol, tuple(rows), tuple(faults))
+
+
+def _as_written(value: Any) -> Decimal:
+    return value if isinstance(value, Decimal) else Decimal(str(float(value)))
+
+
+def _significant(
+    given: Matrix, ours: Mapping[_Place, Decimal], standard: Standard
+) -> tuple[_Theirs, Decimal]:
+    """The user's entries without the rounding noise where we have zeros, and the size of that noise."""
+    sizes = numpy.abs(given.values.astype(float))
+    diagonal = sorted(abs(_as_written(value)) for value in given.values[given.rows == given.columns])
+    floor = standard.atol + standard.rtol * (diagonal[len(diagonal) // 2] if diagonal else standard.scale)
+    expected = numpy.isin(given.rows * given.size + given.columns, [i * given.size + j for i, j in ours])
+    kept = numpy.flatnonzero(expected | (sizes >= float(floor))).tolist()
+    CHECKED_VALUES.enforce(len(kept), "This check", "Check a smaller matrix, or raise rtol")
+    places = zip(given.rows[kept].tolist(), given.columns[kept].tolist(), strict=True)
+    entries = ((given.places[k] if given.places else "", _as_written(given.values[k])) for k in kept)
+    return dict(zip(places, entries, strict=True)), floor
+
+
+def _compare(
+    tree: Tree,
+    theirs: _Theirs,
+    ours: Mapping[_Place, Decimal],
+    beads: Sequence[int],
+    floor: Decimal,
+    standard: Standard,
+) -> tuple[list[Comparison], list[Fault]]:
+    """`beads` has the position in `tree` of the bead of each row."""
+    zero = Decimal(0)
+    places = sorted({*theirs, *ours}) or [(0, 0)]
+    rows = [
+        standard.compare(
+            f"entry ({i + 1}, {j + 1})",
+            *theirs.get((i, j), ("", zero)),
+            ours.get((i, j), zero),
+            zero if (i, j) in ours else floor,
+        )
+        for i, j in places
+    ]
+    if all(row.passed for row in rows):
+        return rows, []
+    if len(sides := {i > j for i, j in theirs if i != j}) == 1 and tree.size > 2:
+        side = "lower" if True in sides else "upper"
+        message = f"Only the {side} triangle is filled; in Matrix Market, declare it 'symmetric'."
+        return rows, [Fault("triangle", message)]
+    factor = standard.constant_factor(
+        [(row.value, row.reference) for row in rows if row.reference and row.value]
+    )
+    faults = [factor_fault("matrix is", factor, factor_cause(factor))] if factor else []
+    remaining = without_factor(rows, standard, factor)
+    wrong = {
+        row: (beads[i], beads[j]) for row, (i, j) in zip(remaining, places, strict=True) if not row.passed
+    }
+    elements = sorted({_element(tree, *pair) for pair in wrong.values()})
+    if len(wrong) > 2:
+        ((kind, summary),) = inaccuracy(rows, len(rows), standard, factor)
+        faults.append(Fault(kind, f"{summary} The wrong entries are among {' and '.join(elements)}."))
+    entries = [_entry_fault(tree, row, *wrong[row]) for row in worst_of(list(wrong), 8)]
+    return rows, faults + entries
+
+
+def _element(tree: Tree, i: int, j: int) -> str:
+    few, many = sorted((i, j), key=lambda bead: len(tree._neighbours[bead]))
+    if i == j or many in tree._neighbours[few]:
+        return "mu" if i == j else "nu"
+    return "rho" if set(tree._neighbours[few]).intersection(tree._neighbours[many]) else "the zeros"
+
+
+def _entry_fault(tree: Tree, row: Comparison, i: int, j: int) -> Fault:
+    element = _element(tree, i, j)
+    beads = (
+        f"the bead {brief(tree.beads[i])}"
+        if i == j
+        else f"the beads {brief(tree.beads[i])} and {brief(tree.beads[j])}"
+    )
+    meaning = (
+        f"{element} of {beads}" if element != "the zeros" else f"of {beads}, which are over two bonds apart"
+    )
+    shown = max(6, (row.digits or 0) + 3)
+    value, reference = (
+        number_text(number.normalize(), shown) for number in (row.value, row.reference or Decimal(0))
+    )
+    return Fault("entry", f"The {row.item}{at_place(row)}, {meaning}, is {value} and should be {reference}.")
+
+
+def _bead_order(given: Matrix, tree: Tree, floor: Decimal) -> dict[int, int] | None:
+    """The row of each bead, if the matrix shows the same tree numbered otherwise. Only nu is negative."""
+    values = given.values.astype(float)
+    sign = 1 if numpy.count_nonzero(values[given.rows == given.columns] < 0) * 2 < given.size else -1
+    bonded = (sign * values < -float(floor)) & (given.rows < given.columns)
+    if numpy.count_nonzero(bonded) != tree.size - 1:
+        return None
+    theirs = networkx.Graph(zip(given.rows[bonded].tolist(), given.columns[bonded].tolist(), strict=True))
+    ours = networkx.Graph((tree.position(u), tree.position(v)) for u, v in tree.bonds)
+    if (
+        len(theirs) != tree.size
+        or not networkx.is_tree(theirs)
+        or all(theirs.has_edge(*bond) for bond in ours.edges)
+    ):
+        return None
+    return dict(networkx.isomorphism.tree_isomorphism(ours, theirs)) or None

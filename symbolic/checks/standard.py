@@ -1,0 +1,228 @@
+"""What every check shares: the tolerance, the count of right digits, and the search for a constant factor."""
+
+from __future__ import annotations
+
+import decimal
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from statistics import median_low
+from typing import Any
+
+from symbolic.checks.report import Comparison, Fault, number_text, worst_of
+from symbolic.formats.read.numerals import arithmetic
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.numbers.value import Value
+
+DEFAULT_RTOL = 1e-8
+DOUBLE_ROUNDING = Decimal("1e-13")  # what a sound solver in doubles may lose, relative to the matrix's norm
+_DOUBLE_DIGITS = 17
+_MOST_DIGITS = 1000
+_FAULTS_LISTED = 8
+
+
+def numeric_polymer(polymer: Any) -> Polymer:
+    if isinstance(polymer, str | os.PathLike) or hasattr(polymer, "shape"):
+        raise InputError(
+            "the polymer comes first and your values after it: check_eigenvalues(polymer, values)"
+        )
+    checked = as_polymer(polymer)
+    checked._exact_sites("A check")
+    return checked
+
+
+def describe(polymer: Polymer) -> str:
+    return repr(polymer).removeprefix("<Polymer on ").removesuffix(">")
+
+
+def written_digits(number: Decimal) -> int:
+    return len(number.as_tuple().digits)
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{brief(count)} {noun if count == 1 else plural}"
+
+
+def relative_error(value: Decimal, reference: Decimal) -> Decimal:
+    return abs((value - reference) / reference)
+
+
+def as_decimal(number: Value | Fraction) -> Decimal:
+    """The number in the arithmetic now in force. Below the range of `Decimal` it is 0."""
+    if isinstance(number, Fraction):
+        return Decimal(number.numerator) / Decimal(number.denominator)
+    return Decimal(0) if number.decimal.exponent < decimal.MIN_EMIN // 2 else Decimal(str(number))
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A value passes within atol + rtol |ours|. Up to `digits` right digits are counted.
+
+    `written` is the number of digits that the user's values typically have.
+    """
+
+    rtol: Decimal
+    atol: Decimal
+    scale: Decimal
+    digits: int
+    written: int
+
+    @classmethod
+    def of(cls, values: Iterable[Decimal], *, rtol: Any, atol: Any, scale: Any, digits: Any) -> Standard:
+        exact = [
+            rational(number, name) for name, number in (("rtol", rtol), ("atol", atol), ("scale", scale))
+        ]
+        if not 0 < exact[0] < 1:
+            raise InputError(f"rtol must lie between 0 and 1, such as 1e-8, but it is {brief(rtol)}")
+        if exact[1] < 0:
+            raise InputError(f"atol must not be negative, but it is {brief(atol)}")
+        if exact[2] <= 0:
+            raise InputError(f"scale must be positive, but it is {brief(scale)}")
+        written = max((written_digits(value) for value in values), default=1)
+        if digits is None:
+            # numpy.savetxt writes 19 digits of a double, and C often 20.
+            most = _DOUBLE_DIGITS if written <= _DOUBLE_DIGITS + 4 else _MOST_DIGITS
+            digits = max(DEFAULT_DIGITS, min(written, most))
+        needed = 1 - arithmetic(5).divide(exact[0].numerator, exact[0].denominator).adjusted()
+        digits = checked_digits(max(checked_digits(digits), needed))
+        with decimal.localcontext(arithmetic(digits + 20)):
+            rtol, atol, scale = (as_decimal(number).normalize() for number in exact)
+        return cls(rtol, atol, scale, digits, written)
+
+    @property
+    def reference_digits(self) -> int:
+        """So many that the error of our values is below a hundredth of the tolerance."""
+        return self.digits + 2
+
+    @property
+    def resolution(self) -> Decimal:
+        """The relative distance within which a fault's explanation must fit the values."""
+        return max(self.rtol, Decimal(10) ** (1 - self.written if 2 < self.written < 5 else -4))
+
+    def arithmetic(self) -> AbstractContextManager[Any]:
+        return decimal.localcontext(arithmetic(self.digits + 20))
+
+    def ours(self, number: Value | Fraction) -> Decimal:
+        """One of our values in the user's units."""
+        return arithmetic(self.reference_digits + 2).multiply(as_decimal(number), self.scale)
+
+    def accepts(self, value: Decimal, reference: Decimal, floor: Decimal = Decimal(0)) -> bool:
+        return abs(value - reference) <= max(self.atol + self.rtol * abs(reference), floor)
+
+    def compare(
+        self,
+        item: str,
+        place: int | str,
+        value: Decimal,
+        reference: Decimal | None,
+        floor: Decimal = Decimal(0),
+    ) -> Comparison:
+        """`floor` is an error that passes whatever the tolerance, as one must where `reference` is zero."""
+        place = f"line {place}" if isinstance(place, int) else place
+        passed = reference is not None and self.accepts(value, reference, floor)
+        if not reference:
+            return Comparison(item, place, value, reference, None, None, passed)
+        # d digits are right if the error is below half a unit of the d-th.
+        error = 2 * abs(value - reference)
+        digits = min(max(reference.adjusted() - error.adjusted(), 0), self.digits) if error else self.digits
+        return Comparison(item, place, value, reference, relative_error(value, reference), digits, passed)
+
+    def constant_factor(self, pairs: Sequence[tuple[Decimal, Decimal]]) -> Decimal | None:
+        """The factor, other than 1, that turns our value into the user's in most `pairs` (theirs, ours)."""
+        ratios = [(value / reference, reference) for value, reference in pairs if reference]
+        factor = median_low(ratio for ratio, _ in ratios) if ratios else Decimal(0)
+        if not factor or not factor.is_finite() or self.accepts(factor, Decimal(1)):
+            return None
+        tolerance = min(self.resolution, abs(factor - 1) / 20)
+        fitting = [reference for ratio, reference in ratios if relative_error(ratio, factor) <= tolerance]
+        simple = _simple_fraction(factor, tolerance)
+        # Any one wrong value is some multiple of the right one.
+        telling = len(set(fitting)) > 1 or (
+            simple is not None and max(abs(simple), 1 / abs(simple)) in (1, 2, 3)
+        )
+        if 3 * len(fitting) < 2 * len(ratios) or not telling:
+            return None
+        return factor if simple is None else as_decimal(simple)
+
+
+def _simple_fraction(factor: Decimal, tolerance: Decimal) -> Fraction | None:
+    if abs(factor.adjusted()) > 2:
+        return None
+    near = Fraction(factor).limit_denominator(12)
+    return near if near not in (0, 1) and relative_error(factor, as_decimal(near)) <= tolerance else None
+
+
+def factor_cause(factor: Decimal) -> str:
+    if factor in (2, Decimal("0.5")):
+        return "The stress relaxes at the rates 2 lambda, and the beads at lambda; ours are the beads' rates."
+    if factor < 0:
+        return "Our matrix is positive semidefinite: it stands in dr/dt = -A r."
+    return "If that is your unit, give it as scale (--scale)."
+
+
+def factor_fault(what: str, factor: Decimal, cause: str) -> Fault:
+    simple = _simple_fraction(factor, Decimal("1e-15"))
+    return Fault(
+        "factor", f"Your {what} ours times the constant factor {simple or number_text(factor, 10)}. {cause}"
+    )
+
+
+def inaccuracy(
+    rows: Sequence[Comparison], total: int, standard: Standard, factor: Decimal | None
+) -> list[Fault]:
+    """The fault of the `rows` that miss their reference, even once `factor` is divided out."""
+    wrong = [row for row in without_factor(rows, standard, factor) if not row.passed]
+    if not wrong:
+        return []
+    (worst,) = worst_of(wrong, 1)
+    how = (
+        f"is {number_text(worst.value, 3)} in place of 0"
+        if worst.digits is None
+        else f"has {counted(worst.digits, 'right digit')}"
+    )
+    lead = "Apart from that factor, " if factor else ""
+    verb = "lies" if len(wrong) == 1 else "lie"
+    message = (
+        f"{lead}{len(wrong)} of {counted(total, 'value')} {verb} outside the tolerance. "
+        f"The worst, {worst.item}{at_place(worst)}, {how}."
+    )
+    if not factor and all(map(_is_rounded, wrong)):
+        message += " They are right as far as they are written: print more digits, or raise rtol."
+    return [Fault("inaccurate", message)]
+
+
+def without_factor(
+    rows: Sequence[Comparison], standard: Standard, factor: Decimal | None
+) -> Sequence[Comparison]:
+    """`rows` as they would be if our values had `factor` too."""
+    if factor is None:
+        return rows
+    return [
+        standard.compare(row.item, row.place, row.value, row.reference * factor) if row.reference else row
+        for row in rows
+    ]
+
+
+def at_place(row: Comparison) -> str:
+    return f" ({row.place})" if row.place else ""
+
+
+def _is_rounded(row: Comparison) -> bool:
+    last_place = int(row.value.as_tuple().exponent)
+    rounding = Decimal("0.51").scaleb(last_place)
+    return row.reference is not None and last_place < 0 and abs(row.value - row.reference) <= rounding
+
+
+def abridged(faults: Sequence[Fault]) -> list[Fault]:
+    """The first few of many faults of one kind."""
+    if len(faults) <= _FAULTS_LISTED + 1:
+        return list(faults)
+    rest = Fault(faults[0].kind, f"There are {len(faults) - _FAULTS_LISTED} more faults of this kind.")
+    return [*faults[:_FAULTS_LISTED], rest]

@@ -1,0 +1,96 @@
+"""The command `check`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from symbolic.cli.arguments import add_command, add_output
+from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.numbers.errors import InputError
+
+if TYPE_CHECKING:
+    from symbolic.checks import Report
+
+_UNITS = ("bond_length", "tau_mon", "modulus_unit")
+_SHARED = ("rtol", "atol", "scale", "digits", "skip_rows", "decimal", "encoding")
+_OWN = {"eigenvalues": ("use_columns",), "matrix": ("any_order",), "curve": ("use_columns", *_UNITS)}
+
+
+def register(commands: Any) -> None:
+    parser = add_command(
+        commands,
+        "check",
+        "check your code's eigenvalues, matrix or curve; exit status 0 if it passes, 1 if not",
+        [
+            "eigenvalues.txt my_tree.csv --q 0.5",
+            "lowest.npy T1:6 --q 0.9 --rtol 1e-10",
+            "matrix.mtx dendrimer.lammps --q 0.5",
+            "moduli.csv T2:4 --q 0.9 --observable storage --rtol 1e-6",
+        ],
+        run,
+    )
+    parser.add_argument("file", metavar="FILE", help="your numbers: text, CSV, JSON, .npy or Matrix Market")
+    add_polymer(parser)
+    group = parser.add_argument_group("what FILE holds")
+    kinds = group.add_mutually_exclusive_group()
+    kinds.add_argument(
+        "--kind",
+        choices=("eigenvalues", "matrix"),
+        help="by default, a square .npy or Matrix Market is a matrix",
+    )
+    kinds.add_argument(
+        "--observable", metavar="NAME", help="FILE has values of this observable, as in observe"
+    )
+    group.add_argument(
+        "--any-order", action="store_true", default=None, help="find a matrix's order of beads"
+    )
+    group.add_argument(
+        "--use-columns", metavar="A[,B]", help="by name or number from 1; or 'all' for eigenvalues"
+    )
+    group.add_argument("--skip-rows", type=int, metavar="N", help="lines to ignore at the top")
+    group.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, if it is unclear"
+    )
+    group = parser.add_argument_group("tolerance and units")
+    group.add_argument("--rtol", metavar="R", help="relative tolerance (default 1e-8)")
+    group.add_argument("--atol", metavar="A", help="absolute tolerance (default 0)")
+    group.add_argument("--scale", metavar="S", help="your values are S times ours (default 1)")
+    group.add_argument("--digits", type=int, help="count right digits up to so many (default: as FILE has)")
+    for unit in _UNITS:
+        group.add_argument(f"--{unit.replace('_', '-')}", metavar="X", help="a unit of the curve (default 1)")
+    add_output(parser)
+    parser.add_argument("--all", action="store_true", help="as text, list every value, not only the worst")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from symbolic.cli.output import emit
+
+    report = _report(arguments)
+    emit(arguments, data=report.as_dict, table=report.table, text=lambda: report.text(arguments.all) + "\n")
+    return 0 if report.passed else 1
+
+
+def _report(arguments: argparse.Namespace) -> Report:
+    from symbolic.checks import check_curve, check_eigenvalues, check_matrix
+    from symbolic.formats.read.contents import kind_of
+    from symbolic.formats.read.source import Source
+
+    source = Source.open(arguments.file, arguments.encoding)
+    polymer = polymer_from(arguments)
+    kind = "curve" if arguments.observable is not None else arguments.kind or kind_of(source)
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    for name in ("use_columns", "any_order", *_UNITS):
+        if name in given and name not in _OWN[kind]:
+            raise InputError(
+                f"--{name.replace('_', '-')} does not apply, since {source.name} is read as {kind}; "
+                "say what it holds with --kind or --observable"
+            )
+    options = {name: given[name] for name in (*_SHARED, *_OWN[kind]) if name in given}
+    if columns := options.pop("use_columns", None):
+        options["columns"] = columns.split(",") if "," in columns else columns
+    if kind != "curve":
+        return (check_matrix if kind == "matrix" else check_eigenvalues)(polymer, source, **options)
+    if arguments.observable is None:
+        raise InputError(f"{source.name} holds values of an observable; name it with --observable NAME")
+    return check_curve(polymer, arguments.observable, source, **options)

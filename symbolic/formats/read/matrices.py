@@ -1,0 +1,159 @@
+"""Matrices: Matrix Market, .npy, rows of text, or the matrix of any Python library."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy
+
+from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
+from symbolic.formats.read.delimited import Row
+from symbolic.formats.read.numerals import Numerals, arithmetic, whole
+from symbolic.formats.read.sheet import read_sheet, source_of
+from symbolic.formats.read.source import Source
+from symbolic.numbers.errors import brief
+
+_Entries = dict[tuple[int, int], tuple[int | str, Decimal]]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A square matrix as parallel arrays over its nonzero entries, counted from 0.
+
+    `values` are floats, or `Decimal`s if they came as text, and then `places` has the line of each.
+    """
+
+    size: int
+    rows: Any
+    columns: Any
+    values: Any
+    places: list[int | str] | None = None
+
+
+def is_matrix_market(source: Source) -> bool:
+    return not is_npy(source) and source.text.lstrip()[:20].lstrip("%").lower().startswith("matrixmarket")
+
+
+def read_matrix(data: Any, **reading: Any) -> Matrix:
+    """The matrix in a file or a Python object. `reading` has the options of `read_sheet`."""
+    source = source_of(data, reading.get("encoding"))
+    if source is None:
+        return _from_object(Source("the matrix", b""), data)
+    if is_npy(source):
+        return _from_object(source, load_npy(source))
+    if is_matrix_market(source) or source.suffix == ".mtx":
+        return _from_matrix_market(Numerals(source, reading.get("decimal")))
+    sheet = read_sheet(source, narrowest=2, **reading)
+    size = len(sheet.rows)
+    labelled = len(sheet.names) == size + 1 and any(sheet.names)  # a first column names the rows
+    _require_square(source, (size, len(sheet.names) - labelled))
+    cells = (
+        ((i, j), row.place, cell)
+        for j in range(size)
+        for i, (row, cell) in enumerate(zip(sheet.rows, sheet.column(j + labelled), strict=True))
+    )
+    return _gathered(size, {at: (place, sheet.numerals.read(place, cell)) for at, place, cell in cells})
+
+
+def _require_square(source: Source, shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise source.error(None, f"a dynamical matrix is square, but this has the shape {shape}")
+
+
+def _gathered(size: int, entries: _Entries) -> Matrix:
+    kept = {at: entry for at, entry in entries.items() if entry[1]}
+    rows, columns = numpy.array(list(kept), dtype=numpy.int64).reshape(-1, 2).T
+    values = numpy.array([value for _, value in kept.values()], dtype=object)
+    return Matrix(size, rows, columns, values, [place for place, _ in kept.values()])
+
+
+def _from_object(source: Source, data: Any) -> Matrix:
+    if hasattr(data, "tocoo"):  # scipy
+        _require_square(source, data.shape)
+        sparse = data.tocoo(copy=True)
+        sparse.sum_duplicates()
+        (rows, columns), values = sparse.coords, real_array(source, sparse.data)
+    elif hasattr(data, "todok"):  # sympy
+        _require_square(source, data.shape)
+        stored = data.todok()
+        rows, columns = numpy.array(list(stored), dtype=numpy.int64).reshape(-1, 2).T
+        values = real_array(source, list(stored.values()))
+    else:
+        data = real_array(source, data)
+        _require_square(source, data.shape)
+        rows, columns = numpy.nonzero(data if data.dtype.kind in "fiu" else numpy.ones(data.shape, bool))
+        values = data[rows, columns]
+    if values.dtype.kind in "fiu" and values.dtype.itemsize <= 8 and numpy.isfinite(values).all():
+        return Matrix(
+            data.shape[0], rows.astype(numpy.int64), columns.astype(numpy.int64), values.astype(float)
+        )
+    numerals = Numerals(source, ".")
+    entries: _Entries = {
+        (i, j): ("", numerals.read(f"entry [{i}, {j}]", number_text(value)))
+        for i, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True)
+    }
+    return _gathered(data.shape[0], entries)
+
+
+def _from_matrix_market(numerals: Numerals) -> Matrix:
+    # scipy's reader would round to doubles, and so lose the digits that we are to count.
+    source = numerals.source
+    lines = [Row(k, cells) for k, line in enumerate(source.text.split("\n"), 1) if (cells := line.split())]
+    banner = [cell.lower() for cell in lines[0].cells]
+    if len(banner) < 5 or not is_matrix_market(source) or banner[-3] not in ("coordinate", "array"):
+        raise source.error(
+            lines[0].place,
+            "Matrix Market starts with '%%MatrixMarket matrix coordinate real general', or similar",
+        )
+    layout, field, symmetry = banner[-3:]
+    if field not in ("real", "double", "integer") or symmetry not in ("general", "symmetric"):
+        kind = brief(f"{field} {symmetry}")
+        raise source.error(lines[0].place, f"expected a real matrix, general or symmetric, not {kind}")
+    data = [row for row in lines[1:] if not row.cells[0].startswith(("%", "#"))]
+    if not data:
+        raise source.error(lines[-1].place, "the file ends before the line with the matrix's size")
+    head, *body = data
+    numbers = [whole(cell) for cell in head.cells]
+    sizes = [number for number in numbers if number is not None and 0 <= number < 2**31]
+    if len(sizes) != len(numbers) or len(sizes) != (2 if layout == "array" else 3):
+        wanted = "rows and columns" if layout == "array" else "rows, columns and entries"
+        raise source.error(head.place, f"expected the numbers of {wanted}, not {head}")
+    _require_square(source, (sizes[0], sizes[1]))
+    size, symmetric = sizes[0], symmetry == "symmetric"
+    if layout == "array":
+        body = [Row(row.place, [cell]) for row in body for cell in row.cells]
+        sizes.append(size * (size + 1) // 2 if symmetric else size * size)
+    if len(body) != sizes[2]:
+        raise source.error(head.place, f"this line announces {sizes[2]} entries, but {len(body)} follow")
+    places = (
+        _array_places(size, symmetric) if layout == "array" else (_place(source, row, size) for row in body)
+    )
+    entries: _Entries = {}
+    for row, (i, j) in zip(body, places, strict=True):
+        value = numerals.read(row.place, row.cells[-1])
+        if symmetric and i != j and (j, i) in entries:
+            raise source.error(
+                row.place,
+                f"a symmetric file lists one triangle, but line {entries[j, i][0]} has this entry's mirror",
+            )
+        if (i, j) in entries:  # repeated entries add up, as in scipy
+            value = arithmetic(len(row.cells[-1]) + 40).add(value, entries[i, j][1])
+        entries[i, j] = row.place, value
+    mirrored = {(j, i): entry for (i, j), entry in entries.items()} if symmetric else {}
+    return _gathered(size, entries | mirrored)
+
+
+def _array_places(size: int, symmetric: bool) -> Iterator[tuple[int, int]]:
+    return ((i, j) for j in range(size) for i in range(j if symmetric else 0, size))
+
+
+def _place(source: Source, row: Row, size: int) -> tuple[int, int]:
+    i, j = (whole(cell) for cell in row.cells[:2]) if len(row.cells) == 3 else (None, None)
+    if i is None or j is None:
+        raise source.error(row.place, f"an entry is 'row column value', not {row}")
+    if not (1 <= i <= size and 1 <= j <= size):
+        raise source.error(row.place, f"rows and columns count from 1 to {size}, but this entry is {row}")
+    return i - 1, j - 1

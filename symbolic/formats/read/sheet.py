@@ -1,0 +1,210 @@
+"""A table of numbers from a user's code: text, CSV, JSON, .npy, or Python objects."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
+from symbolic.formats.read.delimited import Row, split
+from symbolic.formats.read.numerals import Numerals, is_number, is_word, whole
+from symbolic.formats.read.source import Source
+from symbolic.numbers.curve import Curve
+from symbolic.numbers.errors import brief
+from symbolic.numbers.limits import Limit
+from symbolic.spectrum.results import Eigenvalue, Spectrum
+
+CHECKED_VALUES = Limit("checked_values", 2_000_000, "values in one check")
+
+_JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"])')
+_JSON_LISTS = ("eigenvalues", "values", "matrix", "rows", "data")
+_PRINTED_LIST = re.compile(r"\s*+(?:array\()?[\[{](?=[\s\[{]*+[-+.\d])")
+_LIST_MARKS = re.compile(r"array\(|\]\)|[\[\]{},]")
+_RECORD = re.compile(r"(?:^[# ]*+|;)\s*+(\w{1,40})\s*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
+
+
+@dataclass
+class Sheet:
+    """Rows of cells as text. A column without a name has the name ''.
+
+    `recorded` is what the file says of itself, and `notes` are the choices made in reading it.
+    """
+
+    numerals: Numerals
+    names: list[str]
+    rows: list[Row]
+    recorded: Mapping[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def source(self) -> Source:
+        return self.numerals.source
+
+    def column(self, position: int) -> list[str]:
+        """The cells of one column. Every row must be as wide as the others, or cells may have slipped."""
+        width = Counter(len(row.cells) for row in self.rows).most_common(1)[0][0]
+        for row in self.rows:
+            if len(row.cells) != width:
+                raise self.source.error(
+                    row.place, f"expected {_columns(width)} as in the other rows, not {row}"
+                )
+        return [row.cells[position] if position < width else "" for row in self.rows]
+
+    def numeric_columns(self) -> list[int]:
+        """The columns that hold more than words."""
+        return [k for k in range(len(self.names)) if not all(is_word(c) or not c for c in self.column(k))]
+
+
+def _columns(count: int) -> str:
+    return "one column," if count == 1 else f"{count} columns,"
+
+
+def source_of(data: Any, encoding: str | None = None) -> Source | None:
+    """The file that `data` names, or None if `data` is the numbers themselves."""
+    if isinstance(data, Source):
+        return data
+    return Source.open(data, encoding) if isinstance(data, str | os.PathLike) else None
+
+
+def read_sheet(
+    data: Any,
+    *,
+    narrowest: int = 1,
+    skip_rows: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Sheet:
+    """The table in a file or a Python object. As text, it has at least `narrowest` columns."""
+    source = source_of(data, encoding)
+    if source is None:
+        sheet = _from_object(Numerals(Source("the values", b""), "."), data)
+    elif is_npy(source):
+        sheet = _from_object(Numerals(source), load_npy(source))
+    elif _PRINTED_LIST.match(source.text) and '"' not in source.text:
+        sheet = _from_printed_list(source, decimal)
+    elif _JSON.match(source.text):
+        sheet = _from_json(Numerals(source, decimal))
+    else:
+        sheet = _from_text(Numerals(source, decimal), narrowest, skip_rows)
+    if not any(row.cells for row in sheet.rows):
+        raise sheet.source.error(None, "there are no numbers to check")
+    CHECKED_VALUES.enforce(len(sheet.rows), "This check", "Check fewer values")
+    return sheet
+
+
+def _from_records(numerals: Numerals, records: Sequence[Mapping[str, Any]]) -> Sheet:
+    names = list(dict.fromkeys(name for record in records for name in record))
+    CHECKED_VALUES.enforce(len(records) * len(names) // 10, "This check", "Check fewer values")
+    rows = [
+        Row(f"item {k}", ["" if record.get(name) is None else number_text(record[name]) for name in names])
+        for k, record in enumerate(records)
+    ]
+    return Sheet(numerals, [str(name) for name in names], rows)
+
+
+def _from_object(numerals: Numerals, data: Any) -> Sheet:
+    if isinstance(data, Spectrum):
+        records = [
+            row.as_dict() if isinstance(row, Eigenvalue) else {"value": row.expression} for row in data
+        ]
+        copies = [{"multiplicity": row.multiplicity} for row in data]
+        return _from_records(numerals, [a | b for a, b in zip(records, copies, strict=True)])
+    if isinstance(data, Curve):
+        return _from_records(numerals, [{"at": x, "value": y} for x, y in zip(data.at, data, strict=True)])
+    if isinstance(data, Mapping):
+        return _from_records(numerals, [{"key": key, "value": value} for key, value in data.items()])
+    array = real_array(numerals.source, data)
+    CHECKED_VALUES.enforce(array.size, "This check", "Check fewer values")
+    if array.ndim > 2:
+        raise numerals.source.error(None, f"expected one or two dimensions, not the shape {array.shape}")
+    names = [str(name) for name in array.dtype.names or getattr(data, "columns", ())]
+    table = array.reshape(-1).tolist() if array.ndim < 2 else array.tolist() if array.size else []
+    rows = [
+        Row(f"item {k}", [number_text(cell) for cell in (row if isinstance(row, list | tuple) else [row])])
+        for k, row in enumerate(table)
+    ]
+    return Sheet(numerals, names or [""] * (array.shape[1] if rows and array.ndim == 2 else 1), rows)
+
+
+def _from_printed_list(source: Source, decimal: str | None) -> Sheet:
+    """A list as Python, numpy, Julia or Mathematica prints it: its line breaks mean nothing."""
+    if re.match(r"[^\[{]*+[\[{]\s*+[\[{]", source.text):
+        if _JSON.match(source.text) and "," in source.text:
+            return _from_json(Numerals(source, decimal))
+        raise source.error(1, "this is a printed list of lists; save it as CSV, JSON or .npy")
+    if not source.text.rstrip(");\n\t ").endswith(("]", "}")):
+        raise source.error(source.text.rstrip().count("\n") + 1, "the list is not closed here")
+    lines = enumerate(_LIST_MARKS.sub(" ", source.text.rstrip(");\n\t ")).split("\n"), 1)
+    return Sheet(Numerals(source), [""], [Row(k, [cell]) for k, line in lines for cell in line.split()])
+
+
+def _from_json(numerals: Numerals) -> Sheet:
+    document = numerals.source.json()
+    recorded = document if isinstance(document, dict) else {}
+    if isinstance(document, dict):
+        lists = {key: value for key, value in document.items() if isinstance(value, list)}
+        known = [key for key in _JSON_LISTS if key in lists]
+        if len({len(each) for each in lists.values()}) == 1 and len(lists) > 1 and not _nested(lists):
+            document = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+        elif known or len(lists) == 1:
+            document = lists[(known or list(lists))[0]]
+        else:
+            raise numerals.source.error(
+                None,
+                f"expected a list under 'eigenvalues', 'values' or 'matrix', not {brief(list(document))}",
+            )
+    if all(isinstance(record, dict) for record in document):
+        return replace(_from_records(numerals, document), recorded=recorded)
+    return replace(_from_object(numerals, document), recorded=recorded)
+
+
+def _nested(lists: Mapping[str, list[Any]]) -> bool:
+    return any(isinstance(item, dict | list) for each in lists.values() for item in each)
+
+
+def _from_text(numerals: Numerals, narrowest: int, skip_rows: int | None) -> Sheet:
+    source = numerals.source
+    table = split(source, narrowest=narrowest, skip_rows=skip_rows, decimal=numerals.mark)
+    # Data is what most rows with numbers look like: so many cells, with words in these places.
+    shapes = Counter(_shape(row) for row in reversed(table.rows[-200:]) if any(map(is_number, row.cells)))
+    if not shapes:
+        last = table.rows[-1]
+        raise source.error(last.place, f"expected numbers, not {source.decoded(last.place, str(last))}")
+    shape = shapes.most_common(1)[0][0]
+    start = next(k for k, row in enumerate(table.rows) if not _is_title(row, shape))
+    titles, rows = table.rows[:start], table.rows[start:]
+    notes = [
+        f"Line {title.place}, {title}, is taken for a title."
+        for title in titles
+        if len(title.cells) == len(shape) == 1 and re.fullmatch(r".[\d.,eE+-]{3,}", title.cells[0])
+    ]
+    if len(rows) > 2 and _counts(rows[0], rows[1:]):
+        notes.append(f"Line {rows[0].place}, {rows[0]}, is taken for the number of rows.")
+        rows = rows[1:]
+    above = "\n".join(source.text.split("\n", int(rows[0].place))[: int(rows[0].place) - 1])
+    recorded = {key: value.strip() for key, value in _RECORD.findall(above)}
+    return Sheet(numerals, table.names(titles, rows[0], len(shape)), rows, recorded, notes)
+
+
+def _shape(row: Row) -> tuple[bool, ...]:
+    return tuple(map(is_word, row.cells))
+
+
+def _is_title(row: Row, shape: tuple[bool, ...]) -> bool:
+    own = _shape(row)
+    if len(own) == len(shape) and row.cells[:2] == ["", "0"]:  # pandas numbers unnamed columns
+        return own != shape or all(cell == str(k) for k, cell in enumerate(row.cells[1:]))
+    # A row that starts with a number and goes on like the data is data, perhaps with a fault.
+    has_number_in_place = len(own) == len(shape) and any(
+        not a and not b for a, b in zip(own, shape, strict=True)
+    )
+    return own != shape and any(own) and not (has_number_in_place and is_number(row.cells[0]))
+
+
+def _counts(first: Row, rest: Sequence[Row]) -> bool:
+    announced = whole(first.cells[0]) if len(first.cells) == 1 else None
+    return announced == len(rest) and not any(len(r.cells) == 1 and whole(r.cells[0]) for r in rest)

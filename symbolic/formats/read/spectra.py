@@ -1,0 +1,134 @@
+"""Lists of eigenvalues: bare, beside an index, with multiplicities, or as our own commands write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from symbolic.formats.read.bonds import integer_label
+from symbolic.formats.read.delimited import chosen_columns, named_column, plain_name
+from symbolic.formats.read.numerals import counts_rows, is_word, parse, whole
+from symbolic.formats.read.sheet import CHECKED_VALUES, Sheet
+from symbolic.numbers.errors import InputError, brief
+
+_INDEX_NAMES = ("index", "key", "idx", "mode", "i", "k", "p", "j", "no", "nr", "number", "id")
+_COPIES_NAMES = ("multiplicity", "degeneracy", "copies", "mult", "deg", "count")
+_VALUE_NAME = re.compile("eig|lam|\u03bb|^ev")
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """One eigenvalue. In a list of the lowest ones it has no `index`, and claims no number of `copies`."""
+
+    place: int | str
+    value: Decimal
+    index: int | None = None
+    copies: int | None = None
+
+
+def listed_eigenvalues(sheet: Sheet, column: Any = None) -> list[Listed]:
+    """Either the lowest eigenvalues, each as often as it occurs, or single ones with their index."""
+    if column == "all" or (column is None and _is_one_line(sheet)):
+        CHECKED_VALUES.enforce(sum(len(row.cells) for row in sheet.rows), "This check", "Check fewer values")
+        cells = [(row.place, cell) for row in sheet.rows for cell in row.cells]
+        start = next((k for k, (_, cell) in enumerate(cells) if not is_word(cell)), 0)
+        return [Listed(place, sheet.numerals.read(place, cell)) for place, cell in cells[start:]]
+    if column is None and _is_wrapped(sheet):
+        raise _unclear(sheet)
+    wide = len(sheet.names) > 1
+    index = named_column(sheet.names, _INDEX_NAMES) if wide else None
+    copies = named_column(sheet.names, _COPIES_NAMES) if wide else None
+    chosen = (
+        [_value_column(sheet, index, copies)]
+        if column is None
+        else chosen_columns(sheet.source, column, sheet.names)
+    )
+    if len(chosen) != 1:
+        raise InputError(f"eigenvalues stand in one column, not in {brief(column)}")
+    places = [row.place for row in sheet.rows]
+    values = [sheet.numerals.read(*cell) for cell in zip(places, sheet.column(chosen[0]), strict=True)]
+    indices = None if index in (None, chosen[0]) else _whole_numbers(sheet, index, "an index", 0)
+    counts = None if copies in (None, chosen[0]) else _whole_numbers(sheet, copies, "a multiplicity", 1)
+    if indices is not None and not _are_lowest(indices, counts, values):
+        claims: Sequence[int | None] = counts or [None] * len(values)
+        return [Listed(*row) for row in zip(places, values, indices, claims, strict=True)]
+    counts = counts or [1] * len(values)
+    CHECKED_VALUES.enforce(sum(counts), "This check", "Check fewer values")
+    return [
+        Listed(p, value) for p, value, count in zip(places, values, counts, strict=True) for _ in range(count)
+    ]
+
+
+def _is_one_line(sheet: Sheet) -> bool:
+    cells = sheet.rows[0].cells
+    indexed = len(cells) == 2 and cells[0] in ("1", "1:") and whole(cells[1]) is None
+    return len(sheet.rows) == 1 and len(cells) > 1 and not indexed and not all(sheet.names[1:])
+
+
+def _is_wrapped(sheet: Sheet) -> bool:
+    """Whether a short last row follows full ones, as Fortran breaks a long list into lines."""
+    *full, last = sheet.rows
+    widths = {len(row.cells) for row in full}
+    return (
+        len(widths) == 1
+        and len(last.cells) < min(widths)
+        and not any(sheet.names)
+        and whole(full[-1].cells[0]) is None
+    )
+
+
+def _unclear(sheet: Sheet) -> InputError:
+    return sheet.source.error(
+        sheet.rows[0].place,
+        f"it is not clear which of {sheet.rows[0]} is the eigenvalue; give columns=N or columns='all' "
+        "(--use-columns N or all),\nor add a header that names 'value' and, if there is one, 'multiplicity'",
+    )
+
+
+def _value_column(sheet: Sheet, index: int | None, copies: int | None) -> int:
+    if len(sheet.names) == 1:
+        return 0
+    if (named := named_column(sheet.names, ("value",))) is not None:
+        return named
+    numeric = [k for k in sheet.numeric_columns() if k not in (index, copies)]
+    if len(numeric) > 1 and _numbers_rows(sheet.column(numeric[0])):
+        numeric = numeric[1:]
+    if len(numeric) == 2 and all(parse(cell) == 0 for cell in sheet.column(numeric[1])):
+        numeric = numeric[:1]  # imaginary parts, as LAPACK's general solvers give them
+    if len(numeric) > 1:
+        numeric = [k for k in numeric if _VALUE_NAME.search(plain_name(sheet.names[k]))]
+    if len(numeric) != 1:
+        raise _unclear(sheet)
+    return numeric[0]
+
+
+def _numbers_rows(cells: Sequence[str]) -> bool:
+    """Whether a column numbers the rows, which may since have been put in another order."""
+    return counts_rows(sorted(cells, key=lambda cell: parse(cell.rstrip(":)")) or 0))
+
+
+def _whole_numbers(sheet: Sheet, column: Any, meaning: str, minimum: int) -> list[int]:
+    numbers = []
+    for row, cell in zip(sheet.rows, sheet.column(column), strict=True):
+        number = integer_label(cell) if whole(cell.rstrip(":)")) is None else whole(cell.rstrip(":)"))
+        if number is None or number < minimum:
+            raise sheet.source.error(
+                row.place, f"{meaning} is a whole number from {minimum}, not {brief(cell)}"
+            )
+        numbers.append(number)
+    return numbers
+
+
+def _are_lowest(indices: Sequence[int], counts: Sequence[int] | None, values: Sequence[Decimal]) -> bool:
+    """Whether the rows cover the spectrum from its start without a gap, or only single indices."""
+    rows = sorted(zip(indices, counts or [1] * len(indices), strict=True))
+    if rows[0][0] > 1:
+        return False
+    if all(index + count == following for (index, count), (following, _) in pairwise(rows)):
+        return True
+    # The index may number the distinct eigenvalues instead.
+    return len(set(values)) == len(values) and all(b[0] == a[0] + 1 for a, b in pairwise(rows))

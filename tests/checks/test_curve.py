@@ -1,0 +1,85 @@
+import numpy
+import pytest
+
+import symbolic as st
+from tests.oracles import float_matrix
+
+POLYMER = st.Polymer(st.T1(1), "0.6")
+RATES = numpy.linalg.eigvalsh(float_matrix(POLYMER))[1:]
+AT = numpy.logspace(-1, 1, 6)
+
+
+def relaxation(t):
+    return numpy.exp(-2 * numpy.outer(t, RATES)).mean(axis=1)
+
+
+def storage(omega):
+    x = numpy.outer(omega, 1 / (2 * RATES))
+    return (x**2 / (1 + x**2)).mean(axis=1)
+
+
+def kinds(name, values, at=AT, **options):
+    return [fault.kind for fault in st.check_curve(POLYMER, name, values, at=at, **options).faults]
+
+
+def test_plain_sums_pass_in_every_form():
+    assert st.assert_curve(POLYMER, "storage", storage(AT), at=AT).certified
+    assert kinds("storage", numpy.column_stack([AT, storage(AT)]), at=None) == []
+    assert kinds("storage", dict(zip(AT, storage(AT), strict=True)), at=None) == []
+    assert kinds("loss", st.loss_modulus(POLYMER, ["1/3", 2]), at=None) == []
+    assert kinds("relaxation", 7 * relaxation(AT / 3), tau_mon=3, modulus_unit=7) == []
+    assert kinds("relaxation-times", 1 / RATES[:3], at=[1, 2, 3]) == []
+
+
+def test_the_usual_faults():
+    assert kinds("relaxation", relaxation(AT / 2)) == ["time-factor"]
+    assert kinds("relaxation", 8 * relaxation(AT / 2)) == ["time-factor", "factor"]
+    assert kinds("storage", storage(2 * numpy.pi * AT)) == ["time-factor"]
+    assert kinds("loss", storage(AT)) == ["swapped"]
+    with pytest.raises(AssertionError, match=r"inverse of N/\(N\s-\s1\)"):
+        st.assert_curve(POLYMER, "storage", storage(AT) * 8 / 9, at=AT)
+
+
+def test_one_wrong_point_is_the_worst():
+    values = storage(AT)
+    values[3] *= 1.001
+    report = st.check_curve(POLYMER, "storage", values, at=AT)
+    assert [fault.kind for fault in report.faults] == ["inaccurate"]
+    assert report.worst(1)[0].place == "item 3"
+
+
+def test_rounded_points_are_suspected():
+    report = st.check_curve(POLYMER, "storage", storage(AT), at=[f"{x:.5g}" for x in AT])
+    assert not report.passed and "omega is written with 5 digits" in report.notes[0]
+
+
+def test_zeros_and_underflow():
+    assert kinds("storage", [1e-17, *storage([1])], at=[0, 1]) == []
+    assert kinds("storage", [1e-3, *storage([1])], at=[0, 1]) == ["inaccurate"]
+    assert kinds("relaxation", relaxation([1, 1e5]), at=[1, 1e5]) == []
+    assert kinds("relaxation", [0], at=[100]) == ["inaccurate"]
+
+
+def test_observables_that_are_one_number():
+    rg2 = (1 / RATES).sum() / 9
+    assert kinds("rg2", rg2, at=None) == []
+    assert kinds("rg2", 3 * rg2, at=None) == ["factor"]
+    assert kinds("rg2", 1.1 * rg2, at=None) == ["inaccurate"]
+    assert st.check_curve(st.Polymer(st.chain(4), 0), "wiener", 10).passed
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "at", "message"),
+    [
+        ("nonsense", [1], [1], "unknown observable"),
+        ("storage", [1, 2], [1], "2 values, but 1 points"),
+        ("storage", [1, 2], None, "beside each value"),
+        ("storage", [1], [-1], "negative"),
+        ("rg2", [1], [1], "no curve"),
+        ("rg2", [1, 2], None, "one number"),
+        ("distances", [1], None, "distance_array"),
+    ],
+)
+def test_bad_input(name, values, at, message):
+    with pytest.raises(st.InputError, match=message):
+        kinds(name, values, at=at)

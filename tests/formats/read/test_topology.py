@@ -1,0 +1,230 @@
+import gzip
+import json
+from fractions import Fraction
+
+import networkx
+import pytest
+
+from symbolic import InputError, LimitError, Tree, chain, read_stiffness, read_tree, set_work_limits
+from tests.oracles import random_tree
+
+BONDS = [(1, 2), (2, 3), (2, 4), (4, 5)]
+CLEAN = "1 2\n2 3\n2 4\n4 5\n"
+
+
+def bond_set(bonds):
+    return set(map(frozenset, bonds))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.strip(),
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("utf-32"),
+        gzip.compress(CLEAN.encode(), mtime=0),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\n\n"),
+        CLEAN.replace(" ", "\t"),
+        CLEAN.replace(" ", ","),
+        CLEAN.replace(" ", ", "),
+        CLEAN.replace(" ", ";"),
+        "sep=;\n" + CLEAN.replace(" ", ";"),
+        "My small dendrimer, 2nd try\n" + CLEAN,
+        "Bonds\nfrom to\n" + CLEAN,
+        "5\n" + CLEAN,
+        "# bonds\n1 2 # first\n2 3\n! more\n2 4\n4 5\n",
+        "# caf\xe9\n".encode("cp1252") + CLEAN.encode(),
+        "source,target\n1,2\n2,3\n,\n2,4\n4,5\n,\n",
+        ",source,target\n0,1,2\n1,2,3\n2,2,4\n3,4,5\n",
+        ",0,1\n0,1,2\n1,2,3\n2,2,4\n3,4,5\n",
+        '"a" "b"\n"1" 1 2\n"2" 2 3\n"3" 2 4\n"4" 4 5\n',
+        "1 1 2\n2 2 3\n3 2 4\n4 4 5\n",
+        "1 1 1 2\n2 1 2 3\n3 1 2 4\n4 1 4 5\n",
+        "1;2;0,5\n2;3;0,5\n2;4;1,5\n4;5;0,5\n",
+        "1 2 {}\n2 3 {'weight': 2}\n2 4 {}\n4 5 {}\n",
+        CLEAN + "2 1\n3 2\n4 2\n5 4\n",
+        "".join(f"{u:.18e} {v:.18e}\n" for u, v in BONDS),
+        "[[1, 2], [2, 3], [2, 4], [4, 5]]",
+    ],
+)
+def test_edge_lists_as_people_save_them(saved, content):
+    assert read_tree(saved(content)) == Tree(BONDS)
+
+
+def test_labels_stay_as_they_are(saved):
+    tree = read_tree(saved('from,to\n=A1,a_b%\n=A1,007\n007,"x, y"\n007,\u03b1\n'))
+    assert tree.beads == ("=A1", "a_b%", "007", "x, y", "\u03b1")
+
+
+def test_a_code_page_must_be_named(saved):
+    path = saved("c\xf4t\xe9,a\na,b\n".encode("cp1252"))
+    with pytest.raises(InputError, match=r"line 1: .*encoding"):
+        read_tree(path)
+    assert read_tree(path, encoding="cp1252").beads[0] == "c\xf4t\xe9"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("# nothing\n", "no data"),
+        ("a b\nb c\nc d\nd b\n", r"line 4: .*'[bcd]' - '[bcd]' - '[bcd]' - '[bcd]' form a cycle"),
+        ("1 2\n2 3\n4 5\n", "line 3: .*forest"),
+        ("1 2\n2 2\n", "line 2: .*itself"),
+        ("1 2\n2 3\n1 2\n", "line 3: .*twice"),
+        ("1 2\n2\n2 3\n", "line 2: expected 2 columns"),
+        ("1 2\n2 3 4\n3 5\n", "line 2: expected 2 columns"),
+        ("1,2\n,3\n2,4\n", "line 2: .*empty"),
+        ("5 7 9\n7 8 2\n8 1 4\n", "line 1: .*--bond-columns"),
+        ("5 4\n" + CLEAN, "line 1: .*may count the beads"),
+        ('a,b\n"b,c\n', "line 2: .*quotation"),
+        ("1 2\n\x00\x01\x02 3\n", "line 2: .*binary"),
+        (b"PK\x03\x04rest", "workbook"),
+        ('{"nodes": [],\n "edges": [}', "line 2: broken JSON"),
+        ('{"nodes": [1, 2]}', "'edges' or 'links'"),
+        ('{"nodes": [1, 2, 3], "edges": [[1, 2]]}', "node 3: .*forest"),
+        ('{"edges": [{"source": 1}]}', "edge 1"),
+        ('{"edges": ' + "[" * 100_000, "nested too deeply"),
+        ("<graphml>\n<graph>\n</graphml>", "line 3: broken XML"),
+        ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "DOCTYPE"),
+        ("((a,b),\nc;", "line 2: .*closed"),
+        ("(a,b));", "closes no"),
+        ("(a\nb,c);", "line 1: a ',' is missing"),
+        ("(a:x,b);", "branch length"),
+    ],
+)
+def test_faults_are_named_with_their_place(saved, content, message):
+    with pytest.raises(InputError, match=message):
+        read_tree(saved(content))
+
+
+def test_options_settle_what_is_unclear(saved):
+    assert read_tree(saved("5 7 9\n7 8 2\n8 1 4\n"), columns=(1, 2)).beads == (1, 5, 7, 8)
+    assert read_tree(saved("5 4\n" + CLEAN), skip_rows=1) == Tree(BONDS)
+    with pytest.raises(InputError, match="molecule does not apply"):
+        read_tree(saved(CLEAN), molecule=1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_networkx_writes(tmp_path, seed):
+    graph = random_tree(20, seed).to_networkx()
+    if seed % 2:
+        graph = networkx.relabel_nodes(graph, lambda bead: f"C{bead}")
+    path = tmp_path / "tree"
+    writers = [
+        networkx.write_edgelist,
+        networkx.write_graphml,
+        lambda graph, path: path.write_text(json.dumps(networkx.node_link_data(graph, edges="edges"))),
+        lambda graph, path: path.write_text(json.dumps(networkx.node_link_data(graph, edges="links"))),
+    ]
+    for write in writers:
+        write(graph, path)
+        assert bond_set(read_tree(path).bonds) == bond_set(graph.edges)
+
+
+def lammps(molecules, bonds):
+    atoms = "".join(f"{atom} {molecule} 1 0.0 0.0 0.0\n" for atom, molecule in enumerate(molecules, 1))
+    rows = "".join(f"{k} C-C {u} {v} # bond\n" for k, (u, v) in enumerate(bonds, 1))
+    return (
+        f"3 atoms in a title\n\n{len(molecules)} atoms\n{len(bonds)} bonds\n0 9 xlo xhi\n\n"
+        f"Bond Coeffs\n\n1 30 1.5\n\nAtoms # bond\n\n{atoms}\nBonds\n\n{rows}\nAngles\n\n1 1 1 2 3\n"
+    )
+
+
+def test_lammps_solvent_is_left_out(saved):
+    assert read_tree(saved(lammps([1] * 5 + [0, 2, 3], BONDS))) == Tree(BONDS)
+
+
+def test_lammps_molecules_are_listed_and_picked(saved):
+    path = saved(lammps([4] * 5 + [9, 9], [*BONDS, (6, 7)]))
+    with pytest.raises(InputError, match=r"--molecule 4\), from\n4 \(5 beads\), 9 \(2 beads\)"):
+        read_tree(path)
+    assert read_tree(path, molecule=9).beads == (6, 7)
+    with pytest.raises(InputError, match="no molecule 5"):
+        read_tree(path, molecule=5)
+    assert read_tree(saved(lammps([1] * 7, [*BONDS, (6, 7)])), molecule="atom:3") == Tree(BONDS)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("Bonds\n\n", "Bonds\n", "line 20: LAMMPS skips this line"),
+        ("4 bonds", "6 bonds", "announces 6 bonds"),
+        ("C-C 4 5", "C-C 4 8", "line 24: .*no atom 8"),
+        ("C-C 4 5", "C-C 4", "line 24: a bond is"),
+        ("C-C 4 5", "C-C 4 1", "line 24: .*cycle"),
+    ],
+)
+def test_broken_lammps(saved, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_tree(saved(lammps([1] * 5, BONDS).replace(old, new)))
+
+
+def test_newick_names_every_node(saved):
+    tree = read_tree(saved("[&R] ((a:1e-3,'b c''d':2)x:0.5[note],\n(a,):1)root;"))
+    assert tree.beads == ("root", "x", "a", "b c'd", "node_1", "a_2", "node_2")
+    assert [tree.functionality(bead) for bead in tree.beads] == [2, 3, 1, 1, 3, 1, 1]
+
+
+def test_newick_wrapped_at_a_fixed_width(saved):
+    text = "(" + ",".join(f"species{k}:12.5000" for k in range(40)) + ")root;"
+    wrapped = "\n".join(text[k : k + 61] for k in range(0, len(text), 61))
+    assert read_tree(saved(wrapped)) == read_tree(saved(text))
+
+
+def test_deep_newick_needs_no_recursion(saved):
+    tree = read_tree(saved("(" * 30_000 + ")" * 30_000 + ";"))
+    assert (tree.size, tree.functionalities) == (30_001, (1, 2))
+
+
+def test_size_limits(saved):
+    with set_work_limits(file_bytes=100):
+        for content in (CLEAN * 50, gzip.compress(b"\n" * 10_000)):
+            with pytest.raises(LimitError, match="file_bytes"):
+                read_tree(saved(content))
+    with set_work_limits(file_lines=3), pytest.raises(LimitError, match="file_lines"):
+        read_tree(saved(CLEAN))
+
+
+def test_a_missing_file_or_a_folder(tmp_path):
+    for path in (tmp_path, tmp_path / "none"):
+        with pytest.raises(InputError, match="cannot read"):
+            read_tree(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 0.25\n2 0.001\n",
+        "1,0.25\n2,1.0D-03\n",
+        "1 0,25\n2 0,001\n",
+        "Stiffness of chain A\nbead;q\n1;0,25\n2;1/1000\n",
+        "q,note,bead\n0.25,soft,1\n0.001,softer,2\n",
+        ",bead,stiffness\n0,1,0.25\n1,2,0.001\n",
+        '{"1": 0.25, "2": "1/1000"}',
+    ],
+)
+def test_stiffness_files(saved, content):
+    assert read_stiffness(saved(content), chain(4)) == {1: Fraction(1, 4), 2: Fraction(1, 1000)}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1 0.2\n7 0.2\n", "line 2: .*no bead"),
+        ("1 0.2\n2 1.0\n", r"line 2: .*\[0, 1\)"),
+        ("1 0.2\n0 0.2\n", "line 2: .*ends the tree"),
+        ("1 0.2\n1 0.3\n", "line 2: .*another stiffness"),
+        ("1 0.2\n2 nan\n", "line 2: .*not a finite"),
+        ("1 0.2\n2\n", "line 2"),
+        ("1;0.2\n2;0,3\n", "line 2: .*decimal mark"),
+    ],
+)
+def test_broken_stiffness_files(saved, content, message):
+    with pytest.raises(InputError, match=message):
+        read_stiffness(saved(content), chain(4))
