@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 from symbolic.model.distances import distance_array, distance_matrix, mean_square_distance
@@ -14,14 +13,21 @@ from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import rational
 from symbolic.numbers.value import Value
+from symbolic.observables.contacts import contact_density
+from symbolic.observables.expressions import exact_unit
+from symbolic.observables.moduli import loss_modulus, storage_modulus
+from symbolic.observables.relaxation import mean_square_displacement, relaxation_modulus
+from symbolic.observables.scattering import form_factor, kratky
+from symbolic.observables.shape import asphericity, prolateness
 from symbolic.observables.size import gyration_radius_squared, wiener_index
+from symbolic.observables.states import density_of_states, relaxation_times
 
 UNITS = ("bond_length", "tau_mon", "modulus_unit")
 
 
 @dataclass(frozen=True)
 class Observable:
-    """A function of a polymer and, unless `argument` is None, of that variable. Labels are LaTeX mathematics."""
+    """A function of a polymer and, unless `argument` is None, of that variable. Labels are in LaTeX."""
 
     function: Callable[..., Any]
     title: str
@@ -34,18 +40,6 @@ class Observable:
         """The keyword arguments that `function` takes."""
         parameters = inspect.signature(self.function).parameters.values()
         return tuple(each.name for each in parameters if each.kind is each.KEYWORD_ONLY)
-
-
-class _Later:
-    def __init__(self, module: str, name: str) -> None:
-        self.load = lambda: getattr(import_module(f"symbolic.observables.{module}"), name)
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return self.load()(*arguments, **options)
-
-    @property
-    def __signature__(self) -> inspect.Signature:
-        return inspect.signature(self.load())
 
 
 def _distances(
@@ -67,15 +61,6 @@ def _distances(
         distance if exact or distance.free_symbols else Value.from_fraction(rational(distance, "L"), digits)
     )
 
-
-asphericity, prolateness = _Later("shape", "asphericity"), _Later("shape", "prolateness")
-contact_density = _Later("contacts", "contact_density")
-form_factor, kratky = _Later("scattering", "form_factor"), _Later("scattering", "kratky")
-storage_modulus, loss_modulus = _Later("moduli", "storage_modulus"), _Later("moduli", "loss_modulus")
-relaxation_modulus = _Later("relaxation", "relaxation_modulus")
-mean_square_displacement = _Later("relaxation", "mean_square_displacement")
-relaxation_times = _Later("states", "relaxation_times")
-density_of_states = _Later("states", "density_of_states")
 
 OBSERVABLES = {
     "rg2": Observable(gyration_radius_squared, "mean-square gyration radius", r"\langle R_g^2\rangle"),
@@ -118,11 +103,10 @@ def observe(name: str, polymer: Any, at: Any = None, *, digits: int = DEFAULT_DI
     record, polymer = observable(name), as_polymer(polymer)
     if record.argument is None and at is not None:
         raise InputError(f"{name} is no curve, so it is not taken at any points; leave out 'at'")
-    for option in options:
-        if option not in (*record.options, *UNITS, "exact") or (
-            option == "exact" and record.function is not wiener_index and option not in record.options
-        ):
+    for option in options.keys() - record.options:
+        if option not in UNITS:
             raise InputError(f"{name} has no option {brief(option)}")
+        exact_unit(options[option], option)
     options["digits"] = checked_digits(digits)
     taken = {option: value for option, value in options.items() if option in record.options}
     return record.function(polymer, *([] if at is None else [at]), **taken)

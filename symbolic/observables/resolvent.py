@@ -70,7 +70,7 @@ class Resolvent:
         return self.log_determinant(z)[1]
 
     def accurately(self, compute: Callable[[], Sequence[Any]], bits: int, terms: int = 2) -> Sequence[Any]:
-        """The balls that `compute` gives on series of `terms` terms, each to a relative accuracy of `bits`."""
+        """The balls that `compute` gives on series of `terms` terms, each with `bits` accurate bits."""
         while True:
             working = bits + self._loss + _SPARE_BITS
             WORKING_BITS.enforce(working, self.work, "Ask for fewer digits, or for less extreme points")

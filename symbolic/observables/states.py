@@ -65,7 +65,7 @@ def relaxation_times(
 
 
 def _rates(polymer: Polymer, modes: set[int], digits: int) -> dict[int, Eigenvalue]:
-    """The eigenvalue of each mode: from one spectrum if they are most of its lower end, or else one by one."""
+    """The eigenvalue of each mode: from one spectrum if they are most of its lower end, or else by index."""
     end = max(modes) + 1
     if end > 2 * len(modes):
         return dict(zip(sorted(modes), eigenvalues_at(polymer, sorted(modes), digits), strict=True))

@@ -1,0 +1,41 @@
+import inspect
+
+import pytest
+
+import symbolic as st
+from symbolic.observables.registry import OBSERVABLES
+
+POLYMER = st.Polymer(st.chain(3), "0.5")
+
+
+@pytest.mark.parametrize("record", OBSERVABLES.values(), ids=OBSERVABLES)
+def test_a_record_names_the_variable_of_its_function(record):
+    parameters = inspect.signature(record.function).parameters
+    variables = [name for name in parameters if name not in record.options][1:]
+    assert variables == ([record.argument] if record.argument else [])
+
+
+def test_each_observable_takes_the_units_that_it_depends_on():
+    units = {"bond_length": 3, "tau_mon": 2, "modulus_unit": 5}
+    assert st.observe("RG2", POLYMER, **units) == 5
+    assert st.observe("wiener", POLYMER, **units) == 4
+    assert st.observe("storage", POLYMER, 1, **units) == st.storage_modulus(POLYMER, 2, modulus_unit=5)
+    assert float(st.observe("relaxation_times", POLYMER, 1, **units)) == 3
+    assert st.observe("distances", POLYMER, beads=(0, 2), **units) == 27
+    assert st.observe("distances", POLYMER, **units)[0].tolist() == [0, 9, 27]
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cause"),
+    [
+        ("viscosity", {}, "the names are rg2, wiener"),
+        ("rg2", {"at": 1}, "no curve"),
+        ("rg2", {"tau": 1}, "no option 'tau'"),
+        ("rg2", {"tau_mon": -1}, "must be positive"),
+        ("wiener", {"digits": 0}, "digits"),
+        ("distances", {"beads": 1}, "a pair"),
+    ],
+)
+def test_bad_input_names_its_cause(name, arguments, cause):
+    with pytest.raises(st.InputError, match=cause):
+        st.observe(name, POLYMER, **arguments)
