@@ -1,0 +1,186 @@
+"""Real closed forms, in ascending order, for polynomials up to degree four whose roots are all real.
+
+Cubics take Viete's cosines, and quartics Euler's three square roots. With symbols, both are solved for
+1/lam, which stays finite as q goes to 1: so the small eigenvalues do not cancel against a large one.
+
+No square root is taken of a difference that can vanish, and the angle is an atan2, because an arccos of
+1 + rounding is complex. So double roots need no special case.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from symbolic.numbers.balls import precision
+from symbolic.spectrum.family import Family, coefficients_in, in_first_variable
+
+# Past this many possible terms in the discriminant, a closed form is of no use to anyone.
+_MOST_TERMS = 50_000
+
+
+def has_closed_form(family: Family) -> bool:
+    """Whether `closed_forms` takes this polynomial."""
+    terms = math.prod(1 + (2 * family.degree - 2) * int(power) for power in family.flint.degrees()[1:])
+    return family.degree == 1 or (family.degree <= 4 and terms <= _MOST_TERMS)
+
+
+def closed_forms(family: Family) -> list[sympy.Expr]:
+    """The roots of an irreducible polynomial. Past degree two, they must be positive."""
+    solver = _Solver(family)
+    if family.degree <= 2:
+        return solver.radicals(_coefficients(family.flint))
+    coefficients = _coefficients(family.flint, reverse=bool(family.symbols))
+    scaled = solver.cubic(*coefficients) if family.degree == 3 else solver.quartic(*coefficients)
+    if not family.symbols:
+        return [root / solver.factored(family.degree * coefficients[0]) for root in scaled]
+    return [
+        solver.factored(family.degree * coefficients[0], 1 / rest, 1 / content)
+        for content, rest in (time.primitive() for time in reversed(scaled))
+    ]
+
+
+def _coefficients(polynomial: Any, reverse: bool = False) -> list[Any]:
+    """Those of lam, or of 1/lam, from the highest power down. The first is positive for small symbols."""
+    found = coefficients_in(polynomial, 0)[:: 1 if reverse else -1]
+    return found if found[0].coeffs()[-1] > 0 else [-coefficient for coefficient in found]
+
+
+class _Solver:
+    """Takes coefficients as flint polynomials in the symbols, highest power first, and gives sympy."""
+
+    def __init__(self, family: Family) -> None:
+        self.symbols = family.symbols
+        self.bounds: dict[sympy.Expr, sympy.Rational] = {}
+        for expression, bound in family.ranges:
+            self.bounds[expression] = min(bound, self.bounds.get(expression, bound))
+
+    def radicals(self, coefficients: list[Any]) -> list[sympy.Expr]:
+        if len(coefficients) == 2:
+            a, b = coefficients
+            return [self.factored(-b, denominator=a)]
+        a, b, c = coefficients
+        outside, inside = self.square_part(b**2 - 4 * a * c)
+        common = b.gcd(outside).gcd(2 * a)
+        common *= 1 if common.coeffs()[-1] > 0 else -1
+        roots = (self.factored(sign * outside / common, self.sqrt(inside)) for sign in (-1, 1))
+        return [
+            self.factored(a**0, self.factored(-b / common) + root, denominator=2 * a / common)
+            for root in roots
+        ]
+
+    def cubic(self, a: Any, b: Any, c: Any, d: Any) -> list[sympy.Expr]:
+        """3a times the roots: -b + y, where y^3 - 3 spread y = skew."""
+        spread, skew = b**2 - 3 * a * c, 9 * a * b * c - 2 * b**3 - 27 * a**2 * d
+        scale, radicand = self.square_part(spread)
+        # Where all three roots meet, the angle would be atan2(0, 0). Mostly, the vanishing factor cancels.
+        vanishing = scale / scale.content()
+        if (skew % vanishing**3).is_zero():
+            spread, skew = spread / vanishing**2, skew / vanishing**3
+        outside, inside = self.square_part(4 * spread**3 - skew**2)
+        whole = outside.gcd(skew).content()
+        third = (
+            sympy.atan2(self.factored(outside / whole, self.sqrt(inside)), self.factored(skew / whole)) / 3
+        )
+        cosines = -sympy.cos(third - sympy.pi / 3), -sympy.cos(third + sympy.pi / 3), sympy.cos(third)
+        offsets = (self.factored(2 * scale, self.sqrt(radicand), cosine) for cosine in cosines)
+        return [self.factored(-b) + offset for offset in self.zero_with(spread, offsets)]
+
+    def quartic(self, a: Any, b: Any, c: Any, d: Any, e: Any) -> list[sympy.Expr]:
+        """4a times the roots: -b +- s1 +- s2 +- s3, where the squares of the s solve the resolvent cubic."""
+        total = 3 * b**2 - 8 * a * c
+        pairs = 3 * b**4 - 16 * a * b**2 * c + 16 * a**2 * (c**2 + b * d) - 64 * a**3 * e
+        product = 4 * a * b * c - b**3 - 8 * a**2 * d
+        centre, z = self.factored(-b), a.context().gen(0)
+        if product.is_zero() and not self.symbols:
+            inner, outer = (sympy.sqrt(self.factored(total) + k * self.sqrt(pairs)) for k in (-2, 2))
+            return [centre - outer, centre - inner, centre + inner, centre + outer]
+        factors = (z**3 - total * z**2 + pairs * z - product**2).factor()[1]
+        if len(factors) > 1 and not self.symbols:  # with symbols, these roots could change their order
+            squares = sorted(root for factor, _ in factors for root in self.radicals(_coefficients(factor)))
+            s1, s2, s3 = map(sympy.sqrt, squares)
+            s1 *= self.sign(product)
+        else:
+            s2, s3 = (sympy.sqrt(root / 3) for root in self.cubic(a**0, -total, pairs, -(product**2))[1:])
+            # The smallest s changes sign, and its square touches zero. So it comes from s1 s2 s3 = product.
+            s1, s2 = self.zero_with(pairs, [self.factored(product, 1 / s2, 1 / s3), s2])
+        return [centre - s3 - s2 + s1, centre - s3 + s2 - s1, centre + s3 - s2 - s1, centre + s3 + s2 + s1]
+
+    def zero_with(self, polynomial: Any, expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+        """The expressions, with the case 0 where `polynomial` vanishes, unless it provably never does."""
+        origin = [0] * (len(self.symbols) + 1)
+        doubtful = [f for f, _ in polynomial.factor()[1] if f(*origin) == 0 or not self.sign(f)]
+        vanishes = sympy.Or(*(sympy.Eq(self.expanded(factor), 0) for factor in doubtful))
+        return [sympy.Piecewise((0, vanishes), (expression, True)) for expression in expressions]
+
+    def sign(self, polynomial: Any) -> int:
+        """The sign where every symbol is positive and in range; 0 if it is not proved to be constant."""
+        x, *gens = polynomial.context().gens()
+        for position, symbol in enumerate(self.symbols, start=1):
+            if polynomial.degrees()[position] > 0:
+                if symbol not in self.bounds:
+                    return 0
+                polynomial = _on_half_line(polynomial, position, self.bounds[symbol])
+        signs = {1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs()}
+        if len(signs) == 1:
+            return signs.pop()
+        if sum(power > 0 for power in polynomial.degrees()) > 1:
+            return 0
+        single = in_first_variable(polynomial.compose(*[x] * (len(gens) + 1)))
+        with precision(53):
+            roots = single.complex_roots()
+        if any(root.imag.contains(0) and not root.real <= 0 for root, _ in roots):
+            return 0
+        return 1 if single.leading_coefficient() > 0 else -1
+
+    def square_part(self, polynomial: Any) -> tuple[Any, Any]:
+        """(outside, inside) with polynomial = outside^2 inside, and outside never negative in range."""
+        content, factors = polynomial.factor()
+        outside = polynomial**0 * _square_divisor(content)
+        for factor, power in factors:
+            if power > 1:
+                sign = self.sign(factor)
+                outside *= (sign * factor) ** (power // 2) if sign else factor ** (power // 4 * 2)
+        return outside, polynomial / outside**2
+
+    def sqrt(self, polynomial: Any) -> sympy.Expr:
+        return sympy.sqrt(self.factored(polynomial))
+
+    def factored(self, polynomial: Any, *others: sympy.Expr, denominator: Any = None) -> sympy.Expr:
+        """The polynomial times `others`, in factors that are positive for small symbols: 1 - q, not q - 1."""
+        number, powers = sympy.S.One, []
+        for part, side in [(polynomial, 1)] + ([] if denominator is None else [(denominator, -1)]):
+            content, factors = part.factor()
+            number *= sympy.Integer(int(content)) ** side
+            for factor, power in factors:
+                sign = 1 if factor.coeffs()[-1] > 0 else -1
+                number *= sign**power
+                powers.append(self.expanded(sign * factor) ** (side * power))
+        return sympy.Mul(number, *powers, *others)
+
+    def expanded(self, polynomial: Any) -> sympy.Expr:
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    int(coefficient), *(s ** int(k) for s, k in zip(self.symbols, powers[1:], strict=True))
+                )
+                for powers, coefficient in polynomial.terms()
+            )
+        )
+
+
+def _on_half_line(polynomial: Any, position: int, bound: sympy.Rational) -> Any:
+    """The numerator after s -> bound s/(1 + s), which maps s > 0 onto (0, bound)."""
+    s, degree = polynomial.context().gen(position), polynomial.degrees()[position]
+    return sum(
+        coefficient * (bound.p * s) ** k * (bound.q * (1 + s)) ** (degree - k)
+        for k, coefficient in enumerate(coefficients_in(polynomial, position))
+    )
+
+
+def _square_divisor(number: Any) -> int:
+    """A number whose square divides this one. Large prime squares are not looked for."""
+    return math.prod(int(p) ** (int(k) // 2) for p, k in abs(number).factor_smooth(15))

@@ -1,0 +1,198 @@
+"""A polynomial in lam whose coefficients depend on stiffness symbols, and the range that those may take."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mpoly_ctx, fmpz_poly
+
+from symbolic.model.polymer import Polymer
+from symbolic.model.symbols import lam, q
+from symbolic.numbers.balls import precision
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.large import LargePoly
+from symbolic.spectrum.polynomials import variables
+from symbolic.spectrum.roots import Factors
+
+# A value for each symbol.
+Point = tuple[Fraction, ...]
+
+
+def as_point(values: Sequence[sympy.Rational]) -> Point:
+    return tuple(Fraction(value.p, value.q) for value in values)
+
+
+class Range(NamedTuple):
+    """The condition 0 <= expression < bound."""
+
+    expression: sympy.Expr
+    bound: sympy.Rational
+
+    def holds(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> bool:
+        """False only if the expression is a number at `point`, and out of range."""
+        value = self.expression.xreplace(point)
+        return not value.is_number or bool(value.is_comparable and 0 <= value < self.bound)
+
+    def refusal(self, value: sympy.Expr) -> InputError:
+        pole = "; the model has a pole there, so only limits exist" if value == self.bound else ""
+        return InputError(
+            f"{brief(self.expression)} must lie in [0, {self.bound}), but it is {brief(value)}{pole}"
+        )
+
+
+def ranges(polymer: Polymer) -> tuple[Range, ...]:
+    """What the polymer's symbols must satisfy for every bead to have 0 <= q_v < 1/(f - 1)."""
+    found = set()
+    for site, stiffness in polymer._sites.items():
+        if stiffness.free_symbols:
+            scale, expression = stiffness.as_content_primitive()
+            found.add(Range(expression, 1 / (scale * (site.functionality - 1))))
+    return tuple(sorted(found, key=sympy.default_sort_key))
+
+
+class Family(sympy.Atom):
+    """An integer polynomial in lam and `symbols`, as one leaf of a sympy expression.
+
+    All roots of a polynomial share it. sympy compares, hashes and sorts it by a digest, and never looks
+    inside. `real` says that all roots are known to be real in the `ranges`; otherwise that is checked.
+    """
+
+    is_commutative = True
+
+    def __new__(
+        cls, polynomial: Any, symbols: Sequence[sympy.Symbol], ranges: Sequence[Range], real: bool = True
+    ) -> Family:
+        self = super().__new__(cls)
+        if isinstance(polynomial, fmpz_poly):
+            polynomial = {(power,): c for power, c in enumerate(polynomial.coeffs())}
+        if isinstance(polynomial, dict):
+            polynomial = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex").from_dict(polynomial)
+        self.flint, self.symbols, self.ranges, self.real = polynomial, tuple(symbols), tuple(ranges), real
+        self.degree = int(polynomial.degrees()[0])
+        self.digest = hashlib.sha256(f"{polynomial} {self.symbols} {self.ranges}".encode()).hexdigest()
+        return self
+
+    @classmethod
+    def of_polymer(cls, polymer: Polymer, factor: Any) -> Family:
+        """The family of a factor of one of the polymer's `block_polynomials`."""
+        return cls(factor, variables(polymer), ranges(polymer))
+
+    @classmethod
+    def of_expression(cls, polynomial: Any) -> Family:
+        """The family of a user's sympy polynomial. A symbol named q must lie in [0, 1)."""
+        if not isinstance(polynomial, sympy.Expr | sympy.Poly) or lam not in polynomial.free_symbols:
+            raise InputError(f"a Root needs a sympy polynomial in the symbol lam, not {brief(polynomial)}")
+        symbols = sorted(polynomial.free_symbols - {lam}, key=sympy.default_sort_key)
+        try:
+            poly = sympy.Poly(polynomial.as_expr(), lam, *symbols, domain="QQ").clear_denoms()[1]
+        except sympy.polys.polyerrors.BasePolynomialError:
+            raise InputError(
+                f"a Root needs a polynomial with rational coefficients, not {brief(polynomial)}"
+            ) from None
+        limits = [Range(symbol, sympy.S.One) for symbol in symbols if symbol.name == q.name]
+        return cls({powers: int(c) for powers, c in poly.terms()}, symbols, limits, real=False)
+
+    def require_in_range(self, values: Sequence[sympy.Expr]) -> None:
+        """Refuse values of the symbols that put a stiffness out of range."""
+        point = dict(zip(self.symbols, values, strict=True))
+        for symbol, value in point.items():
+            if value.is_number and not (value.is_comparable and value.is_finite):
+                raise InputError(f"{symbol} must be a finite real number, not {brief(value)}")
+        for condition in self.ranges:
+            if not condition.holds(point):
+                raise condition.refusal(condition.expression.xreplace(point))
+
+    def require_near_zero(self, values: Sequence[sympy.Expr], x: sympy.Symbol) -> None:
+        """Refuse values that make a stiffness negative as soon as x is positive."""
+        for condition in self.ranges:
+            value = condition.expression.xreplace(dict(zip(self.symbols, values, strict=True)))
+            if value.as_leading_term(x).as_coeff_exponent(x)[0].is_negative:
+                raise InputError(f"{brief(condition.expression)} is negative on this side of the point")
+
+    def substituted(self, values: tuple[sympy.Expr, ...]) -> sympy.Poly:
+        """The Poly in lam at these values of the symbols."""
+        if values == self.symbols:
+            return self.poly
+        if all(value.is_Rational for value in values):
+            factors = self.at(as_point(values))
+            return Family(math.prod(factor**power for factor, power in factors), (), ()).poly
+        return sympy.Poly(self.poly.as_expr().xreplace(dict(zip(self.symbols, values, strict=True))), lam)
+
+    def at(self, point: Point) -> Factors:
+        """The square-free factors of the polynomial in lam at these values of the symbols."""
+        return _factors_at(self, point)
+
+    @cached_property
+    def rational(self) -> Any:
+        """The same flint polynomial over the rationals."""
+        return fmpq_mpoly(self.flint, fmpq_mpoly_ctx.get(("x", len(self.symbols) + 1), "lex"))
+
+    @cached_property
+    def poly(self) -> sympy.Poly:
+        """The same as a sympy Poly in lam."""
+        terms = {tuple(map(int, powers)): int(c) for powers, c in self.flint.terms()}
+        poly = sympy.Poly.from_dict(terms, lam, *self.symbols, domain="ZZ")
+        poly = poly.eject(*self.symbols) if self.symbols else poly
+        return LargePoly.new(poly.rep, lam) if self.characters > 1500 else poly
+
+    @cached_property
+    def characters(self) -> int:
+        """About the length of the polynomial in print."""
+        return sum(4 + int(c.bit_length()) // 3 for c in self.flint.coeffs())
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self.digest, self.real, *self.symbols
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        # Hexadecimal, because the oldest protocols write integers in decimal, which Python limits.
+        terms = {tuple(map(int, powers)): hex(int(c)) for powers, c in self.flint.terms()}
+        return _unpickled, (terms, self.symbols, self.ranges, self.real)
+
+    def _sympystr(self, printer: Any) -> str:
+        if self.characters <= 60:
+            return str(printer._print(self.poly.as_expr()))
+        return f"<polynomial {self.digest[:6]} of degree {self.degree}>"
+
+    _sympyrepr = _sympystr
+
+
+def _unpickled(terms: dict[tuple[int, ...], str], *details: Any) -> Family:
+    return Family({powers: fmpz(int(c, 16)) for powers, c in terms.items()}, *details)
+
+
+def coefficients_in(polynomial: Any, position: int) -> list[Any]:
+    """The coefficients of a flint polynomial in one of its variables, from the constant up."""
+    variable, found = polynomial.context().gen(position), []
+    while not polynomial.is_zero():
+        polynomial, coefficient = divmod(polynomial, variable)
+        found.append(coefficient)
+    return found
+
+
+def in_first_variable(polynomial: Any) -> Any:
+    """A flint polynomial in several variables, of which only the first occurs, as an `fmpq_poly`."""
+    coefficients = [0] * (polynomial.degrees()[0] + 1)
+    for powers, coefficient in polynomial.terms():
+        coefficients[powers[0]] = coefficient
+    return fmpq_poly(coefficients)
+
+
+@lru_cache(maxsize=64)
+def _factors_at(family: Family, point: Point) -> Factors:
+    values = {k: fmpq(x.numerator, x.denominator) for k, x in enumerate(point, start=1)}
+    polynomial = in_first_variable(family.rational.subs(values)).numer()
+    if polynomial.degree() < family.degree or not (family.real or has_only_real_roots(polynomial)):
+        where = ", ".join(f"{s} = {brief(x)}" for s, x in zip(family.symbols, point, strict=True))
+        raise InputError(f"the polynomial does not have {family.degree} real roots{where and ' at '}{where}")
+    return list(polynomial.factor_squarefree()[1])
+
+
+def has_only_real_roots(polynomial: Any) -> bool:
+    with precision(53):
+        return all(root.imag.is_zero() for root, _ in polynomial.complex_roots())

@@ -1,0 +1,212 @@
+"""Proved brackets around the roots of integer polynomials whose roots are all real.
+
+For such a polynomial Descartes' rule of signs is an exact count, so bisection isolates the roots. Newton's
+method in mpmath then proposes points, and only signs that ball arithmetic is sure of move a bracket's ends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import mpmath
+from flint import arb, fmpq, fmpz_poly
+
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.balls import (
+    DEFAULT_DIGITS,
+    accuracy_bits,
+    ball,
+    checked_digits,
+    precision,
+    rising_precisions,
+)
+from symbolic.spectrum.blocks import blocks
+from symbolic.spectrum.polynomials import block_polynomials
+from symbolic.spectrum.results import Eigenvalue, Spectrum
+
+# Used only inside `precision`, whose lock keeps other threads out.
+_MP = mpmath.MPContext()
+# Brackets are this much narrower than the digits need, so that a run of overlapping ones is narrow too.
+_SPARE_BITS = 32
+
+Factors = Sequence[tuple[Any, int]]
+
+
+class Bracket(NamedTuple):
+    """`roots` roots lie in [low, high]."""
+
+    low: Fraction
+    high: Fraction
+    roots: int
+
+    def is_narrow(self, bits: int) -> bool:
+        return (self.high - self.low) * 2**bits <= min(abs(self.low), abs(self.high))
+
+    def ball(self) -> arb:
+        """A ball that holds the bracket, at the working precision."""
+        return ball(self.low).union(ball(self.high))
+
+
+def polynomial_eigenvalues(polymer: Polymer, digits: int = DEFAULT_DIGITS) -> Spectrum:
+    """The whole spectrum at a numeric stiffness, certified, as the roots of the blocks' polynomials.
+
+    >>> from symbolic.trees.families import star
+    >>> polynomial_eigenvalues(Polymer(star(3, 1), q="0.5"), 10)
+    0: 0 (certified, error <= 0)
+    1: 0.8000000000 (certified, error <= ..., multiplicity 2)
+    3: 8.000000000 (certified, error <= ...)
+    """
+    polymer, digits = as_polymer(polymer), checked_digits(digits)
+    polymer._exact_sites("A numeric spectrum")
+    found = blocks(polymer)
+    polynomials = block_polynomials(polymer, [block._motion for block in found])
+    factors = coprime_factors(zip(polynomials, (block.multiplicity for block in found), strict=True))
+    bits = accuracy_bits(digits) + _SPARE_BITS
+    rows, index = [], 0
+    for bracket in all_roots(factors, bits):
+        with precision(bits + _SPARE_BITS):
+            rows.append(Eigenvalue.from_ball(bracket.ball(), digits, index=index, multiplicity=bracket.roots))
+        index += bracket.roots
+    return Spectrum(polymer, tuple(rows))
+
+
+def coprime_factors(powers: Iterable[tuple[Any, int]]) -> Factors:
+    """The same product of (polynomial, exponent), in square-free factors of which no two share a root."""
+    basis: list[tuple[Any, int]] = []
+    for polynomial, copies in powers:
+        for new, exponent in polynomial.factor_squarefree()[1]:
+            split = []
+            for old, old_exponent in basis:
+                shared = old.gcd(new)
+                new //= shared
+                split += [(old // shared, old_exponent), (shared, old_exponent + exponent * copies)]
+            basis = [pair for pair in (*split, (new, exponent * copies)) if pair[0].degree() > 0]
+    return basis
+
+
+def all_roots(factors: Factors, bits: int) -> list[Bracket]:
+    """Disjoint ascending brackets of a product of square-free factors, each good to about `bits` bits."""
+    brackets = sorted(
+        bracket._replace(roots=bracket.roots * exponent)
+        for factor, exponent in factors
+        for bracket in _brackets(factor, range(factor.degree()), bits)
+    )
+    merged: list[Bracket] = []
+    for bracket in brackets:
+        if merged and bracket.low <= merged[-1].high:
+            last = merged.pop()
+            bracket = Bracket(last.low, max(last.high, bracket.high), last.roots + bracket.roots)
+        merged.append(bracket)
+    return merged
+
+
+def root_of_rank(factors: Factors, rank: int, bits: int) -> Bracket:
+    """The bracket of the root of this rank, counted from 0 with multiplicity."""
+    if len(factors) == 1:
+        factor, exponent = factors[0]
+        (bracket,) = _brackets(factor, range(rank // exponent, rank // exponent + 1), bits)
+        return bracket._replace(roots=bracket.roots * exponent)
+    for bracket in all_roots(factors, bits):
+        rank -= bracket.roots
+        if rank < 0:
+            return bracket
+    raise IndexError("the rank is past the degree")
+
+
+def _brackets(polynomial: Any, ranks: range, bits: int) -> Iterator[Bracket]:
+    """Narrow brackets for these ranks of a square-free polynomial. Roots that agree to `bits` share one."""
+    count = _Counter(polynomial)
+    bound = Fraction(2) ** _bound_exponent(polynomial)
+    # The roots of the ranks first, ..., last - 1 lie in (low, high].
+    pending = [(-bound, bound, 0, polynomial.degree())]
+    while pending:
+        low, high, first, last = pending.pop()
+        if max(first, ranks.start) >= min(last, ranks.stop):
+            continue
+        bracket = Bracket(low, high, last - first)
+        if bracket.is_narrow(bits):
+            yield bracket
+        elif bracket.roots == 1:
+            yield _refined(polynomial, bracket, count.sign_between(last), bits)
+        else:
+            middle = (low + high) / 2
+            split = count.up_to(middle, first, last)
+            pending += [(middle, high, split, last), (low, middle, first, split)]
+
+
+def _bound_exponent(polynomial: Any) -> int:
+    """Every root is smaller in size than 2 to this power, by Fujiwara's bound."""
+    leading, *others = (c.bit_length() for c in reversed(polynomial.coeffs()))
+    return max(0, *(2 + (size - leading + 1) // k for k, size in enumerate(others, start=1)))
+
+
+class _Counter:
+    """Exact counts of the roots of a square-free polynomial up to a dyadic number."""
+
+    def __init__(self, polynomial: Any) -> None:
+        self.polynomial = polynomial
+        self.descending = polynomial.coeffs()[::-1]
+
+    def sign_between(self, roots_below: int) -> int:
+        """The polynomial's sign after this many roots, and before the next."""
+        above = self.polynomial.degree() - roots_below
+        return 1 if (self.descending[0] > 0) == (above % 2 == 0) else -1
+
+    def up_to(self, x: Fraction, at_least: int, at_most: int) -> int:
+        if at_most - at_least == 2:
+            # The sign gives the count's parity for far less work.
+            sign = self.polynomial(fmpq(x.numerator, x.denominator)).p * self.sign_between(at_least)
+            if sign < 0:
+                return at_least + 1
+        shift = x.denominator.bit_length() - 1
+        scaled = fmpz_poly([c << (shift * k) for k, c in enumerate(self.descending)][::-1])
+        signs = [c > 0 for c in scaled(fmpz_poly([x.numerator, 1])).coeffs() if c]
+        return int(self.polynomial.degree() - sum(one != other for one, other in pairwise(signs)))
+
+
+def _refined(polynomial: Any, bracket: Bracket, sign_above: int, bits: int) -> Bracket:
+    """Narrow (low, high], which holds one simple root. Past that root the polynomial has `sign_above`."""
+    derivative = polynomial.derivative()
+    cancelled = 3 * polynomial.degree() + 96
+    with precision(bits):
+        _MP.prec = bits + 16
+        low, high = (_MP.ldexp(end.numerator, 1 - end.denominator.bit_length()) for end in bracket[:2])
+        if _value_and_slope(polynomial, derivative, high, cancelled)[0] == 0:
+            return Bracket(bracket.high, bracket.high, 1)
+        x, last_move, settled = (low + high) / 2, _MP.inf, 16
+        while _MP.ldexp(high - low, bits) > min(abs(low), abs(high)):
+            value, slope = _value_and_slope(polynomial, derivative, x, min(4 * settled, bits) + cancelled)
+            if value == 0:
+                low = high = x
+                break
+            low, high = (low, x) if value * sign_above > 0 else (x, high)
+            step = value / slope if slope else _MP.inf
+            move, nudge = abs(step), _MP.ldexp(abs(x), -bits - 2)
+            if 2 * move >= last_move:
+                x, last_move = (low + high) / 2, _MP.inf
+                continue
+            settled, last_move = max(settled, _MP.mag(x) - _MP.mag(step)), move
+            if move < nudge:  # Converged: step across the root, to close the bracket from its other side.
+                step += _MP.sign(step) * nudge
+            x -= step
+            if not low < x < high:
+                x = (low + high) / 2
+        return Bracket(_fraction(low), _fraction(high), 1)
+
+
+def _value_and_slope(polynomial: Any, derivative: Any, x: Any, bits: int) -> tuple[Any, Any]:
+    """Both at x, as mpmath numbers. The value's sign is proved, and it is 0 only at a root."""
+    for working in rising_precisions(bits):
+        with precision(working):
+            point = arb(x)
+            value = polynomial(point)
+            if value.is_zero() or value.rel_accuracy_bits() >= 16:
+                return _MP.make_mpf(value.mid()._mpf_), _MP.make_mpf(derivative(point).mid()._mpf_)
+    raise AssertionError("the precisions end only by raising")
+
+
+def _fraction(x: Any) -> Fraction:
+    return Fraction(*map(int, mpmath.libmp.to_rational(x._mpf_)))
