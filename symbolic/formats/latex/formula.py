@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 from symbolic.formats.latex.width import math_width
@@ -30,17 +30,15 @@ class Formula:
 
     @property
     def is_tall(self) -> bool:
-        return any(command in self.tex for command in (r"\frac", r"\int", r"\sum", r"\prod"))
-
-    def renamed(self, names: Mapping[str, Formula]) -> Formula:
-        """With a name in the place of each part whose TeX is a key of `names`."""
-        if not self.parts:
-            return self
-        return replace(self, parts=tuple(names.get(part.tex) or part.renamed(names) for part in self.parts))
+        return any(command in self.tex for command in (r"\frac", r"\int", r"\sum", r"\prod", r"\begin"))
 
 
 class Name(Formula):
     """A symbol that stands for a part."""
+
+
+class Quotient(Formula):
+    """A fraction: its parts are the top and the bottom."""
 
 
 class Digits(Formula):
@@ -103,4 +101,4 @@ def power(base: Formula, exponent: Formula) -> Formula:
 
 
 def fraction(top: Formula, bottom: Formula) -> Formula:
-    return Formula(rf"\frac{{{SLOT}}}{{{SLOT}}}", (top, bottom))
+    return Quotient(rf"\frac{{{SLOT}}}{{{SLOT}}}", (top, bottom))

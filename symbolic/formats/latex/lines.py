@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from symbolic.formats.latex.formula import Bracket, Chain, Digits, Formula, Name, Product
+from symbolic.formats.latex.formula import (
+    Bracket,
+    Chain,
+    Digits,
+    Formula,
+    Name,
+    Product,
+    Quotient,
+    bracket,
+    chain,
+    fraction,
+    product,
+)
 from symbolic.formats.latex.width import DIGIT, math_width
 
 Equation = tuple[Formula | None, Formula]
@@ -21,13 +32,28 @@ _WORTH_A_NAME = 55.0
 
 
 class Breaker:
-    """Breaks the formulas of one object, and collects the names that they come to need."""
+    """Breaks the `formulas` of one object for a column of `width`, and collects the names that they need."""
 
-    def __init__(self, formulas: Iterable[Formula], letter: str = "u") -> None:
-        written = " ".join(formula.tex for formula in formulas)
-        self._letter = next((c for c in letter + "wzyPQR" if f"{c}_" not in written), r"\Xi")
+    def __init__(self, formulas: Iterable[Formula], width: float, may_scale: bool) -> None:
+        distinct = {formula.tex: formula for formula in formulas}
+        written = " ".join(distinct)
+        self.width, self._may_scale = width, may_scale
+        self._letter = next((letter for letter in "uwzyQR" if f"{letter}_" not in written), r"\Xi")
         self._names: dict[str, Formula] = {}
         self._undefined: list[Equation] = []
+        self._uses: Counter[str] = Counter()
+        for formula in distinct.values():
+            if formula.width > 0.6 * width:
+                self._count_parts(formula)
+
+    def _count_parts(self, formula: Formula) -> None:
+        for part in formula.parts:
+            if isinstance(part, Bracket | Product):
+                self._count_parts(part)
+            elif part.width > _WORTH_A_NAME:
+                self._uses[part.tex] += 1
+                if self._uses[part.tex] == 1:
+                    self._count_parts(part)
 
     def name(self, part: Formula) -> Formula:
         if part.tex not in self._names:
@@ -35,48 +61,42 @@ class Breaker:
             self._undefined.append((self._names[part.tex], part))
         return self._names[part.tex]
 
-    def shortened(self, formulas: Sequence[Formula], room: float) -> list[Formula]:
-        """`formulas`, with names for the long parts that recur in those that are wider than `room`."""
-        counts: Counter[str] = Counter()
-        parts: dict[str, Formula] = {}
-
-        def visit(formula: Formula) -> None:
-            for part in formula.parts:
-                if isinstance(part, Bracket | Product):
-                    visit(part)
-                elif part.width > _WORTH_A_NAME:
-                    counts[part.tex] += 1
-                    if counts[part.tex] == 1:
-                        parts[part.tex] = part
-                        visit(part)
-
-        for formula in formulas:
-            if formula.width > room:
-                visit(formula)
-        for tex, count in counts.items():
-            if count > 1:
-                self.name(parts[tex])
-        return [formula.renamed(self._names) for formula in formulas]
-
-    def definitions(self) -> Iterator[Equation]:
-        """Each name with what it stands for. Breaking these may add more, which then follow."""
-        while self._undefined:
-            name, part = self._undefined.pop(0)
-            yield name, part.renamed(self._names)
+    def _shortened(self, formula: Formula) -> Formula:
+        """With names for the long parts that recur."""
+        parts = [self.name(p) if self._uses[p.tex] > 1 else self._shortened(p) for p in formula.parts]
+        return replace(formula, parts=tuple(parts)) if parts else formula
 
     def lines(self, formula: Formula, room: float) -> list[str]:
-        """`formula` in lines no wider than `room`; those after the first are indented."""
+        """`formula` in lines no wider than `room`. A term that must itself break gets lines of its own."""
+        if formula.width > room:
+            formula = self._shortened(formula)
         if formula.width <= room:
             return [formula.tex]
-        lines, used = [""], 0.0
-        for tex, opening in self._chunks(formula, room - math_width(_INDENT) - _OPERATOR_ROOM):
-            width = math_width(tex)
-            if lines[-1] and used + width > room:
-                lines.append(_INDENT + opening)
-                used = math_width(lines[-1])
-            lines[-1] += tex
-            used += width
-        return [line.rstrip() for line in lines]
+        indent = math_width(_INDENT)
+        lines, used, after_long_term = [""], 0.0, False
+        for chunks in self._terms(formula, room - 2 * indent - _OPERATOR_ROOM):
+            long_term = sum(math_width(tex) for tex, _ in chunks) > room - indent
+            fresh = used > room / 4 and (long_term or after_long_term)
+            if not long_term:
+                chunks = [("".join(tex for tex, _ in chunks), chunks[0][1])]
+            for position, (tex, opening) in enumerate(chunks):
+                if lines[-1] and (fresh or used + math_width(tex) > room):
+                    lines.append(_INDENT * (2 if position and tex[0] == " " else 1) + opening)
+                    used, fresh = math_width(lines[-1]), False
+                lines[-1] += tex
+                used += math_width(tex)
+            after_long_term = long_term and not tex[0].isdigit()
+        return [re.sub(" +", " ", line).rstrip(" ") + " " * line.endswith("\\ ") for line in lines]
+
+    def _terms(self, formula: Formula, room: float) -> list[list[Chunk]]:
+        """The chunks of each term of a chain. Anything else is one term."""
+        if not isinstance(formula, Chain):
+            return [self._chunks(formula, room)]
+        terms = []
+        for position, (operator, part) in enumerate(zip(formula.operators, formula.parts, strict=True)):
+            (first, _), *rest = self._chunks(part, room - _OPERATOR_ROOM * (position == 0 and operator != ""))
+            terms.append([((f" {operator} " if position else operator) + first, ""), *rest])
+        return terms
 
     def _chunks(self, formula: Formula, room: float) -> list[Chunk]:
         if formula.width <= room:
@@ -91,26 +111,32 @@ class Breaker:
             chunks[-1] = rf"{chunks[-1][0]}\{size}r)", chunks[-1][1]
             return chunks
         if isinstance(formula, Chain):
-            joints = [(f" {operator} ", "") for operator in formula.operators]
-        elif isinstance(formula, Product):
-            joints = [(f" {joint}", "" if joint else r"\times") for joint in formula.joints()]
-        else:
-            return [(self._squeezed(formula, room), "")]
-        chunks = []
-        for position, ((joint, opening), part) in enumerate(zip(joints, formula.parts, strict=True)):
-            (first, _), *rest = self._chunks(
-                part, room - _OPERATOR_ROOM * (position == 0 and bool(joint.strip()))
-            )
-            chunks += [((joint if position else joint.strip()) + first, opening if position else ""), *rest]
-        return chunks
+            return [chunk for term in self._terms(formula, room) for chunk in term]
+        if isinstance(formula, Product):
+            chunks = self._chunks(formula.parts[0], room)
+            for joint, part in list(zip(formula.joints(), formula.parts, strict=True))[1:]:
+                (first, _), *rest = self._chunks(part, room)
+                chunks += [(f" {joint}{first}", "" if joint else r"\times"), *rest]
+            return chunks
+        if isinstance(formula, Quotient):
+            top, bottom = formula.parts
+            if isinstance(top, Chain | Product) and bottom.width < room / 2:
+                factors = top.parts if isinstance(top, Product) else [bracket(top)]
+                return self._chunks(product([fraction(Formula("1"), bottom), *factors]), room)
+        return [(self._squeezed(formula, room), "")]
 
     def _squeezed(self, formula: Formula, room: float) -> str:
         """A fraction, root or function, with names for as many of its parts as it takes to fit."""
-        for _ in itertools.repeat(None, 2 * len(formula.parts)):
+        for _ in range(3 * len(formula.parts)):
             formula = self._with_widest_named(formula)
             if formula.width <= room:
                 return formula.tex
-        return rf"\resizebox{{{room:.0f}pt}}{{!}}{{$\displaystyle {formula.tex}$}}"
+        at_most = rf"\ifdim\width>{room:.0f}pt {room:.0f}pt\else\width\fi"
+        return (
+            rf"\resizebox{{{at_most}}}{{!}}{{$\displaystyle {formula.tex}$}}"
+            if self._may_scale
+            else formula.tex
+        )
 
     def _with_widest_named(self, formula: Formula) -> Formula:
         widest = max(formula.parts, key=lambda part: part.width)
@@ -122,26 +148,30 @@ class Breaker:
         short = self._with_widest_named(widest) if inside else self.name(widest)
         return replace(formula, parts=tuple(short if part is widest else part for part in formula.parts))
 
-    def aligned(self, equations: Sequence[Equation], width: float) -> list[str]:
-        """The rows of an alignment: the equations, and then the definitions of all names so far."""
-        margin = max([24.0, *(left.width for left, _ in equations if left is not None)])
-        if margin > width / 4 or any(left is None for left, _ in equations):
-            equations = [
-                (None, right if left is None else Chain("", (left, right), ("", "=")))
-                for left, right in equations
-            ]
-            margin = 0.0
-        room = width - margin - _OPERATOR_ROOM * (margin > 0)
-        rights = self.shortened([right for _, right in equations], room)
+    def aligned(self, equations: Sequence[Equation]) -> list[str]:
+        """The rows of an alignment: the equations, and then the names that are not yet defined."""
+        margin = max([24.0, *(self.width if left is None else left.width for left, _ in equations)])
+        hanging = margin <= self.width / 4
+        room = self.width - (margin + _OPERATOR_ROOM) * hanging
         rows = []
-        for left, right in itertools.chain(
-            zip((left for left, _ in equations), rights, strict=True), self.definitions()
-        ):
-            if left is not None and not margin:
-                left, right = None, Chain("", (left, right), ("", "="))
+        for left, right in self._with_definitions(equations):
+            if left is not None and not hanging:
+                terms = (
+                    zip(right.operators, right.parts, strict=True)
+                    if isinstance(right, Chain)
+                    else [("", right)]
+                )
+                (sign, head), *tail = terms
+                left, right = None, chain([("", left), (f"= {sign}".strip(), head), *tail])
             first, *rest = self.lines(right, room)
             rows += [
                 f"&{first}" if left is None else f"{left.tex} &= {first}",
                 *(f"&{line}" for line in rest),
             ]
         return rows
+
+    def _with_definitions(self, equations: Sequence[Equation]) -> Iterator[Equation]:
+        yield from equations
+        while self._undefined:  # breaking one definition may call for more
+            name, part = self._undefined.pop(0)
+            yield name, self._shortened(part)

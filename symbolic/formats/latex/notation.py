@@ -100,6 +100,9 @@ class Notation:
             return self._symbol(expression)
         if isinstance(expression, sympy.exp) and self.formula(expression.exp).is_tall:
             return Formula(rf"\exp\left({SLOT}\right)", (self.formula(expression.exp),))
+        if isinstance(expression, sympy.atan2):
+            parts = tuple(map(self.formula, expression.args))
+            return Formula(rf"\operatorname{{atan2}}\left({SLOT},\, {SLOT}\right)", parts)
         return _Frame(self, expression).formula()
 
     def _symbol(self, symbol: sympy.Symbol) -> Formula:

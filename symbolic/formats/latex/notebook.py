@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.lines import Breaker
-from symbolic.formats.latex.parts import Cell, Equations, Grid, Part, Sentence, Tabular
+from symbolic.formats.latex.parts import Cell, Equations, Grid, Part, Sentence, Tabular, formulas_of
 from symbolic.formats.latex.text import mathjax_text
 
 Item = TypeVar("Item")
@@ -32,19 +32,22 @@ def shown_indices(length: int) -> list[int | None]:
 
 
 def typeset(parts: Sequence[Part]) -> str:
-    blocks = [_block(part) for part in parts]
+    breaker = Breaker(formulas_of(parts), _WIDTH, may_scale=False)
+    blocks = [_block(part, breaker) for part in parts]
+    if definitions := breaker.aligned([]):
+        blocks.append(_aligned(definitions))
     body = blocks[0] if len(blocks) == 1 else _array("l", [[block] for block in blocks])
     return rf"$\displaystyle {body}$"
 
 
-def _block(part: Part) -> str:
+def _block(part: Part, breaker: Breaker) -> str:
     if isinstance(part, Sentence):
         return "".join(map(_cell, part.words))
     if isinstance(part, Grid):
         return _matrix(part)
     if isinstance(part, Equations):
-        return _aligned(Breaker(right for _, right in part.rows).aligned(part.rows, _WIDTH))
-    return _table(part)
+        return _aligned(breaker.aligned(part.rows))
+    return _table(part, breaker)
 
 
 def _aligned(rows: Sequence[str]) -> str:
@@ -82,18 +85,11 @@ def _matrix(grid: Grid) -> str:
     return (f"{grid.symbol} = " if grid.symbol else "") + rf"\left({body}\right){size}"
 
 
-def _table(table: Tabular) -> str:
-    formulas = [cell for row in table.rows for cell in row if isinstance(cell, Formula)]
-    breaker = Breaker(formulas)
-    room = 0.7 * _WIDTH
-    short = iter(breaker.shortened(formulas, room))
-
+def _table(table: Tabular, breaker: Breaker) -> str:
     def cell(content: Cell) -> str:
         if isinstance(content, str):
             return _cell(content)
-        return _aligned([f"&{line}" for line in breaker.lines(next(short), room)])
+        return _aligned([f"&{line}" for line in breaker.lines(content, 0.7 * _WIDTH)])
 
     rows = [list(map(cell, row)) for row in table.rows]
-    array = _array("l" * max(1, len(table.header)), rows, list(map(_cell, table.header)))
-    definitions = breaker.aligned([], _WIDTH)
-    return _array("l", [[array], [_aligned(definitions)]]) if definitions else array
+    return _array("l" * max(1, len(table.header)), rows, list(map(_cell, table.header)))

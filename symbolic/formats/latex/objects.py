@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import numbers
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy
 import sympy
 
 from symbolic.formats.latex.formula import SLOT, Formula, bracket, chain, power, product
-from symbolic.formats.latex.notation import NUMERAL, Notation, block_symbol
+from symbolic.formats.latex.notation import NUMERAL, block_symbol
 from symbolic.formats.latex.notebook import abridged, shown_indices
 from symbolic.formats.latex.parts import Cell, Equations, Grid, Part, Sentence, Tabular
-from symbolic.formats.latex.polynomials import factored, polynomial_formula, require_printable
+from symbolic.formats.latex.polynomials import RootNotation, factored, polynomial_formula, require_printable
 from symbolic.formats.table import Table
 from symbolic.model import symbols
 from symbolic.model.polymer import Polymer
@@ -24,6 +26,7 @@ from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block, Blocks
+from symbolic.spectrum.modes.results import Mode, Modes
 from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
 from symbolic.trees.tree import Topology
 
@@ -39,13 +42,29 @@ class Describer:
 
     def __init__(self, notebook: bool) -> None:
         self.notebook = notebook
-        self.notation = Notation(notebook)
+        self.notation = RootNotation(notebook)
 
     def parts(self, obj: Any) -> list[Part]:
+        parts = self._parts(obj)
+        if self.notation.polynomials:
+            meaning = [
+                Formula(r"\operatorname{root}_k"),
+                " counts roots in ",
+                _LAMBDA,
+                " upward from ",
+                Formula("k = 0"),
+                ".",
+            ]
+            parts += [Sentence(meaning), Equations(self.notation.polynomials)]
+        return parts
+
+    def _parts(self, obj: Any) -> list[Part]:
         kinds: list[tuple[Any, Callable[[Any], list[Part]]]] = [
             (Value, self._value),
             (Curve, self._curve),
-            (ExactEigenvalue, self._exact_eigenvalue),
+            (ExactEigenvalue, lambda row: self._eigenvalues([row])),
+            (Mode, self._mode),
+            (Modes, self._modes),
             (Spectrum, self._spectrum),
             (Block, self._block),
             (Blocks, self._blocks),
@@ -136,11 +155,6 @@ class Describer:
     def _curve(self, curve: Curve) -> list[Part]:
         return self._values(["at", "value"], range(len(curve)), lambda i: [_short(curve.at[i]), curve[i]])
 
-    def _exact_eigenvalue(self, row: ExactEigenvalue) -> list[Part]:
-        copies = self._formula(row.multiplicity)
-        words = ["Block ", self._cell(row.block, "block"), ", multiplicity ", copies, ":"]
-        return [Sentence(words), Equations([(_LAMBDA, self._formula(row))])]
-
     def _spectrum(self, spectrum: Spectrum) -> list[Part]:
         title = Sentence(["Eigenvalues of ", *self._polymer_words(spectrum.polymer)])
         return [title, *self._eigenvalues(spectrum.rows)]
@@ -150,11 +164,48 @@ class Describer:
             return self._values(
                 ["index", "mult.", symbols.lam], rows, lambda row: [row.index, row.multiplicity, row]
             )
-        return [
-            self._tabular(
-                ["block", "mult.", symbols.lam], rows, lambda row: [row.block, row.multiplicity, row]
-            )
-        ]
+        parts: list[Part] = []
+        shown = abridged(rows) if self.notebook else rows
+        for kind, group in groupby(shown, lambda row: row and (row.block, row.multiplicity)):
+            if kind is None:
+                parts.append(Sentence([_GAP]))
+                continue
+            words = ["Block ", self._cell(kind[0], "block"), ", multiplicity ", self._formula(kind[1]), ":"]
+            parts += [Sentence(words), Equations([(_LAMBDA, self._formula(row)) for row in group])]
+        return parts
+
+    def _mode(self, mode: Mode) -> list[Part]:
+        """Beads that move alike share a row."""
+        title = Sentence([f"Mode {mode.index}, block ", self._cell(mode.block, "block"), ":"])
+        labels: dict[int, list[str]] = defaultdict(list)
+        amplitudes = mode.formulas
+        for bead, amplitude in amplitudes.items():
+            labels[id(amplitude)].append(str(bead))
+        distinct = list({id(amplitude): amplitude for amplitude in amplitudes.values()}.values())
+
+        def row(amplitude: Any) -> list[Any]:
+            return [", ".join(labels[id(amplitude)]), amplitude]
+
+        header = ["beads", "amplitude"]
+        if mode.is_exact:
+            return [
+                title,
+                Equations([(_LAMBDA, self._formula(mode.eigenvalue))]),
+                self._tabular(header, distinct, row),
+            ]
+        return [title, *self._value(mode.eigenvalue), *self._values(header, distinct, row)]
+
+    def _modes(self, modes: Modes) -> list[Part]:
+        title = Sentence(["Modes of ", *self._polymer_words(modes.polymer)])
+        if self.notebook:
+            return [
+                title,
+                self._tabular(
+                    ["mode", "block", symbols.lam], modes, lambda m: [m.index, m.block, m.eigenvalue]
+                ),
+            ]
+        require_printable(4 * len(modes) * modes.polymer.size)
+        return [title, *(part for mode in modes for part in self._mode(mode))]
 
     def _blocks(self, blocks: Blocks) -> list[Part]:
         return [
@@ -209,7 +260,7 @@ class Describer:
         ):
             return self._factors(items)
         parts: list[Part] = []
-        for part in (part for item in items for part in self.parts(item)):
+        for part in (part for item in items for part in self._parts(item)):
             if parts and isinstance(part, Equations) and isinstance(parts[-1], Equations):
                 parts[-1] = Equations([*parts[-1].rows, *part.rows])
             else:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from symbolic.formats.latex.formula import Formula, chain
 from symbolic.formats.latex.lines import Breaker, Equation
-from symbolic.formats.latex.parts import Equations, Grid, Part, Sentence
+from symbolic.formats.latex.parts import Equations, Grid, Part, Sentence, formulas_of
 from symbolic.formats.latex.tables import fitting_size, paragraph, tabular
 from symbolic.formats.latex.width import math_width
 
@@ -33,33 +33,24 @@ def document(body: str, columns: int) -> str:
 
 
 def typeset(parts: Sequence[Part], columns: int) -> str:
-    width = COLUMN_WIDTHS[columns]
-    breaker = Breaker(formula for part in parts for formula in _formulas(part))
+    breaker = Breaker(formulas_of(parts), COLUMN_WIDTHS[columns], may_scale=True)
     blocks: list[str] = []
     for part in parts:
         if isinstance(part, Sentence):
-            blocks.append(paragraph(part.words, breaker, width))
+            blocks.append(paragraph(part.words, breaker))
         elif isinstance(part, Grid):
-            blocks += _matrix(part, breaker, width)
+            blocks += _matrix(part, breaker)
         elif isinstance(part, Equations):
-            blocks += _display(part.rows, breaker, width)
+            blocks += _display(part.rows, breaker)
         else:
-            blocks += tabular(part, breaker, width)
-        blocks += _display([], breaker, width)
+            blocks += tabular(part, breaker)
+        blocks += _display([], breaker)
     return "".join(block + "\n" for block in blocks)
 
 
-def _formulas(part: Part) -> list[Formula]:
-    if isinstance(part, Grid):
-        cells: Sequence[object] = list(part.entries.values())
-    else:
-        cells = part.words if isinstance(part, Sentence) else [cell for row in part.rows for cell in row]
-    return [cell for cell in cells if isinstance(cell, Formula)]
-
-
-def _display(equations: Sequence[Equation], breaker: Breaker, width: float) -> Iterator[str]:
+def _display(equations: Sequence[Equation], breaker: Breaker) -> Iterator[str]:
     """The equations, followed by the names that are not yet defined."""
-    rows = breaker.aligned(equations, width)
+    rows = breaker.aligned(equations)
     if len(rows) == 1:
         yield _environment("equation*", rows[0].replace("&", "", 1))
         return
@@ -76,27 +67,27 @@ def _environment(name: str, body: str) -> str:
     return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
 
 
-def _matrix(grid: Grid, breaker: Breaker, width: float) -> Iterator[str]:
+def _matrix(grid: Grid, breaker: Breaker) -> Iterator[str]:
     """The matrix as it is; or with names for its long entries; or else the list of its entries."""
-    whole = _fitted_matrix(grid, grid.entries, width)
+    whole = _fitted_matrix(grid, grid.entries, breaker.width)
     if whole is None and max(grid.shape) <= 20:
         stand_in = Formula("u_{00}")
         long = {place: entry for place, entry in sorted(grid.entries.items()) if entry.width > 20}
-        if _fitted_matrix(grid, {**grid.entries, **dict.fromkeys(long, stand_in)}, width):
+        if _fitted_matrix(grid, {**grid.entries, **dict.fromkeys(long, stand_in)}, breaker.width):
             named = {place: breaker.name(entry) for place, entry in long.items()}
-            whole = _fitted_matrix(grid, {**grid.entries, **named}, width)
+            whole = _fitted_matrix(grid, {**grid.entries, **named}, breaker.width)
     if whole is not None:
         yield whole
         return
     symbol = grid.symbol or r"\mathbf{M}"
     size = Formula(rf"{grid.shape[0]} \times {grid.shape[1]}")
     zero = " are zero, except for these (rows and columns count from 1):" if grid.entries else " are zero."
-    yield paragraph(["The entries of the ", size, " matrix ", Formula(symbol), zero], breaker, width)
+    yield paragraph(["The entries of the ", size, " matrix ", Formula(symbol), zero], breaker)
     places: dict[Formula, list[Formula]] = defaultdict(list)
     for (row, column), entry in sorted(grid.entries.items()):
         places[entry].append(Formula(symbol.replace(r"\mathbf", "") + f"_{{{row + 1},{column + 1}}}"))
     equal = [chain(("=", side) for side in [*where, entry]) for entry, where in places.items()]
-    yield from _display([(None, row) for row in equal], breaker, width)
+    yield from _display([(None, row) for row in equal], breaker)
 
 
 def _fitted_matrix(grid: Grid, entries: Mapping[tuple[int, int], Formula], width: float) -> str | None:

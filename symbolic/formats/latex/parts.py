@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from symbolic.formats.latex.formula import Formula
@@ -34,3 +34,12 @@ class Tabular(NamedTuple):
 
 
 Part = Sentence | Equations | Grid | Tabular
+
+
+def formulas_of(parts: Sequence[Part]) -> Iterator[Formula]:
+    for part in parts:
+        if isinstance(part, Grid):
+            yield from part.entries.values()
+        else:
+            rows = [part.words] if isinstance(part, Sentence) else part.rows
+            yield from (cell for row in rows for cell in row if isinstance(cell, Formula))

@@ -9,8 +9,10 @@ from typing import Any
 import sympy
 
 from symbolic.formats.latex.formula import Formula, bracket, power, product
+from symbolic.formats.latex.lines import Equation
 from symbolic.formats.latex.notation import Notation, Term
 from symbolic.numbers.limits import Limit
+from symbolic.spectrum.root import Root
 
 LATEX_CHARACTERS = Limit("latex_characters", 3_000_000, "characters of LaTeX output")
 # Past these sizes factoring takes long, and nobody reads the result term by term.
@@ -38,6 +40,26 @@ def factored(expression: Any) -> Any:
         return expression
     result = sympy.factor(expression)
     return result if symbols == 1 or result.count_ops() <= expression.count_ops() else expression
+
+
+class RootNotation(Notation):
+    """Also knows Poly and `Root`. A root refers by name to its polynomial, which `polynomials` defines."""
+
+    def __init__(self, notebook: bool) -> None:
+        super().__init__(notebook)
+        self.polynomials: list[Equation] = []
+        self._names: dict[Any, Formula] = {}
+
+    def _formula(self, expression: Any) -> Formula:
+        if isinstance(expression, sympy.Poly):
+            return polynomial_formula(expression, self)
+        if not isinstance(expression, Root):
+            return super()._formula(expression)
+        key = expression._family, expression._values
+        if key not in self._names:
+            self._names[key] = Formula(f"P_{{{len(self._names) + 1}}}")
+            self.polynomials.append((self._names[key], polynomial_formula(expression.polynomial, self)))
+        return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({self._names[key].tex})")
 
 
 def polynomial_formula(polynomial: sympy.Poly, notation: Notation) -> Formula:

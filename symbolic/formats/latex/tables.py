@@ -26,9 +26,12 @@ def fitting_size(columns: Sequence[float], width: float) -> tuple[str, float, in
     return None
 
 
-def paragraph(words: Sequence[Cell], breaker: Breaker, width: float) -> str:
-    """Text and formulas in ragged lines, which may break across pages."""
-    return rf"{{\raggedright {''.join(_wrapped(word, breaker, width - 10)[0] for word in words)}\par}}"
+def paragraph(words: Sequence[Cell], breaker: Breaker) -> str:
+    """Text and formulas, ragged if they take several lines. Otherwise a display can follow with no gap."""
+    text = "".join(_wrapped(word, breaker, breaker.width - 10)[0] for word in words)
+    if sum(map(_width, words)) < breaker.width:
+        return rf"\par\noindent {text}"
+    return rf"\par{{\raggedright {text}\par}}"
 
 
 def _width(cell: Cell) -> float:
@@ -48,37 +51,33 @@ def _wrapped(cell: Cell, breaker: Breaker, room: float) -> tuple[str, float]:
     return " \\\\\n".join(map(_inline, lines)), sum(2.7 if Formula(line).is_tall else 1.1 for line in lines)
 
 
-def tabular(table: Tabular, breaker: Breaker, width: float) -> Iterator[str]:
+def tabular(table: Tabular, breaker: Breaker) -> Iterator[str]:
     """The table in smaller type, with wrapped cells, cut into groups of columns, or as a list of its rows."""
     natural = [max(map(_width, column)) + 1 for column in zip(table.header, *table.rows, strict=True)]
     if not natural:
         return
-    size, scale, gap = fitting_size(natural, width) or _SIZES[-1]
-    room = (width - 2 * gap * (len(natural) - 1)) / scale
-    shares = _shares(natural, room)
+    size, scale, gap = fitting_size(natural, breaker.width) or _SIZES[-1]
+    shares = _shares(natural, (breaker.width - 2 * gap * (len(natural) - 1)) / scale)
     if shares is not None:
         wrapped = [share < needed for share, needed in zip(shares, natural, strict=True)]
-        columns = [
-            _shortened(column, breaker, share)
-            for column, share in zip(zip(table.header, *table.rows, strict=True), shares, strict=True)
-        ]
-        rows = [_row(row, shares, wrapped, scale, breaker) for row in zip(*columns, strict=True)]
+        rows = [_row(row, shares, wrapped, scale, breaker) for row in [table.header, *table.rows]]
         if all(rows[0][1] + height <= _LINES_PER_PAGE for _, height in rows):
             yield from _pages(rows, len(natural), size and rf"{size}\setlength{{\tabcolsep}}{{{gap}pt}}")
             return
-    elif len(natural) > 2 and natural[0] + max(natural[1:]) + 2 * gap <= width / scale:
-        middle = (len(natural) + 1) // 2
+    elif len(natural) > 2 and fitting_size([natural[0], max(natural[1:])], breaker.width):
+        middle = (len(natural) + 2) // 2
         for kept in range(middle), [0, *range(middle, len(natural))]:
             header, *body = ([row[i] for i in kept] for row in [table.header, *table.rows])
-            yield from tabular(Tabular(header, body), breaker, width)
+            yield from tabular(Tabular(header, body), breaker)
         return
     for row in table.rows:
         yield r"\par\medskip"
         for name, cell in zip(table.header, row, strict=True):
             if cell != "":
-                gap_after = ": " if _width(name) + _width(cell) + 20 < width else ":\\\\*\n"
-                label, content = (_wrapped(each, breaker, width - 10)[0] for each in (name, cell))
-                yield rf"{{\raggedright\leavevmode {label}{gap_after}{content}\par}}"
+                colon = ": " if _width(name) + _width(cell) + 20 < breaker.width else ":\\\\*\n"
+                label, content = (_wrapped(each, breaker, breaker.width - 10)[0] for each in (name, cell))
+                yield rf"{{\raggedright\leavevmode {label}{colon}{content}\par}}"
+    yield r"\medskip"
 
 
 def _shares(natural: Sequence[float], room: float) -> list[float] | None:
@@ -89,11 +88,6 @@ def _shares(natural: Sequence[float], room: float) -> list[float] | None:
             return [min(each, share) for each in natural] if share >= _NARROWEST_WRAPPED else None
         room -= needed
     return list(natural)
-
-
-def _shortened(column: Sequence[Cell], breaker: Breaker, room: float) -> list[Cell]:
-    formulas = iter(breaker.shortened([cell for cell in column if isinstance(cell, Formula)], room))
-    return [next(formulas) if isinstance(cell, Formula) else cell for cell in column]
 
 
 def _row(
@@ -120,8 +114,11 @@ def _pages(rows: Sequence[tuple[str, float]], columns: int, size: str) -> Iterat
             used = header_height
         pages[-1].append(r"\addlinespace " + tex if airy and pages[-1] else tex)
         used += height + 0.45 * airy
+    begin = rf"{{\centering{size}\begin{{tabular}}{{@{{}}{'l' * columns}@{{}}}}"
     for page in pages:
-        begin = [r"\begin{center}" + size, rf"\begin{{tabular}}{{@{{}}{'l' * columns}@{{}}}}", r"\toprule"]
+        # The first piece stays on the page of its title.
+        space = r"\par\nopagebreak\medskip" if page is pages[0] else r"\medskip"
         yield "\n".join(
-            [*begin, header, r"\midrule", *page, r"\bottomrule", r"\end{tabular}", r"\end{center}"]
+            [space, begin, r"\toprule", header, r"\midrule", *page, r"\bottomrule", r"\end{tabular}\par}"]
         )
+    yield r"\medskip"

@@ -13,12 +13,12 @@ _WIDTHS = {
     for points, tokens in {
         0.0: r"\displaystyle \limits \nolimits \! \tilde \hat \bar \dot \mathcal \mathrm \mathit $",
         1.7: r"\,",
-        2.8: r". | \; \: \left \right",
-        3.9: r"( ) [ ] ! ' i l t \bigl \bigr",
-        4.9: r", ; c e j q r s",
+        2.8: r". | \; \:",
+        3.9: r"( ) [ ] ! ' i l t \bigl \bigr \biggl \biggr",
+        4.9: r", ; c e j q r s \left \right",
         5.3: r"/ \{ \} a b g o \nu \rho \theta",
         6.1: r"d f h k n p u v x y z \lambda \mu \pi \tau \kappa \_",
-        8.9: r"m w \omega \% \# \& \mathbf",
+        8.9: r"m w \omega \% \# \&",
         11.0: r"M N W \quad \infty \cdot",
         12.3: r"+ - \times \pm \mp",
         13.4: r"= < > \le \ge \leq \geq \neq \to \approx \dots",
@@ -26,7 +26,7 @@ _WIDTHS = {
         31.0: r"\arccos \arcsin \arctan \cosh \sinh \tanh",
     }.items()
     for token in tokens.split()
-} | {"\\left": 4.9, "\\right": 4.9, "\\biggl": 3.9, "\\biggr": 3.9, "\\ ": 3.4}
+} | {"\\ ": 3.4}
 
 
 @lru_cache(maxsize=4096)
@@ -36,22 +36,38 @@ def math_width(tex: str) -> float:
 
 
 def _row(tokens: list[str]) -> float:
-    """Consume tokens, from the end of the list, up to the closing brace."""
+    """Consume tokens, from the end of the list, up to the end of the group, the cell or the environment."""
     total = script = 0.0
-    while tokens and tokens[-1] != "}":
-        if tokens[-1] in "^_":  # a superscript and a subscript stand above one another
+    while tokens and tokens[-1] not in ("}", "&", "\\\\", r"\end"):
+        if tokens[-1] in ("^", "_"):  # a superscript and a subscript stand above one another
             tokens.pop()
             script = max(script, _SCRIPT_SCALE * _atom(tokens) + 0.5)
         else:
             total, script = total + script + _atom(tokens), 0.0
-    del tokens[-1:]
     return total + script
+
+
+def _environment(tokens: list[str]) -> float:
+    """Cases or a matrix, after \\begin."""
+    _atom(tokens)
+    widest: dict[int, float] = {}
+    column, after = 0, "&"
+    while tokens and after != r"\end":
+        widest[column] = max(widest.get(column, 0), _row(tokens))
+        after = tokens.pop() if tokens else r"\end"
+        column = column + 1 if after == "&" else 0
+    _atom(tokens)
+    return sum(widest.values()) + 10 * len(widest) + 5
 
 
 def _atom(tokens: list[str]) -> float:
     token = tokens.pop() if tokens else "$"
     if token == "{":
-        return _row(tokens)
+        group = _row(tokens)
+        del tokens[-1:]
+        return group
+    if token == r"\begin":
+        return _environment(tokens)
     if token.isdigit():
         return DIGIT * len(token)
     if token in (r"\frac", r"\dfrac", r"\binom"):
