@@ -9,6 +9,8 @@ import networkx
 import numpy
 
 from symbolic.model.polymer import Polymer
+from symbolic.trees.families import T1, T2, tfractal
+from symbolic.trees.fractal import Generator
 from symbolic.trees.tree import Tree
 
 
@@ -84,3 +86,14 @@ def holds(result, truth, slack=Fraction(1, 10**100)):
     """Whether the printed bound of a `Value` holds `truth` and is as small as its digits promise."""
     value, error = (Fraction(result.as_dict()[key]) for key in ("value", "error"))
     return abs(value - Fraction(truth)) <= error + slack and error <= abs(value) / 10 ** (result.digits - 1)
+
+
+GENERATORS = [
+    T1(1).generator,
+    T2(1).generator,
+    tfractal(1).generator,
+    Generator([(0, 1), (1, 2), (2, 3)], (0, 3)),  # the centre is a bond
+    Generator([(0, 1), (1, 2), (2, 3), (1, 4), (2, 5)], (0, 3)),
+    Generator([(0, 1), (1, 2), (1, 3), (3, 4), (4, 5), (4, 6)], (0, 2)),  # the centre is off the backbone
+    Generator([(0, 1), (1, 2), (1, 3), (3, 4), (4, 5)], (0, 2)),  # and between unequal halves
+]

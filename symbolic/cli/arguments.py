@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 from symbolic.numbers.errors import InputError, brief
 
 FORMATS = ("text", "json", "csv", "latex")
+CODE_FORMATS = ("c", "fortran", "numpy")
 
 
 class Parser(argparse.ArgumentParser):

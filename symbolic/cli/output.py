@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from symbolic.cli.arguments import CODE_FORMATS
 from symbolic.formats.files import atomic_file
 from symbolic.formats.table import Table, cell_text
 from symbolic.numbers.errors import InputError
@@ -24,9 +27,10 @@ def check_output(arguments: argparse.Namespace) -> None:
     if not out.parent.is_dir() and not getattr(arguments, "makes_folder", False):
         raise InputError(f"cannot write {out}: there is no folder {out.parent}")
     for option in ("tree", "stiffness", "file"):
-        source = getattr(arguments, option, None)
-        if isinstance(source, str) and out.exists() and Path(source).exists() and out.samefile(source):
-            raise InputError(f"--out {out} would overwrite an input file; choose another name")
+        given = getattr(arguments, option, None) or []
+        for source in [given] if isinstance(given, str) else given:
+            if out.exists() and os.path.exists(source) and out.samefile(source):
+                raise InputError(f"--out {out} would overwrite an input file; choose another name")
 
 
 def emit(
@@ -54,6 +58,17 @@ def emit(
     else:
         content = table().csv() if arguments.format == "csv" else table().text()
     write(arguments, content)
+
+
+def code_writers(result: Any, name: str) -> dict[str, Callable[[], str]]:
+    """For `emit`: the result as a function called `name`, in each programming language."""
+
+    def source(language: str) -> str:
+        from symbolic.formats.code import code
+
+        return code(result, language, name=name)
+
+    return {language: partial(source, language) for language in CODE_FORMATS}
 
 
 def write(arguments: argparse.Namespace, content: str | bytes) -> None:

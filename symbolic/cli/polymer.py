@@ -30,16 +30,21 @@ TREE_FORMATS = ("edges", "lammps", "json", "graphml", "newick")
 _FILE_OPTIONS = ("molecule", "tree_format", "bond_columns", "tree_skip_rows")
 
 
-def add_polymer(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("tree", metavar="TREE", help=f"a topology file, or one of {FAMILY_LIST}")
+def add_polymer(parser: argparse.ArgumentParser, sweep: bool = False) -> None:
+    """With `sweep`, several trees and several values of q."""
+    where = f"a topology file, or one of {FAMILY_LIST}"
+    parser.add_argument("tree", metavar="TREE", nargs="+" if sweep else None, help=where)
     group = parser.add_argument_group("tree and stiffness")
-    group.add_argument("--q", help="the stiffness, 0 <= q < 1, such as 0.9 or 9/10; without it, a symbol")
-    group.add_argument(
-        "--qf",
-        metavar="F=Q,...",
-        help="the stiffness q_f of each functionality, such as 2=0.7,3=0.2; or 'symbols' for q2, q3, ...",
-    )
-    group.add_argument("--stiffness", metavar="FILE", help="rows of a bead and its own stiffness q_v")
+    if sweep:
+        group.add_argument("--q", nargs="+", required=True, help="stiffnesses, each 0 <= q < 1")
+    else:
+        group.add_argument("--q", help="the stiffness, 0 <= q < 1, such as 0.9 or 9/10; without it, a symbol")
+        group.add_argument(
+            "--qf",
+            metavar="F=Q,...",
+            help="each functionality's stiffness q_f, such as 2=0.7,3=0.2; or 'symbols' for q2, q3, ...",
+        )
+        group.add_argument("--stiffness", metavar="FILE", help="rows of a bead and its own stiffness q_v")
     group.add_argument("--ends", nargs=2, metavar=("U", "V"), help="take TREE as a generator with these ends")
     group.add_argument("--iteration", type=int, metavar="I", help="with --ends: how often to apply it")
     group = parser.add_argument_group("reading files (an error asks for these when they are needed)")

@@ -17,6 +17,10 @@ from symbolic.numbers.exact import exact_text
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d*)?([eE][+-]?\d+)?")
 
 
+class Printed(str):
+    """One of our own expressions, already printed. Unlike a user's text, CSV leaves it as it is."""
+
+
 @dataclass(frozen=True, repr=False)
 class Table(Rendered):
     """Named columns and rows. A cell that is a `str` is text; numbers and expressions keep their type."""
@@ -35,7 +39,7 @@ class Table(Rendered):
         """Aligned columns for a terminal."""
         lines = [[_printable(cell_text(cell)) for cell in row] for row in [self.columns, *self.rows]]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        padded = ("  ".join(map(str.ljust, line, [*widths[:-1], 0])).rstrip() for line in lines)
         return "\n".join(padded) + "\n"
 
     def csv(self) -> str:
@@ -62,4 +66,5 @@ def _printable(text: str) -> str:
 def _inert(cell: Any) -> str:
     text = cell_text(cell)
     risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return "'" + text if isinstance(cell, str) and risky and not _SIGNED_NUMBER.fullmatch(text) else text
+    users_text = isinstance(cell, str) and not isinstance(cell, Printed)
+    return "'" + text if users_text and risky and not _SIGNED_NUMBER.fullmatch(text) else text

@@ -109,6 +109,14 @@ def exact_entries(polymer: Polymer) -> dict[tuple[int, int], Fraction]:
     return _values(_bead_entries(polymer), lambda element: element.value(stiffness.__getitem__), Fraction)
 
 
+def require_matrix(polymer: Polymer) -> None:
+    MATRIX_ROWS.enforce(
+        polymer.size,
+        f"The matrix of {polymer.tree.name}",
+        "Use blocks(polymer) for its structure, or eigenvalue(polymer, index), which needs no matrix",
+    )
+
+
 def dynamical_matrix(polymer: Polymer, *, named: bool = False) -> sympy.ImmutableSparseMatrix:
     """The exact dynamical matrix, its rows in the order of the tree's beads.
 
@@ -122,11 +130,7 @@ def dynamical_matrix(polymer: Polymer, *, named: bool = False) -> sympy.Immutabl
     [ rho2,   nu12, mu1_2]])
     """
     polymer = as_polymer(polymer)
-    MATRIX_ROWS.enforce(
-        polymer.size,
-        f"The matrix of {polymer.tree.name}",
-        "Use blocks(polymer) for its structure, or eigenvalue(polymer, index), which needs no matrix",
-    )
+    require_matrix(polymer)
     return as_matrix(polymer, polymer.size, _bead_entries(polymer), named)
 
 

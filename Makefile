@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench derivations notebooks install-check clean
+
+demo: $(VENV)/.core
+	@echo "The eigenvalues of T1 at I = 1, exact in the stiffness q"
+	@$(BIN)/symbolic-trees eigenvalues T1:1
+	@printf '\n%s\n' "The eigenvalues of T2 at I = 1"
+	@$(BIN)/symbolic-trees eigenvalues T2:1
+	@printf '\n%s\n' "Table I: the two lowest nonzero eigenvalues"
+	@$(BIN)/symbolic-trees table
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto $(ARGS)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.core
+	$(BIN)/python -m benchmarks $(ARGS)
+
+derivations: $(VENV)/.core
+	$(BIN)/python -m derivations
+
+notebooks: $(VENV)/.notebooks
+	$(BIN)/jupyter lab notebooks
+
+install-check:
+	PYTHON=$(PYTHON) sh .ci/install-check
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+
+$(VENV)/.core: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed; try make PYTHON=python3.11" \
+		if sys.version_info < (3, 11) else 0)'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint $(VENV)/.notebooks: $(VENV)/.%: $(VENV)/.core
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,31 @@
+"""The `blocks` command."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from symbolic.cli.arguments import add_command, add_output
+from symbolic.cli.polymer import add_polymer, polymer_from
+
+
+def register(commands: Any) -> None:
+    examples = ["T1:3", "T2:100 --format json", "dendrimer:3,5"]
+    parser = add_command(commands, "blocks", "list the reduced matrices' sizes and multiplicities", examples, run)
+    add_polymer(parser)
+    add_output(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from symbolic.cli.output import emit
+    from symbolic.formats.table import Table
+    from symbolic.spectrum.blocks import blocks
+
+    found = blocks(polymer_from(arguments))
+    records = [{"name": each.name, "size": each.size, "multiplicity": each.multiplicity} for each in found]
+    emit(
+        arguments,
+        data=lambda: {"blocks": records},
+        table=lambda: Table.from_records(records),
+        typeset=lambda: found,
+    )

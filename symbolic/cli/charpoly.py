@@ -1,0 +1,45 @@
+"""The `charpoly` command."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from symbolic.cli.arguments import add_command, add_output
+from symbolic.cli.polymer import add_polymer, polymer_from
+
+
+def register(commands: Any) -> None:
+    examples = ["T1:1", "T2:2 --block B --format latex", "T1:3 --q 0.9 --format json"]
+    summary = "print det(lam - A), exactly, as one factor for each block"
+    parser = add_command(commands, "charpoly", summary, examples, run)
+    add_polymer(parser)
+    parser.add_argument("--block", metavar="NAME", help="the factor of this block alone")
+    add_output(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from symbolic.cli.output import emit
+    from symbolic.formats.plain import polynomial_text
+    from symbolic.formats.table import Table
+    from symbolic.spectrum.blocks import block, blocks, charpoly
+
+    polymer = polymer_from(arguments)
+    if arguments.block is None:
+        factors, chosen = charpoly(polymer), list(blocks(polymer))
+    else:
+        chosen = [block(polymer, arguments.block)]
+        factors = [(chosen[0].charpoly(), chosen[0].multiplicity)]
+
+    def records() -> list[dict[str, Any]]:
+        return [
+            {"block": each.name, "multiplicity": multiplicity, "polynomial": polynomial_text(factor)}
+            for each, (factor, multiplicity) in zip(chosen, factors, strict=True)
+        ]
+
+    emit(
+        arguments,
+        data=lambda: {"factors": records()},
+        table=lambda: Table.from_records(records()),
+        typeset=lambda: factors if arguments.block is None else factors[0][0],
+    )

@@ -1,0 +1,79 @@
+"""Exact results as plain text that `sympy.sympify` reads back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import sympy
+
+from symbolic.formats.table import Printed
+from symbolic.numbers.exact import exact_text
+from symbolic.numbers.large import LargePoly
+from symbolic.numbers.limits import Limit
+from symbolic.spectrum.results import Spectrum
+from symbolic.spectrum.root import Root
+
+PRINTED_CHARACTERS = Limit("printed_characters", 150_000_000, "characters of one result as text")
+_LITERAL_DIGITS = 4000  # Python reads no integer of over 4,300 digits
+
+
+def polynomial_text(polynomial: sympy.Poly) -> str:
+    """A long polynomial is grouped by powers: sympy would take minutes to print it flat, and fail to read it."""
+    if not isinstance(polynomial, LargePoly):
+        return str(polynomial.as_expr())
+
+    def coefficient(element: Any) -> str:
+        if polynomial.domain.is_ZZ:
+            return _integer_text(int(element))
+        symbols = polynomial.domain.symbols
+        terms = (
+            (_integer_text(int(number)), zip(symbols, powers, strict=True)) for powers, number in element.terms()
+        )
+        return f"({_sum_text(terms)})"
+
+    powers = reversed(list(enumerate(reversed(polynomial.rep.to_list()))))
+    return _sum_text((coefficient(element), [(polynomial.gen, power)]) for power, element in powers if element)
+
+
+def _sum_text(terms: Iterable[tuple[str, Iterable[tuple[Any, int]]]]) -> str:
+    products = (
+        "*".join([factor, *(f"{symbol}**{n}" if n > 1 else str(symbol) for symbol, n in powers if n)])
+        for factor, powers in terms
+    )
+    return " + ".join(products).replace("+ -", "- ")
+
+
+def _integer_text(number: int) -> str:
+    digits = exact_text(abs(number))
+    if len(digits) > _LITERAL_DIGITS:
+        high, low = divmod(abs(number), 10**_LITERAL_DIGITS)
+        digits = f"({_integer_text(high)}*10**{_LITERAL_DIGITS} + {exact_text(low)})"
+    return "-" * (number < 0) + digits
+
+
+def exact_records(spectrum: Spectrum) -> list[dict[str, Any]]:
+    """For each row its block and multiplicity, and its `expression` or else its `polynomial` and `root`."""
+    texts: dict[Any, str] = {}
+    records = []
+    for row in spectrum:
+        record: dict[str, Any] = {"block": row.block, "multiplicity": row.multiplicity}
+        if isinstance(row.expression, Root):
+            family = row.expression.args[0]
+            if family not in texts:
+                texts[family] = polynomial_text(row.expression.polynomial)
+            record |= {"polynomial": texts[family], "root": row.expression.rank}
+        else:
+            record["expression"] = row.expression
+        records.append(record)
+    return records
+
+
+def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:
+    """Every entry, zeros included."""
+    text = cache(Printed)
+    rows: list[list[str]] = [["0"] * matrix.cols for _ in range(matrix.rows)]
+    for (row, column), entry in matrix.todok().items():
+        rows[row][column] = text(entry)
+    return rows

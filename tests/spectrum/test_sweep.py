@@ -1,0 +1,45 @@
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+
+import symbolic as st
+
+TREES = [st.T1(8), st.T2(2), st.Tree([("a", "b"), ("b", "c")])]
+
+
+def assert_sweeps(executor):
+    expected = [
+        (tree, q, st.eigenvalue(st.Polymer(tree, q), index, digits=25))
+        for tree in TREES
+        for q in (0, "0.9")
+        for index in (2, 1)
+    ]
+    assert st.sweep(TREES, [0, "0.9"], [2, 1], digits=25, executor=executor) == expected
+
+
+def test_on_all_cores_by_default():
+    assert_sweeps(None)
+
+
+def test_on_a_pool_of_fresh_processes_that_learn_the_limits():
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        assert_sweeps(pool)
+        with st.set_work_limits(digits=10_001):
+            (row,) = st.sweep(st.chain(2), 0, digits=10_001, executor=pool)
+    assert row.eigenvalue == 2
+
+
+def test_on_a_local_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    options = {"n_workers": 2, "threads_per_worker": 2, "dashboard_address": None, "host": "127.0.0.1"}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        assert_sweeps(client.get_executor())
+
+
+def test_bad_input_is_found_before_any_work_is_sent():
+    closed = ThreadPoolExecutor()
+    closed.shutdown()
+    with pytest.raises(st.InputError, match="no index 5"):
+        st.sweep(TREES, 0, [1, 5], executor=closed)
