@@ -76,7 +76,7 @@ def exact_lengths(polymer: Polymer, work: str, instead: str) -> list[sympy.Expr]
     DISTANCE_MATRIX_SIZE.enforce(polymer.size**2 * bonds, work, instead)
     domain, stiffness = exact_ring(polymer._sites, bonds, polymer.size**2 // 2, work, instead)
     by_bead = [stiffness[site] for site in polymer._bead_sites]
-    lengths = _all_lengths(polymer.tree.explicit()._neighbours, numpy.array(by_bead, dtype=object))
+    lengths = all_lengths(polymer.tree.explicit()._neighbours, numpy.array(by_bead, dtype=object))
     entries = {length: domain.to_sympy(domain.zero + length) for length in set(lengths.flat)}
     return [entries[length] for length in lengths.flat]
 
@@ -98,13 +98,13 @@ def distance_array(polymer: Any, *, bond_length: Any = 1) -> Any:
     )
     stiffness = polymer._exact_sites("An array of distances")
     by_bead = numpy.array([float(stiffness[site]) for site in polymer._bead_sites])
-    lengths = _all_lengths(polymer.tree.explicit()._neighbours, by_bead)
+    lengths = all_lengths(polymer.tree.explicit()._neighbours, by_bead)
     lengths += lengths.T  # the two directions of a path round differently
     lengths *= float(unit / 2)
     return lengths
 
 
-def _all_lengths(neighbours: Sequence[Sequence[int]], stiffness: Any) -> Any:
+def all_lengths(neighbours: Sequence[Sequence[int]], stiffness: Any) -> Any:
     """Walk all paths at once: over each bond towards bead 0, and then over each bond away from it."""
     parents = walk(neighbours, 0)
     bonds = list(parents.items())[1:]
