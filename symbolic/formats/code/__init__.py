@@ -12,10 +12,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from symbolic.formats.code.accuracy import Accuracy, Range, measure, sample_points
-from symbolic.formats.code.languages import LANGUAGES, Function
+from symbolic.formats.code.languages import LANGUAGES
 from symbolic.formats.code.program import Program
 from symbolic.formats.code.stable import Translator
 from symbolic.formats.code.subjects import argument_ranges, subject_of
+from symbolic.formats.code.writer import Function
 from symbolic.numbers.errors import InputError, brief
 
 __all__ = ["LANGUAGES", "code"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ Range = tuple[Fraction, Fraction]
 
 _BITS = 320
 _NUDGE = 2.0**-100
+_NUDGE_GROUPS = 6
 _UNDERFLOW = 1e-290
 _SHARES = [0, 1e-12, 1e-6, 1e-3, *((k + 0.37) / 40 for k in range(40)), 0.99, 0.999, 0.9999, 0.999999]
 
@@ -56,25 +57,31 @@ def _along(low: float, high: float) -> list[float]:
 def measure(program: Program, results: Sequence[int]) -> Accuracy:
     """Compare at each sample point where the result is a real number."""
     needed = program.needed_for(results)
-    errors, excesses = [], []
-    signs = random.Random(0)
+    errors: list[tuple[float, list[float]]] = []
+    excesses: list[tuple[float, float, list[float]]] = []
     with precision(_BITS):
         for row, point in enumerate(program.points.tolist()):
             exact = program.precisely([arb(x) for x in point], needed)
-            moved = [arb(x) + arb(x) * signs.choice((-_NUDGE, _NUDGE)) for x in point]
-            nudged = program.precisely(moved, needed)
+            nudged = [program.precisely(moved, needed) for moved in _nudges(point)]
             for result in results:
                 truth, double = exact[result], float(program.doubles[result][row])
                 if not truth.is_finite():
                     continue
                 miss = abs(truth - double) if math.isfinite(double) else arb.pos_inf()
                 size = abs(truth) + _UNDERFLOW
-                change = abs(nudged[result] - truth) / _NUDGE if nudged[result].is_finite() else 0
+                moves = (abs(each[result] - truth) for each in nudged if each[result].is_finite())
+                change = sum(moves) / _NUDGE
                 errors.append((_ratio(miss, size), point))
                 excesses.append((_ratio(miss, size + change), errors[-1][0], point))
     if len(errors) < len(results) * len(program.points) / 2:
         raise InputError("the formula has no real value in most of its range; give the range with ranges=")
     return Accuracy(*max(errors), *max(excesses))
+
+
+def _nudges(point: Sequence[float]) -> Iterator[list[arb]]:
+    """The point with one coordinate moved a little; or, if there are many, one group of them."""
+    for group in range(min(len(point), _NUDGE_GROUPS)):
+        yield [arb(x) + arb(x) * _NUDGE * (i % _NUDGE_GROUPS == group) for i, x in enumerate(point)]
 
 
 def _ratio(miss: arb, size: arb) -> float:

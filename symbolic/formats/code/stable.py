@@ -92,9 +92,7 @@ class Translator:
     def _sum(self, expression: sympy.Add) -> int:
         require_short(len(expression.args))
         if all(map(_is_monomial, expression.args)) and expression.free_symbols:
-            return self._poly(
-                sympy.Poly(expression, *sorted(expression.free_symbols, key=self.arguments.get))
-            )
+            return self._poly(sympy.Poly(expression, *sorted(expression.free_symbols, key=str)))
         radicals = [term for term in expression.args if not _is_rational(term)]
         if len(radicals) == 1 and _is_rational(radicals[0] ** 2):
             # a - sqrt(b) = (a^2 - b) / (a + sqrt(b)), and in a^2 - b the cancellation is done exactly.

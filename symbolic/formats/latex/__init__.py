@@ -9,12 +9,12 @@ from __future__ import annotations
 from typing import Any
 
 from symbolic.formats.latex import notebook, paper
-from symbolic.formats.latex.objects import Describer
+from symbolic.formats.latex.objects import Describer, NamedMatrix
 from symbolic.formats.latex.parts import Sentence
 from symbolic.formats.latex.polynomials import require_printable
 from symbolic.numbers.errors import InputError, brief
 
-__all__ = ["latex", "notebook_latex"]
+__all__ = ["NamedMatrix", "latex", "notebook_latex"]
 
 
 def latex(obj: Any, *, standalone: bool = False, columns: int = 1) -> str:

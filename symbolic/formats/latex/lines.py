@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,6 +30,20 @@ Chunk = tuple[str, str]
 _INDENT = r"\quad "
 _OPERATOR_ROOM = 14.0
 _WORTH_A_NAME = 55.0
+_SMALL = 22.0
+
+
+def _is_wrapper(formula: Formula) -> bool:
+    """Whether it adds little to one part, as a root or a power does. Then that part deserves the name."""
+    widest = max((part.width for part in formula.parts), default=-math.inf)
+    return not isinstance(formula, Chain) and widest > formula.width - _SMALL
+
+
+def _joined(left: Formula, right: Formula) -> Formula:
+    """An equation as one chain, which may break at any term of its right side."""
+    terms = zip(right.operators, right.parts, strict=True) if isinstance(right, Chain) else [("", right)]
+    (sign, head), *tail = terms
+    return chain([("", left), (f"= {sign}".strip(), head), *tail])
 
 
 class Breaker:
@@ -48,7 +63,7 @@ class Breaker:
 
     def _count_parts(self, formula: Formula) -> None:
         for part in formula.parts:
-            if isinstance(part, Bracket | Product):
+            if isinstance(part, Bracket | Product) or _is_wrapper(part):
                 self._count_parts(part)
             elif part.width > _WORTH_A_NAME:
                 self._uses[part.tex] += 1
@@ -67,16 +82,18 @@ class Breaker:
         return replace(formula, parts=tuple(parts)) if parts else formula
 
     def lines(self, formula: Formula, room: float) -> list[str]:
-        """`formula` in lines no wider than `room`. A term that must itself break gets lines of its own."""
-        if formula.width > room:
-            formula = self._shortened(formula)
+        """`formula` in lines no wider than `room`."""
+        return self._broken(self._shortened(formula) if formula.width > room else formula, room)
+
+    def _broken(self, formula: Formula, room: float) -> list[str]:
+        """A term that must itself break gets lines of its own."""
         if formula.width <= room:
             return [formula.tex]
         indent = math_width(_INDENT)
         lines, used, after_long_term = [""], 0.0, False
         for chunks in self._terms(formula, room - 2 * indent - _OPERATOR_ROOM):
             long_term = sum(math_width(tex) for tex, _ in chunks) > room - indent
-            fresh = used > room / 4 and (long_term or after_long_term)
+            fresh = after_long_term or (long_term and used > room / 4)
             if not long_term:
                 chunks = [("".join(tex for tex, _ in chunks), chunks[0][1])]
             for position, (tex, opening) in enumerate(chunks):
@@ -105,25 +122,35 @@ class Breaker:
             size = max(1, min(5, int(room / DIGIT)))
             return [(digits, "") for digits in re.findall(f".{{1,{size}}}", formula.tex)]
         if isinstance(formula, Bracket):
-            size = "bigg" if formula.is_tall else "big"
+            big = "bigg" if formula.is_tall else "big"
             chunks = self._chunks(formula.parts[0], room - 16)
-            chunks[0] = rf"\{size}l({chunks[0][0]}", ""
-            chunks[-1] = rf"{chunks[-1][0]}\{size}r)", chunks[-1][1]
+            chunks[0] = rf"\{big}l({chunks[0][0]}", ""
+            chunks[-1] = rf"{chunks[-1][0]}\{big}r)", chunks[-1][1]
             return chunks
         if isinstance(formula, Chain):
             return [chunk for term in self._terms(formula, room) for chunk in term]
         if isinstance(formula, Product):
-            chunks = self._chunks(formula.parts[0], room)
-            for joint, part in list(zip(formula.joints(), formula.parts, strict=True))[1:]:
-                (first, _), *rest = self._chunks(part, room)
-                chunks += [(f" {joint}{first}", "" if joint else r"\times"), *rest]
-            return chunks
+            return self._factors(formula, room)
         if isinstance(formula, Quotient):
             top, bottom = formula.parts
             if isinstance(top, Chain | Product) and bottom.width < room / 2:
-                factors = top.parts if isinstance(top, Product) else [bracket(top)]
-                return self._chunks(product([fraction(Formula("1"), bottom), *factors]), room)
+                factors = list(top.parts) if isinstance(top, Product) else [bracket(top)]
+                staying: list[Formula] = []
+                while len(factors) > 1 and product([*staying, factors[0]]).width < room / 2:
+                    staying.append(factors.pop(0))
+                return self._chunks(product([fraction(product(staying), bottom), *factors]), room)
         return [(self._squeezed(formula, room), "")]
+
+    def _factors(self, formula: Product, room: float) -> list[Chunk]:
+        *factors, (joint, last) = zip(formula.joints(), formula.parts, strict=True)
+        # A short last factor, such as a power of lambda, must not stand on a line by itself.
+        tail = f" {joint}{last.tex}" if last.width < _SMALL else ""
+        chunks: list[Chunk] = []
+        for before, part in factors if tail else [*factors, (joint, last)]:
+            (first, _), *rest = self._chunks(part, room - math_width(tail))
+            chunks += [(f" {before}{first}", "" if before else r"\times") if chunks else (first, ""), *rest]
+        chunks[-1] = chunks[-1][0] + tail, chunks[-1][1]
+        return chunks
 
     def _squeezed(self, formula: Formula, room: float) -> str:
         """A fraction, root or function, with names for as many of its parts as it takes to fit."""
@@ -144,8 +171,9 @@ class Breaker:
             return formula
         # Of 2 q (long sum) only the sum needs a name.
         lopsided = isinstance(widest, Product) and max(p.width for p in widest.parts) > 0.6 * widest.width
-        inside = lopsided or (isinstance(widest, Bracket) and not isinstance(widest.parts[0], Name))
-        short = self._with_widest_named(widest) if inside else self.name(widest)
+        short = self._with_widest_named(widest) if lopsided or _is_wrapper(widest) else widest
+        if short.tex == widest.tex:
+            short = self.name(widest)
         return replace(formula, parts=tuple(short if part is widest else part for part in formula.parts))
 
     def aligned(self, equations: Sequence[Equation]) -> list[str]:
@@ -154,16 +182,11 @@ class Breaker:
         hanging = margin <= self.width / 4
         room = self.width - (margin + _OPERATOR_ROOM) * hanging
         rows = []
-        for left, right in self._with_definitions(equations):
+        for left, whole in self._with_definitions(equations):
+            right = self._shortened(whole) if whole.width > room else whole
             if left is not None and not hanging:
-                terms = (
-                    zip(right.operators, right.parts, strict=True)
-                    if isinstance(right, Chain)
-                    else [("", right)]
-                )
-                (sign, head), *tail = terms
-                left, right = None, chain([("", left), (f"= {sign}".strip(), head), *tail])
-            first, *rest = self.lines(right, room)
+                left, right = None, _joined(left, right)
+            first, *rest = self._broken(right, room)
             rows += [
                 f"&{first}" if left is None else f"{left.tex} &= {first}",
                 *(f"&{line}" for line in rest),

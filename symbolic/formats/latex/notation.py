@@ -16,6 +16,7 @@ from symbolic.formats.latex.formula import (
     Chain,
     Digits,
     Formula,
+    Product,
     bracket,
     chain,
     fraction,
@@ -34,7 +35,7 @@ _ELEMENT = re.compile(r"mu\d+(_\d+)+|nu\d+(_\d+)?|rho\d+")
 _STIFFNESS = re.compile(r"q(\d*|_.*)")
 _BLOCK = re.compile(r"([AB])(hat|tilde)?(\d*)")
 _SHOWN_DIGITS = 60
-_SHOWN_TERMS = 16
+_SHOWN_TERMS = 30
 
 
 def block_symbol(name: str) -> str | None:
@@ -90,6 +91,8 @@ class Notation:
             relation = {"==": "=", "!=": r"\neq", "<=": r"\le", ">=": r"\ge"}.get(expression.rel_op)
             left, right = map(self.formula, expression.args)
             return chain([("", left), (relation or expression.rel_op, right)])
+        if not expression.is_commutative:  # the order of its factors matters
+            return _Frame(self, expression).formula()
         if expression.is_Add:
             return self.sum(ordered_terms(expression), self.term)
         if expression.is_Mul or expression.is_Pow or expression.is_Rational:
@@ -130,9 +133,19 @@ class Notation:
             if base.is_Add and exponent.is_Integer and _reads_negative(base):
                 negative, base = negative ^ bool(exponent % 2), -base
             sides[bool(below)].append((base, -exponent if below else exponent))
+        if whole[1] != 1 and not sides[1] and any(self._stands_apart(*factor) for factor in sides[0]):
+            number = fraction(*(self._digits(exact_text(n)) for n in whole))
+            rest = self._side(1, sides[0], in_fraction=False)
+            return "-" if negative else "+", product(
+                [number, *(rest.parts if isinstance(rest, Product) else [rest])]
+            )
         alone = whole[1] != 1 or bool(sides[1])
         top, bottom = (self._side(n, factors, alone) for n, factors in zip(whole, sides, strict=True))
         return "-" if negative else "+", fraction(top, bottom) if alone else top
+
+    def _stands_apart(self, base: Any, exponent: Any) -> bool:
+        """Whether a factor reads better beside a fraction than on top of it."""
+        return bool(base.is_Function or not exponent.is_number or self.formula(base).is_tall)
 
     def _side(self, whole: int, factors: list[Any], in_fraction: bool) -> Formula:
         if in_fraction and whole == 1 and len(factors) == 1 and factors[0][1] == 1:
@@ -141,10 +154,12 @@ class Notation:
         return product([*number, *(self._power(*factor) for factor in sorted(factors, key=self._rank))])
 
     def _rank(self, factor: tuple[Any, Any]) -> tuple[Any, ...]:
-        """Numbers, symbols, brackets from the shortest on, roots and functions, in this order."""
+        """The order of factors: numbers, symbols, brackets from the shortest on, lam, roots, functions."""
         base, exponent = factor
+        if base.is_number and exponent.is_number:
+            return 0, not base.is_Atom, 0, str(base.func)
         if base.is_Atom:
-            return 0 if base.is_number else 1, base == lam, 0, base.sort_key()
+            return (2, True, 0, "") if base == lam else (1, False, 0, self.formula(base).tex)
         if base.is_Add and exponent.is_Integer:
             tex = self.formula(base).tex
             return 2, base.has(lam), len(tex), tex.replace("-", "!")
@@ -183,20 +198,25 @@ def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
     rising = rising or expression.getO() is not None
 
     def key(term: sympy.Expr) -> Any:
-        powers = [factor.as_base_exp() for factor in _factors(term) if not factor.is_Number]
+        powers = [factor.as_base_exp() for factor in _factors(term) if not factor.is_number]
         monomial = {str(b): e for b, e in powers if b.is_Symbol and e.is_Rational}
         lam_degree = monomial.pop(lam.name, 0)
         degree = sum(monomial.values())
-        growth = max(
-            (b ** e.as_coeff_Mul()[0] for b, e in powers if b.is_Rational and b > 0 and e.free_symbols),
-            default=1,
-        )
-        compound = any(not b.is_Atom and not e.is_Integer for b, e in powers) or term.has(sympy.Function)
-        if term.is_number and not term.is_Rational:
-            compound = True
+        exponentials = [b ** e.as_coeff_Mul()[0] for b, e in powers if b.is_Rational and b > 0]
+        size = (degree,) if rising else (-max(exponentials, default=1), term.is_number, -degree)
+        compound = any(b.is_Function or not (b.is_Atom or e.is_Integer) or b == sympy.E for b, e in powers)
         names = [(name, -exponent) for name, exponent in sorted(monomial.items())]
-        size = (degree,) if rising else (-growth, term.is_number, -degree)
-        return bool(term.is_Order), -lam_degree, compound, size, names, term.sort_key()
+        irrational = term.is_number and not term.is_Rational
+        return (
+            bool(term.is_Order),
+            -lam_degree,
+            compound,
+            size,
+            names,
+            irrational,
+            len(powers),
+            term.sort_key(),
+        )
 
     return key
 

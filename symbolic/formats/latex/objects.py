@@ -6,7 +6,7 @@ import numbers
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
@@ -14,16 +14,17 @@ from typing import Any
 import numpy
 import sympy
 
+from symbolic.formats.latex.contents import GAP, Contents
 from symbolic.formats.latex.formula import SLOT, Formula, bracket, chain, power, product
-from symbolic.formats.latex.notation import NUMERAL, block_symbol
-from symbolic.formats.latex.notebook import abridged, shown_indices
-from symbolic.formats.latex.parts import Cell, Equations, Grid, Part, Sentence, Tabular
-from symbolic.formats.latex.polynomials import RootNotation, factored, polynomial_formula, require_printable
+from symbolic.formats.latex.notation import block_symbol
+from symbolic.formats.latex.notebook import abridged
+from symbolic.formats.latex.parts import Cell, Equations, Part, Sentence
+from symbolic.formats.latex.polynomials import require_printable
 from symbolic.formats.table import Table
 from symbolic.model import symbols
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.curve import Curve
-from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.errors import InputError
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block, Blocks
 from symbolic.spectrum.modes.results import Mode, Modes
@@ -31,23 +32,26 @@ from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
 from symbolic.trees.tree import Topology
 
 _LAMBDA = Formula(r"\lambda")
-_GAP = Formula(r"\vdots")
-_NUMERIC_COLUMNS = ("value", "error", "at", "q")
 # A notebook shows a larger block by its size alone, since building it takes seconds.
 _SHOWN_BLOCK_SIZE = 300
 
 
-class Describer:
-    """Turns an object into parts. For a notebook it never looks at more of the object than is shown."""
+@dataclass(frozen=True)
+class NamedMatrix:
+    """A matrix to be typeset under the `name` of a block, or with the labels of the `beads` of its rows."""
 
-    def __init__(self, notebook: bool) -> None:
-        self.notebook = notebook
-        self.notation = RootNotation(notebook)
+    matrix: Any
+    name: str = "A"
+    beads: Sequence[Any] = ()
+
+
+class Describer(Contents):
+    """Turns an object into parts."""
 
     def parts(self, obj: Any) -> list[Part]:
         parts = self._parts(obj)
         if self.notation.polynomials:
-            meaning = [
+            meaning: list[Cell] = [
                 Formula(r"\operatorname{root}_k"),
                 " counts roots in ",
                 _LAMBDA,
@@ -68,6 +72,7 @@ class Describer:
             (Spectrum, self._spectrum),
             (Block, self._block),
             (Blocks, self._blocks),
+            (NamedMatrix, self._named_matrix),
             (Table, self._table),
             (Topology, lambda tree: [Sentence(self._tree_words(tree))]),
             (Polymer, lambda polymer: [Sentence(self._polymer_words(polymer))]),
@@ -81,55 +86,16 @@ class Describer:
                 return describe(obj)
         return [Equations([(None, self._formula(obj))])]
 
-    def _formula(self, obj: Any) -> Formula:
-        if isinstance(obj, sympy.Poly):
-            return polynomial_formula(obj, self.notation)
-        if isinstance(obj, ExactEigenvalue):
-            obj = obj.expression
-        if isinstance(obj, sympy.Basic):
-            return self.notation.formula(factored(obj))
-        if isinstance(obj, numbers.Rational):
-            return self.notation.formula(Fraction(int(obj.numerator), int(obj.denominator)))
-        if isinstance(obj, Value | Decimal | numbers.Real):
-            return self.notation.numeral(str(obj).lower())
-        raise InputError(
-            f"cannot typeset {brief(obj)}: latex takes sympy expressions, matrices and the package's results"
-        )
-
-    def _cell(self, cell: Any, column: Any = "") -> Cell:
-        if isinstance(cell, bool):
-            return "yes" if cell else "no"
-        if isinstance(cell, sympy.Basic | numbers.Real | Decimal | Value | ExactEigenvalue):
-            return self._formula(cell)
-        text = "" if cell is None else str(cell)
-        if column in ("block", "name") and (symbol := block_symbol(text)):
-            return Formula(symbol)
-        return self.notation.numeral(text) if column in _NUMERIC_COLUMNS and NUMERAL.fullmatch(text) else text
-
-    def _tabular(
-        self, header: Sequence[Any], items: Sequence[Any], row: Callable[[Any], Sequence[Any]]
-    ) -> Tabular:
-        if not self.notebook:
-            require_printable(8 * len(header) * len(items))
-        columns = abridged(range(len(header)), 12) if self.notebook else range(len(header))
-
-        def cells(contents: Sequence[Any], names: Sequence[Any]) -> list[Cell]:
-            return [Formula(r"\cdots") if i is None else self._cell(contents[i], names[i]) for i in columns]
-
-        shown = abridged(items) if self.notebook else items
-        rows = [[_GAP] * len(columns) if item is None else cells(row(item), header) for item in shown]
-        return Tabular(cells(header, [""] * len(header)), rows)
-
     def _table(self, table: Table) -> list[Part]:
         return [self._tabular(table.columns, table.rows, lambda row: row)]
 
-    def _value(self, value: Value) -> list[Part]:
+    def _value(self, value: Value, symbol: Formula | None = None) -> list[Part]:
         terms = [("", self._formula(value))]
         if value.decimal_error.mantissa:
             terms.append((r"\pm", self.notation.numeral(str(value.decimal_error))))
         terms.append((r"\quad", self.notation.text("(certified)" if value.certified else "(estimate)")))
         if not isinstance(value, Eigenvalue):
-            return [Equations([(None, chain(terms))])]
+            return [Equations([(symbol, chain(terms))])]
         if value.multiplicity > 1:
             terms += self._multiplicity(value.multiplicity)
         symbol = Formula(rf"\lambda_{{{SLOT}}}", (self._formula(value.index),))
@@ -137,20 +103,6 @@ class Describer:
 
     def _multiplicity(self, count: int) -> list[tuple[str, Formula]]:
         return [(r"\quad", self.notation.text("multiplicity")), ("\\ ", self._formula(count))]
-
-    def _values(
-        self, header: Sequence[Any], items: Sequence[Any], row: Callable[[Any], Sequence[Any]]
-    ) -> list[Part]:
-        """A table whose rows end in a `Value`, with its errors, and a note on whether they are proved."""
-        kinds = {row(item)[-1].certified for item in items}
-
-        def cells(item: Any) -> list[Any]:
-            *before, value = row(item)
-            return [*before, value, str(value.decimal_error), *[value.certified] * (len(kinds) > 1)]
-
-        table = self._tabular([*header, "error", *["certified"] * (len(kinds) > 1)], items, cells)
-        note = "The errors are certified bounds." if True in kinds else "The errors are estimates."
-        return [table, Sentence([note])] if len(kinds) == 1 else [table]
 
     def _curve(self, curve: Curve) -> list[Part]:
         return self._values(["at", "value"], range(len(curve)), lambda i: [_short(curve.at[i]), curve[i]])
@@ -168,7 +120,7 @@ class Describer:
         shown = abridged(rows) if self.notebook else rows
         for kind, group in groupby(shown, lambda row: row and (row.block, row.multiplicity)):
             if kind is None:
-                parts.append(Sentence([_GAP]))
+                parts.append(Sentence([GAP]))
                 continue
             words = ["Block ", self._cell(kind[0], "block"), ", multiplicity ", self._formula(kind[1]), ":"]
             parts += [Sentence(words), Equations([(_LAMBDA, self._formula(row)) for row in group])]
@@ -193,7 +145,7 @@ class Describer:
                 Equations([(_LAMBDA, self._formula(mode.eigenvalue))]),
                 self._tabular(header, distinct, row),
             ]
-        return [title, *self._value(mode.eigenvalue), *self._values(header, distinct, row)]
+        return [title, *self._value(mode.eigenvalue, _LAMBDA), *self._values(header, distinct, row)]
 
     def _modes(self, modes: Modes) -> list[Part]:
         title = Sentence(["Modes of ", *self._polymer_words(modes.polymer)])
@@ -215,27 +167,15 @@ class Describer:
         ]
 
     def _block(self, block: Block) -> list[Part]:
-        symbol = block_symbol(block.name) or r"\mathbf{A}"
         if self.notebook and block.size > _SHOWN_BLOCK_SIZE:
             return self._blocks(Blocks([block]))
-        return [self._grid(block.matrix(), symbol)]
+        return self._named_matrix(NamedMatrix(block.matrix(), block.name))
 
-    def _grid(self, matrix: Any, symbol: str | None) -> Grid:
-        if isinstance(matrix, numpy.ndarray) and matrix.ndim != 2:
-            if matrix.ndim > 2:
-                raise InputError(f"cannot typeset an array of {matrix.ndim} dimensions")
-            matrix = matrix.reshape(-1, 1)
-        if self.notebook:
-            rows, columns = ([i for i in shown_indices(side) if i is not None] for side in matrix.shape)
-            entries = {(i, j): matrix[i, j] for i in rows for j in columns}
-        elif isinstance(matrix, numpy.ndarray):
-            require_printable(20 * int(numpy.count_nonzero(matrix)))
-            entries = {(i, j): matrix[i, j] for i, j in numpy.argwhere(matrix).tolist()}
-        else:
-            entries = matrix.todok()
-            require_printable(20 * len(entries))
-        formulas = {entry: self._formula(entry) for entry in set(entries.values()) if entry != 0}
-        return Grid(symbol, matrix.shape, {at: formulas[e] for at, e in entries.items() if e in formulas})
+    def _named_matrix(self, named: NamedMatrix) -> list[Part]:
+        grid = self._grid(named.matrix, block_symbol(named.name))
+        if list(named.beads) == list(range(len(named.beads))):
+            return [grid]
+        return [Sentence([f"The rows are, in order, the beads {', '.join(map(str, named.beads))}."]), grid]
 
     def _equation(self, equation: sympy.Equality) -> list[Part]:
         """The sides keep their form, which is what an equation is about."""

@@ -39,6 +39,7 @@ def _width(cell: Cell) -> float:
 
 
 def _inline(tex: str) -> str:
+    tex = "{}" * tex.startswith(r"\quad") + tex  # or a leading + would be set as a sign
     return rf"$\displaystyle {tex}$" if Formula(tex).is_tall else f"${tex}$"
 
 

@@ -55,7 +55,9 @@ def escaped(text: str, breakable: bool = False) -> str:
         long = breakable and (len(match[0]) > _LONGEST_UNBROKEN or not match[0].isascii())
         return (r"\allowbreak{}" if long else "").join(map(_character, match[0]))
 
-    return re.sub(r"-(?=-)", "-{}", re.sub(r"[^ ]+", word, text))
+    tex = re.sub(r"-(?=-)", "-{}", re.sub(r"[^ ]+", word, text))
+    # TeX refuses very long input lines.
+    return re.sub(r"(.{80}\S*) +(?=\S)", "\\1\n", tex) if breakable else tex
 
 
 def _character(character: str) -> str:
@@ -63,7 +65,7 @@ def _character(character: str) -> str:
         return _SPECIAL[character]
     if character in _GREEK:
         return f"$\\{_GREEK[character]}$"
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     # pdflatex has no glyph for the rest.

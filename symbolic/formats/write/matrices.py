@@ -79,7 +79,9 @@ def _decimals(source: Polymer | Block, digits: int) -> dict[tuple[int, int], str
 
 
 def _comments(source: Polymer | Block, polymer: Polymer, digits: int | None) -> Iterator[str]:
-    record = provenance(polymer, digits) | ({"block": source.name} if isinstance(source, Block) else {})
+    record = provenance(polymer, digits)
+    if isinstance(source, Block):
+        record["block"] = source.name
     details = record.pop("details", None)
     for key, value in record.items():
         yield f"% {key}: {json.dumps(str(value))[1:-1]}"

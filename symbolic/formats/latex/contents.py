@@ -1,0 +1,108 @@
+"""Numbers and expressions as formulas, cells, tables and matrices: what all objects are made of."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy
+import sympy
+
+from symbolic.formats.latex.formula import Formula
+from symbolic.formats.latex.notation import NUMERAL, block_symbol
+from symbolic.formats.latex.notebook import abridged, shown_indices
+from symbolic.formats.latex.parts import Cell, Grid, Part, Sentence, Tabular
+from symbolic.formats.latex.polynomials import RootNotation, factored, polynomial_formula, require_printable
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.value import Value
+from symbolic.spectrum.results import ExactEigenvalue
+
+GAP = Formula(r"\vdots")
+_NUMERIC_COLUMNS = ("value", "error", "at", "q")
+
+
+class Contents:
+    """For a notebook, it never looks at more of a table or a matrix than is shown."""
+
+    def __init__(self, notebook: bool) -> None:
+        self.notebook = notebook
+        self.notation = RootNotation(notebook)
+
+    def _formula(self, obj: Any) -> Formula:
+        if isinstance(obj, sympy.Poly):
+            return polynomial_formula(obj, self.notation)
+        if isinstance(obj, ExactEigenvalue):
+            obj = obj.expression
+        if isinstance(obj, sympy.Basic):
+            return self.notation.formula(factored(obj))
+        if isinstance(obj, numbers.Rational):
+            return self.notation.formula(Fraction(int(obj.numerator), int(obj.denominator)))
+        if isinstance(obj, Value | Decimal | numbers.Real):
+            return self.notation.numeral(str(obj).lower())
+        raise InputError(
+            f"cannot typeset {brief(obj)}: latex takes sympy expressions, matrices and the package's results"
+        )
+
+    def _cell(self, cell: Any, column: Any) -> Cell:
+        """Text stays text, unless its `column` (None for the header) says that it is ours."""
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, sympy.Basic | numbers.Real | Decimal | Value | ExactEigenvalue):
+            return self._formula(cell)
+        text = "" if cell is None else str(cell)
+        if column is None and re.fullmatch(r"[INq]( = [\d.]+)?", text):
+            return Formula(text)
+        if column == "tree" and text in ("T1", "T2"):
+            return Formula(rf"\mathcal{{T}}_{text[1]}")
+        if column in ("block", "name") and (symbol := block_symbol(text)):
+            return Formula(symbol)
+        return self.notation.numeral(text) if column in _NUMERIC_COLUMNS and NUMERAL.fullmatch(text) else text
+
+    def _tabular(
+        self, header: Sequence[Any], items: Sequence[Any], row: Callable[[Any], Sequence[Any]]
+    ) -> Tabular:
+        if not self.notebook:
+            require_printable(8 * len(header) * len(items))
+        columns = abridged(range(len(header)), 12) if self.notebook else range(len(header))
+
+        def cells(contents: Sequence[Any], names: Sequence[Any]) -> list[Cell]:
+            return [Formula(r"\cdots") if i is None else self._cell(contents[i], names[i]) for i in columns]
+
+        shown = abridged(items) if self.notebook else items
+        rows = [[GAP] * len(columns) if item is None else cells(row(item), header) for item in shown]
+        return Tabular(cells(header, [None] * len(header)), rows)
+
+    def _values(
+        self, header: Sequence[Any], items: Sequence[Any], row: Callable[[Any], Sequence[Any]]
+    ) -> list[Part]:
+        """A table whose rows end in a `Value`, with its errors, and a note on whether they are proved."""
+        kinds = {row(item)[-1].certified for item in items}
+
+        def cells(item: Any) -> list[Any]:
+            *before, value = row(item)
+            return [*before, value, str(value.decimal_error), *[value.certified] * (len(kinds) > 1)]
+
+        table = self._tabular([*header, "error", *["certified"] * (len(kinds) > 1)], items, cells)
+        note = "The errors are certified bounds." if True in kinds else "The errors are estimates."
+        return [table, Sentence([note])] if len(kinds) == 1 else [table]
+
+    def _grid(self, matrix: Any, symbol: str | None) -> Grid:
+        if isinstance(matrix, numpy.ndarray) and matrix.ndim != 2:
+            if matrix.ndim > 2:
+                raise InputError(f"cannot typeset an array of {matrix.ndim} dimensions")
+            matrix = matrix.reshape(-1, 1)
+        if self.notebook:
+            rows, columns = ([i for i in shown_indices(side) if i is not None] for side in matrix.shape)
+            entries = {(i, j): matrix[i, j] for i in rows for j in columns}
+        elif isinstance(matrix, numpy.ndarray):
+            require_printable(20 * int(numpy.count_nonzero(matrix)))
+            entries = {(i, j): matrix[i, j] for i, j in numpy.argwhere(matrix).tolist()}
+        else:
+            entries = matrix.todok()
+            require_printable(20 * len(entries))
+        formulas = {entry: self._formula(entry) for entry in set(entries.values()) if entry != 0}
+        return Grid(symbol, matrix.shape, {at: formulas[e] for at, e in entries.items() if e in formulas})

@@ -1,0 +1,254 @@
+import random
+import re
+import subprocess
+from fractions import Fraction
+from functools import cache
+
+import numpy
+import pytest
+import sympy
+
+import symbolic as st
+from symbolic import Polymer, lam, latex, q
+from symbolic.formats.latex import NamedMatrix
+from symbolic.formats.latex.paper import document
+from symbolic.formats.table import Table
+from tests import oracles
+from tests.formats import tex_reader
+
+LABELS = [
+    "=A1",
+    "a_b%",
+    r"\input{nothing}",
+    "[x]",
+    "*",
+    "$&#^~",
+    "<|>",
+    '"`',
+    "a--b",
+    "é\u03b1中",
+    "W" * 150,
+    "a\nb",
+]
+
+
+def body(obj):
+    return latex(obj).splitlines()[1]
+
+
+@pytest.mark.parametrize(
+    ("obj", "expected"),
+    [
+        (st.mu(3, [1, 1, 3], named=True), r"\mu^{(3)}_{113}"),
+        (sympy.Symbol("mu3_113") ** 2, r"(\mu^{(3)}_{113})^{2}"),
+        (st.rho(3, named=True) + 2 * st.nu(1, 3, named=True), r"2 \nu_{13} + \rho_{3}"),
+        (1 - q, "1 - q"),
+        (st.nu(3, 3), r"-\frac{1 + q}{1 - q}"),
+        (q**3 - 2 * q**2 + q, "q (1 - q)^{2}"),
+        (sympy.Poly((q**2 - 1) * lam**2 + lam - 2, lam), r"-(1 - q) (1 + q) \lambda^{2} + \lambda - 2"),
+        (sympy.Eq(1 - q**2, (1 - q) * (1 + q), evaluate=False), "1 - q^{2} = (1 - q) (1 + q)"),
+        (1 + 3 * 8 ** sympy.Symbol("I"), r"3 \cdot 8^{I} + 1"),
+        (sympy.series(1 / (1 - q), q, 0, 2), r"1 + q + O\left(q^{2}\right)"),
+        (sympy.MatrixSymbol("B", 2, 2) * sympy.MatrixSymbol("A", 2, 2), "B A"),
+        (
+            st.Value.from_fraction(Fraction(1, 3 * 10**7), 3),
+            r"3.33 \times 10^{-8} \pm 3.4 \times 10^{-11} \quad \text{(certified)}",
+        ),
+    ],
+)
+def test_expressions_are_written_as_a_person_would(obj, expected):
+    assert body(obj) == expected
+
+
+def test_blocks_carry_the_papers_symbols():
+    polymer = Polymer(st.T2(2))
+    listed = latex(st.blocks(polymer))
+    assert r"$\hat{\mathbf{A}}^{(2)}$ & $6$ & $1$" in listed
+    assert r"\tilde{\mathbf{A}} = " in latex(st.block(Polymer(st.T1(1)), "Atilde"))
+
+
+def test_an_estimate_is_not_called_certified():
+    estimate = st.asphericity(Polymer(st.T1(1), q=0), digits=5)
+    curve = st.Curve((Fraction(1), Fraction(2)), (estimate, estimate), (2,))
+    for text in latex(estimate), latex(curve):
+        assert "estimate" in text
+        assert "certified" not in text
+
+
+def close(number, truth):
+    truth = tex_reader.CONTEXT.mpf(truth.numerator) / truth.denominator
+    return abs(number - truth) <= 1e-40 * (1 + abs(truth))
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+@pytest.mark.parametrize("tree", [st.T1(1), st.T2(1), st.chain(7)], ids=str)
+def test_closed_forms_read_back_as_the_eigenvalues(tree, columns):
+    spectrum = st.eigenvalues(Polymer(tree))
+    read = tex_reader.values(latex(spectrum, columns=columns), r"\lambda", q=Fraction(3, 7))
+    repeated = sorted(x for x, row in zip(read, spectrum, strict=True) for _ in range(row.multiplicity))
+    truth = oracles.exact_eigenvalues(Polymer(tree, Fraction(3, 7)))
+    assert all(close(*pair) for pair in zip(repeated, truth, strict=True))
+
+
+def random_expression(rng, depth):
+    if depth == 0:
+        size = 10 ** rng.choice([1, 1, 6, 70])
+        terms = (
+            rng.randrange(-size, size) * q**k * lam ** rng.randrange(2) for k in range(rng.choice([2, 3, 9]))
+        )
+        return sum(terms) + sympy.Rational(1, rng.choice([1, 7]))
+    a, b = (random_expression(rng, rng.randrange(depth)) for _ in range(2))
+    return rng.choice(
+        [a + b, a - b / 3, -a * b, a / b, a**3 / b**2, q * sympy.sqrt(a**2 + 1) - b, (a - q) / (a + b)]
+    )
+
+
+@cache
+def random_expressions():
+    return [random_expression(random.Random(seed), 3) for seed in range(24)]
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_broken_and_named_expressions_keep_their_value(columns):
+    point = {"q": Fraction(2, 7), "lam": Fraction(5, 3)}
+    for expression in random_expressions():
+        truth = tex_reader.CONTEXT.mpf(str(expression.subs(point).evalf(60)))
+        (read,) = tex_reader.values(latex(expression, columns=columns), **point)
+        assert abs(read / truth - 1) < 1e-30
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_a_long_polynomial_keeps_its_value(columns):
+    polynomial = st.block(Polymer(st.T1(2)), "Atilde").charpoly()
+    (read,) = tex_reader.values(latex(polynomial, columns=columns), q=Fraction(1, 3), lam=Fraction(7, 5))
+    assert close(read, polynomial.as_expr().subs({"q": Fraction(1, 3), "lam": Fraction(7, 5)}))
+
+
+def test_a_large_matrix_becomes_the_list_of_its_entries():
+    block = st.block(Polymer(st.T1(2), q="1/3"), "B")
+    listed = {}
+    for places, entry in tex_reader.equations(latex(block)):
+        (value,) = tex_reader.values(rf"\begin{{equation*}}{entry}\end{{")
+        listed |= {(int(i) - 1, int(j) - 1): value for i, j in re.findall(r"\{B\}_\{(\d+),(\d+)\}", places)}
+    entries = block.matrix().todok()
+    assert block.size == 31
+    assert listed.keys() == entries.keys()
+    assert all(close(listed[place], entries[place]) for place in entries)
+
+
+def test_every_digit_of_a_long_number_is_printed():
+    value = st.eigenvalue(Polymer(st.T1(1), q=0.5), 1, digits=1000)
+    assert str(value) in tex_reader.equations(latex(value, columns=2))[0][1]
+    assert tex_reader.equations(latex(sympy.Integer(10**5000)))[0][1] == "1" + "0" * 5000
+
+
+def test_roots_come_with_their_polynomial():
+    text = latex(st.eigenvalues(Polymer(st.chain(10))))
+    assert r"\operatorname{root}_{4}(P_{1})" in text
+    root = oracles.exact_eigenvalues(Polymer(st.chain(10), q="1/2"))[1]
+    assert abs(tex_reader.values(text, "P_{1}", q="1/2", lam=root)[0]) < 1e-50
+
+
+@cache
+def everything():
+    small, large, stiff = Polymer(st.T1(1)), Polymer(st.T1(2)), Polymer(st.T1(2), q=0.9)
+    labelled = Polymer(st.Tree([("core", label) for label in LABELS], name=LABELS[2]), q=0.5)
+    two = Polymer(st.T2(1), st.stiffness_symbols(st.T2(1)))
+    return [
+        *random_expressions()[:12],
+        *(block.matrix(named=True) for block in st.blocks(large)),
+        *st.blocks(large),
+        *st.blocks(two),
+        NamedMatrix(st.dynamical_matrix(labelled), beads=labelled.tree.beads),
+        st.dynamical_matrix(Polymer(st.chain(12), q=0)),
+        st.dynamical_array(Polymer(st.chain(5), q=0.3)),
+        sympy.zeros(40, 40),
+        sympy.ones(60, 1) / q,
+        st.charpoly(small),
+        st.charpoly(stiff),
+        st.block(large, "Atilde").charpoly(),
+        *(st.eigenvalues(polymer) for polymer in (small, two, Polymer(st.chain(11)), stiff)),
+        st.eigenvalues(Polymer(st.chain(60), q=0), digits=40),
+        st.eigenvalues(stiff, lowest=3, digits=1000),
+        st.eigenvalue(Polymer(st.T1(100), q=0.9), 8**99, digits=20),
+        st.blocks(Polymer(st.T2(70))),
+        st.modes(small, indices=[0, 2, 5]),
+        st.modes(labelled, indices=[1, 12]),
+        st.storage_modulus(small),
+        st.storage_modulus(stiff, [0, "1/3", 1e-9, 1e9]),
+        st.relaxation_modulus(small),
+        st.form_factor(small),
+        st.asphericity(small),
+        sympy.Piecewise((random_expressions()[0], sympy.Eq(q, 0)), (random_expressions()[1], True)),
+        sympy.Symbol("a%b") + sympy.Symbol("x" * 90),
+        Polymer(st.T1(200), q=Fraction(1, 3**300)),
+        labelled,
+        Table(LABELS[:4], [[label, 1, label, q] for label in LABELS]),
+        Table([f"column {i}" for i in range(25)], [range(1000, 1025)] * 3),
+        Table(["n", "fraction"], [[n, 1 / (n + q)] for n in range(60)]),
+        Table(["nothing"], []),
+    ]
+
+
+def complaints(source, tmp_path, pdflatex):
+    (tmp_path / "test.tex").write_text(source)
+    arguments = [pdflatex, "-interaction=nonstopmode", "-no-shell-escape", "test.tex"]
+    run = subprocess.run(arguments, cwd=tmp_path, capture_output=True, timeout=300)
+    log = (tmp_path / "test.log").read_text(errors="replace")
+    return re.findall(r"^(?:!|Overfull|Missing character).*", log, re.MULTILINE) + [run.returncode] * bool(
+        run.returncode
+    )
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_everything_compiles_with_no_overfull_line(columns, tmp_path, require_tool):
+    pdflatex = require_tool("pdflatex")
+    fragments = "\n".join(latex(obj, columns=columns) for obj in everything())
+    assert complaints(document(fragments, columns), tmp_path, pdflatex) == []
+
+
+def test_the_compilation_notices_an_overfull_line(tmp_path, require_tool):
+    wide = latex(st.block(Polymer(st.T1(2)), "A2").charpoly(), columns=1)
+    assert "Overfull" in complaints(document(wide, 2), tmp_path, require_tool("pdflatex"))[0]
+
+
+def test_fragments_need_only_amsmath_and_booktabs(tmp_path, require_tool):
+    objects = [Table(["label"], [[label] for label in LABELS]), st.eigenvalues(Polymer(st.T2(1)))]
+    fragments = "".join(map(latex, [*objects, st.dynamical_matrix(Polymer(st.chain(12), q=0))]))
+    preamble = r"\documentclass{article}\usepackage{amsmath,booktabs}"
+    source = rf"{preamble}\begin{{document}}{fragments}\end{{document}}"
+    assert complaints(source, tmp_path, require_tool("pdflatex")) == []
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+@pytest.mark.parametrize("line", ["table --iterations 2", "matrix T1:2 --block B --named"])
+def test_commands_give_whole_documents(line, columns, command, tmp_path, require_tool):
+    source = command(f"{line} --format latex --standalone --columns {columns}")
+    assert complaints(source, tmp_path, require_tool("pdflatex")) == []
+
+
+def test_labels_stay_text():
+    text = latex(Table(["bead"], [[label] for label in [*LABELS[:4], "1e5", "A1"]]))
+    rows = ["=A1", r"a\_b\%", r"\textbackslash{}input\{nothing\}", "{[}x]", "1e5", "A1"]
+    assert "".join(f"{row} \\\\\n" for row in rows) in text
+
+
+def test_a_long_table_repeats_its_header_on_each_page():
+    text = latex(Table(["n"], [[n] for n in range(100)]))
+    assert text.count("\\toprule\nn \\\\") == text.count(r"\bottomrule") > 2
+    assert re.findall(r"\$(\d+)\$", text) == [str(n) for n in range(100)]
+
+
+@pytest.mark.parametrize(
+    ("obj", "options", "message"),
+    [
+        (object(), {}, "cannot typeset"),
+        ([], {}, "empty"),
+        (numpy.ones((2, 2, 2)), {}, "3 dimensions"),
+        (q, {"columns": 3}, "1 or 2"),
+        (numpy.ones((1000, 1000)), {}, "latex_characters"),
+    ],
+)
+def test_bad_input_is_refused(obj, options, message):
+    with pytest.raises(st.InputError, match=message):
+        latex(obj, **options)
