@@ -1,0 +1,61 @@
+"""python -m benchmarks [WORDS]: the cases whose name holds WORDS, as a Markdown table.
+
+The exit status is 1 if answers disagree. A missed target is marked, but is no failure.
+"""
+
+from __future__ import annotations
+
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.harness import Case, Measurement, measure
+
+
+def _ratio(ratio: float) -> str:
+    return f"{1 / ratio:.3g}x faster" if ratio < 1 else f"{ratio:.3g}x its time"
+
+
+def _cost(measured: Measurement) -> str:
+    return f"{measured.seconds:.3g} s, {measured.megabytes:.0f} MB"
+
+
+def _row(case: Case, ours: Measurement, peer: Measurement, agreed: bool) -> list[str]:
+    target, met = _ratio(case.time_ratio), ours.seconds <= case.time_ratio * peer.seconds
+    if case.megabytes:
+        target, met = f"{target}, {case.megabytes:g} MB", met and ours.megabytes < case.megabytes
+    if case.memory_ratio:
+        target, met = f"{target} and memory", met and ours.megabytes <= case.memory_ratio * peer.megabytes
+    verdict = "ANSWERS DIFFER" if not agreed else "met" if met else "missed"
+    return [
+        case.work,
+        _cost(ours),
+        case.peer_name,
+        _cost(peer),
+        _ratio(ours.seconds / peer.seconds),
+        target,
+        verdict,
+    ]
+
+
+def main() -> int:
+    modules = sorted(Path(__file__).parent.glob("*_cases.py"), reverse=True)
+    cases = [case for module in modules for case in import_module(f"benchmarks.{module.stem}").CASES]
+    chosen = [case for case in cases if " ".join(sys.argv[1:]) in case.work]
+    if not chosen:
+        print(
+            "no such case; they are:", *dict.fromkeys(case.work for case in cases), sep="\n", file=sys.stderr
+        )
+        return 2
+    print("| work | ours | peer | the peer | ratio | target | |\n|---|---|---|---|---|---|---|")
+    status = 0
+    for case in chosen:
+        ours, peer = measure(case.ours), measure(case.peer)
+        agreed = case.agree(ours.answer, peer.answer)
+        status |= not agreed
+        print("|", " | ".join(_row(case, ours, peer, agreed)), "|", flush=True)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,75 @@
+"""Run each job once, in a fresh process, so that no cache is warm."""
+
+from __future__ import annotations
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+
+class Clock:
+    """A job times its work as `with clock:`, which leaves out imports, inputs and conversions."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> None:
+        self._start = time.perf_counter()
+
+    def __exit__(self, *error: object) -> None:
+        self.seconds += time.perf_counter() - self._start
+
+
+# A module-level function, or a `functools.partial` of one, whose answer pickles.
+Job = Callable[[Clock], Any]
+
+
+class Case(NamedTuple):
+    """`ours` may take `time_ratio` times as long as `peer`. `agree` gets the two answers, ours first."""
+
+    work: str
+    ours: Job
+    peer_name: str
+    peer: Job
+    agree: Callable[[Any, Any], bool]
+    time_ratio: float
+    megabytes: float | None = None
+    memory_ratio: float | None = None
+
+
+class Measurement(NamedTuple):
+    answer: Any
+    seconds: float
+    megabytes: float
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "linux":  # there, getrusage would report the parent's peak if that is higher
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def _run(job: Job) -> Measurement:
+    import scipy.sparse  # noqa: F401
+    import sympy
+    import tqdm.auto  # noqa: F401
+
+    import symbolic
+
+    # Both packages import parts of themselves on first use.
+    symbolic.work_limits()
+    sympy.factor(sympy.Dummy() + 1)
+    clock = Clock()
+    answer = job(clock)
+    return Measurement(answer, clock.seconds, _peak_megabytes())
+
+
+@cache
+def measure(job: Job) -> Measurement:
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run, job).result()
