@@ -18,6 +18,7 @@ from symbolic.checks.standard import (
     describe,
     factor_cause,
     factor_fault,
+    file_notes,
     inaccuracy,
     numeric_polymer,
     relative_error,
@@ -47,9 +48,9 @@ def check_curve(
     atol: Any = 0,
     scale: Any = 1,
     digits: int | None = None,
-    bond_length: Any = 1,
-    tau_mon: Any = 1,
-    modulus_unit: Any = 1,
+    bond_length: Any = None,
+    tau_mon: Any = None,
+    modulus_unit: Any = None,
     columns: Any = None,
     skip_rows: int | None = None,
     decimal: str | None = None,
@@ -58,8 +59,8 @@ def check_curve(
     """Hold `values` against the observable `name`, as `observe` gives it in these units.
 
     `values` is the path of a file or an array, with one column of points and one of values; or a list of
-    values, with their points in `at`; or one number, if the observable is no curve. The other options are
-    those of `check_eigenvalues`.
+    values, with their points in `at`; or one number, if the observable is no curve. A unit is 1, unless it
+    is given or the file records it. The other options are those of `check_eigenvalues`.
 
     >>> from symbolic.trees.families import chain
     >>> check_curve(Polymer(chain(2), q=0), "storage", [0.5, 0.8], at=[4, 8]).passed
@@ -78,9 +79,10 @@ def check_curve(
     else:
         points = curve_points(sheet if at is None else with_points(sheet, at), name, record.argument, columns)
     standard = Standard.of((p.value for p in points), rtol=rtol, atol=atol, scale=scale, digits=digits)
+    given = {"bond_length": bond_length, "tau_mon": tau_mon, "modulus_unit": modulus_unit}
+    units = {unit: sheet.recorded.get(unit, 1) if size is None else size for unit, size in given.items()}
 
     def compute(name: str, at: Sequence[Any], digits: int) -> list[Value]:
-        units = {"bond_length": bond_length, "tau_mon": tau_mon, "modulus_unit": modulus_unit}
         if record.argument is not None:
             return list(observe(name, polymer, at, digits=digits, **units))
         value = observe(name, polymer, digits=digits, **units)
@@ -101,7 +103,11 @@ def check_curve(
             for point, value, reference in zip(points, ours, references, strict=True)
         ]
         faults = _faults(polymer, name, points, rows, standard, compute)
-        notes = [*sheet.notes, *_notes(record.argument, points, rows, faults)]
+        notes = [*file_notes(sheet, polymer, bool(faults)), *_notes(record.argument, points, rows, faults)]
+    if taken := [
+        f"{unit} = {brief(units[unit])}" for unit in given if given[unit] is None and units[unit] != 1
+    ]:
+        notes.append(f"From the file: {', '.join(taken)}.")
     subject = f"{counted(len(points), 'value')} of the {record.title} of {describe(polymer)}"
     certified = all(value.certified for value in ours)
     return Report(subject, standard.rtol, tuple(rows), tuple(faults), tuple(notes), certified)

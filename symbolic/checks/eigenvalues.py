@@ -17,6 +17,7 @@ from symbolic.checks.standard import (
     describe,
     factor_cause,
     factor_fault,
+    file_notes,
     inaccuracy,
     numeric_polymer,
 )
@@ -74,7 +75,7 @@ def check_eigenvalues(
         rows, faults = (
             _by_index(polymer, listed, standard) if by_index else LowestCheck(polymer, listed, standard).run()
         )
-        notes = [*sheet.notes, *_notes(rows, faults, standard, by_index)]
+        notes = [*file_notes(sheet, polymer, bool(faults)), *_notes(rows, faults, standard, by_index)]
     spectrum = f"the {counted(polymer.size, 'eigenvalue')} of {describe(polymer)}"
     subject = f"{counted(len(listed), 'value')} against {spectrum}"
     return Report(subject, standard.rtol, tuple(rows), tuple(faults), tuple(notes))

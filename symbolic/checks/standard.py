@@ -14,6 +14,7 @@ from typing import Any
 
 from symbolic.checks.report import Comparison, Fault, number_text, worst_of
 from symbolic.formats.read.numerals import arithmetic
+from symbolic.formats.read.sheet import Sheet
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
@@ -39,6 +40,17 @@ def numeric_polymer(polymer: Any) -> Polymer:
 
 def describe(polymer: Polymer) -> str:
     return repr(polymer).removeprefix("<Polymer on ").removesuffix(">")
+
+
+def file_notes(sheet: Sheet, polymer: Polymer, failed: bool) -> list[str]:
+    """The choices made in reading a file, and after a failure what else the file says that it holds."""
+    given = {"tree": polymer.tree.name, "q": str(polymer.q)}
+    other = [
+        f"{key} = {brief(sheet.recorded[key])}"
+        for key in given
+        if failed and "digits" in sheet.recorded and sheet.recorded.get(key, given[key]) != given[key]
+    ]
+    return sheet.notes + [f"The file itself records {' and '.join(other)}."] * bool(other)
 
 
 def written_digits(number: Decimal) -> int:

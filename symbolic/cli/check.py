@@ -73,17 +73,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _report(arguments: argparse.Namespace) -> Report:
     from symbolic.checks import check_curve, check_eigenvalues, check_matrix
-    from symbolic.formats.read.contents import kind_of
+    from symbolic.formats.read.contents import kind_of, observable_of
     from symbolic.formats.read.source import Source
 
     source = Source.open(arguments.file, arguments.encoding)
     polymer = polymer_from(arguments)
     kind = "curve" if arguments.observable is not None else arguments.kind or kind_of(source)
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    for name in ("use_columns", "any_order", *_UNITS):
-        if name in given and name not in _OWN[kind]:
+    for option in ("use_columns", "any_order", *_UNITS):
+        if option in given and option not in _OWN[kind]:
             raise InputError(
-                f"--{name.replace('_', '-')} does not apply, since {source.name} is read as {kind}; "
+                f"--{option.replace('_', '-')} does not apply, since {source.name} is read as {kind}; "
                 "say what it holds with --kind or --observable"
             )
     options = {name: given[name] for name in (*_SHARED, *_OWN[kind]) if name in given}
@@ -91,6 +91,7 @@ def _report(arguments: argparse.Namespace) -> Report:
         options["columns"] = columns.split(",") if "," in columns else columns
     if kind != "curve":
         return (check_matrix if kind == "matrix" else check_eigenvalues)(polymer, source, **options)
-    if arguments.observable is None:
+    name = observable_of(source) if arguments.observable is None else arguments.observable
+    if name is None:
         raise InputError(f"{source.name} holds values of an observable; name it with --observable NAME")
-    return check_curve(polymer, arguments.observable, source, **options)
+    return check_curve(polymer, name, source, **options)

@@ -13,7 +13,7 @@ from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import integer
 
-_COMMENT_LINE = re.compile(r'[#%!]|//|"# ')
+_COMMENT_LINE = re.compile(r'[#%!]|//|"# |```')
 _COMMENT_OR_QUOTE = re.compile(r'"[^"]*+"|(?<=\s)([#%!]|//)(?=\s|$)|(?<=[\d\s]\s)([#!])')
 _QUOTED = re.compile(r'"[^"]*+"')
 _DECLARED = re.compile(r'"?sep=([^\w"])"?', re.IGNORECASE)  # Excel's first line
@@ -36,10 +36,15 @@ class Delimited:
     rows: list[Row]
     comments: list[Row]
     delimiter: str
+    lines: Sequence[str]
 
     def names(self, titles: Sequence[Row], first: Row, width: int) -> list[str]:
         """The names of the columns, from the nearest title or comment above the data that has enough."""
         comments = [row for row in self.comments if int(row.place) < int(first.place)]
+        line = self.lines[int(first.place) - 1]
+        cells = _QUOTED.sub("", line).count(self.delimiter) + 1 if self.delimiter in ",;" else width
+        if titles and width < len(titles[-1].cells) == cells:  # the last columns are mostly empty
+            return titles[-1].cells
         for row in [*reversed(titles), *comments[-1:]]:
             if len(row.cells) == width:
                 return row.cells
@@ -57,7 +62,8 @@ def split(
     lines: list[tuple[int, str]] = []
     comments, delimiter = [], None
     skipped = 0 if skip_rows is None else integer(skip_rows, "skip_rows")
-    for number, line in enumerate(source.text.split("\n")[skipped:], skipped + 1):
+    written = source.text.split("\n")
+    for number, line in enumerate(written[skipped:], skipped + 1):
         line = line.strip()
         if not lines and (declared := _DECLARED.fullmatch(line)):
             delimiter = declared[1]
@@ -73,7 +79,9 @@ def split(
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
     if margin:
         rows = [Row(row.place, row.cells[margin:]) for row in rows]
-    return Delimited(rows, [Row(k, _cells(source, k, line, delimiter)) for k, line in comments], delimiter)
+    return Delimited(
+        rows, [Row(k, _cells(source, k, line, delimiter)) for k, line in comments], delimiter, written
+    )
 
 
 def _without_comment(line: str) -> str:

@@ -34,11 +34,15 @@ def read_edge_list(source: Source, *, columns: Any = None, skip_rows: int | None
     width = Counter(len(row.cells) for row in reversed(rows) if len(row.cells) > 1).most_common(1)
     if not width:
         raise source.error(rows[0].place, f"a bond needs two beads, but this row is {rows[0]}")
+    if len(rows) == 1 and len(rows[0].cells[0]) > 1 and _named_ends(rows[0].cells) is not None:
+        raise source.error(rows[0].place, f"there are no bonds under the header {rows[0]}")
     start = _first_bond(rows, width[0][0])
     titles, rows = rows[:start], rows[start:]
     names = table.names(titles, rows[0], width[0][0])
     ends = _named_ends(names) if columns is None else chosen_columns(source, columns, names)
-    if ends is not None and len(ends) != 2:
+    if ends is None:
+        names = names[: width[0][0]]
+    elif len(ends) != 2:
         raise InputError(f"a bond has two beads, so columns must name two, not {brief(columns)}")
     for row in rows:
         if len(row.cells) > len(names) or len(row.cells) < (len(names) if ends is None else max(ends) + 1):
@@ -149,7 +153,7 @@ def _bond_set(source: Source, rows: Sequence[Row], column: int) -> frozenset[fro
 
 
 def _bonds(source: Source, rows: Sequence[Row], ends: Sequence[int]) -> list[Bond]:
-    bonds = [Bond(row.place, row.cells[ends[0]], row.cells[ends[1]]) for row in rows]
+    bonds = [Bond(row.place, *(source.decoded(row.place, row.cells[k]) for k in ends)) for row in rows]
     for bond in bonds:
         if not bond.first or not bond.second:
             raise source.error(bond.place, "a bond needs two beads, but a cell is empty")
@@ -164,7 +168,7 @@ def _require_only_bonds(source: Source, table: Delimited, bonds: Sequence[Bond],
     top = bonds[0]
     skip = f"give skip_rows={top.place} (--tree-skip-rows {top.place})"
     row = brief(f"{top.first} {top.second}")
-    if uses[top.first] == uses[top.second] == 1 and is_word(top.first):
+    if uses[top.first] == uses[top.second] == 1 and is_word(top.first) and not has_header:
         raise source.error(
             top.place, f"{row} is joined to no other bond, which makes a forest; if it is a header, {skip}"
         )

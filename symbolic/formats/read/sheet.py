@@ -7,11 +7,12 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
 from symbolic.formats.read.delimited import Row, split
-from symbolic.formats.read.numerals import Numerals, is_number, is_word, whole
+from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_word, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import brief
@@ -24,7 +25,7 @@ _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"])')
 _JSON_LISTS = ("eigenvalues", "values", "matrix", "rows", "data")
 _PRINTED_LIST = re.compile(r"\s*+(?:array\()?[\[{](?=[\s\[{]*+[-+.\d])")
 _LIST_MARKS = re.compile(r"array\(|\]\)|[\[\]{},]")
-_RECORD = re.compile(r"(?:^[# ]*+|;)\s*+(\w{1,40})\s*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
+_RECORD = re.compile(r"(?:^[# ]*+|;)[ \t]*+(\w{1,40})[ \t]*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
 
 
 @dataclass
@@ -37,7 +38,7 @@ class Sheet:
     numerals: Numerals
     names: list[str]
     rows: list[Row]
-    recorded: Mapping[str, Any] = field(default_factory=dict)
+    recorded: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -46,13 +47,17 @@ class Sheet:
 
     def column(self, position: int) -> list[str]:
         """The cells of one column. Every row must be as wide as the others, or cells may have slipped."""
+        return [row.cells[position] if position < self._width else "" for row in self.rows]
+
+    @cached_property
+    def _width(self) -> int:
         width = Counter(len(row.cells) for row in self.rows).most_common(1)[0][0]
         for row in self.rows:
             if len(row.cells) != width:
                 raise self.source.error(
                     row.place, f"expected {_columns(width)} as in the other rows, not {row}"
                 )
-        return [row.cells[position] if position < width else "" for row in self.rows]
+        return width
 
     def numeric_columns(self) -> list[int]:
         """The columns that hold more than words."""
@@ -144,8 +149,9 @@ def _from_printed_list(source: Source, decimal: str | None) -> Sheet:
 
 def _from_json(numerals: Numerals) -> Sheet:
     document = numerals.source.json()
-    recorded = document if isinstance(document, dict) else {}
+    recorded = {}
     if isinstance(document, dict):
+        recorded = {key: value for key, value in document.items() if isinstance(value, str)}
         lists = {key: value for key, value in document.items() if isinstance(value, list)}
         known = [key for key in _JSON_LISTS if key in lists]
         if len({len(each) for each in lists.values()}) == 1 and len(lists) > 1 and not _nested(lists):
@@ -175,34 +181,53 @@ def _from_text(numerals: Numerals, narrowest: int, skip_rows: int | None) -> She
         last = table.rows[-1]
         raise source.error(last.place, f"expected numbers, not {source.decoded(last.place, str(last))}")
     shape = shapes.most_common(1)[0][0]
-    start = next(k for k, row in enumerate(table.rows) if not _is_title(row, shape))
+    start = _first_data(table.rows, shape)
     titles, rows = table.rows[:start], table.rows[start:]
-    notes = [
-        f"Line {title.place}, {title}, is taken for a title."
-        for title in titles
-        if len(title.cells) == len(shape) == 1 and re.fullmatch(r".[\d.,eE+-]{3,}", title.cells[0])
-    ]
+    notes = [f"Line {row.place}, {row}, is taken for a title." for row in titles if _may_be_data(row, shape)]
     if len(rows) > 2 and _counts(rows[0], rows[1:]):
         notes.append(f"Line {rows[0].place}, {rows[0]}, is taken for the number of rows.")
         rows = rows[1:]
-    above = "\n".join(source.text.split("\n", int(rows[0].place))[: int(rows[0].place) - 1])
+    names = table.names(titles, rows[0], len(shape))
+    if len(names) > len(shape) or (any(names) and table.delimiter in ",;"):  # empty cells end a row
+        rows = [Row(row.place, row.cells + [""] * (len(names) - len(row.cells))) for row in rows]
+    above = "\n".join(table.lines[: int(rows[0].place) - 1])
     recorded = {key: value.strip() for key, value in _RECORD.findall(above)}
-    return Sheet(numerals, table.names(titles, rows[0], len(shape)), rows, recorded, notes)
+    if "format_version" in names:  # our own CSV has its record in every row
+        recorded = dict(zip(names, rows[0].cells, strict=False))
+    return Sheet(numerals, names, rows, recorded, notes)
 
 
 def _shape(row: Row) -> tuple[bool, ...]:
     return tuple(map(is_word, row.cells))
 
 
-def _is_title(row: Row, shape: tuple[bool, ...]) -> bool:
-    own = _shape(row)
-    if len(own) == len(shape) and row.cells[:2] == ["", "0"]:  # pandas numbers unnamed columns
-        return own != shape or all(cell == str(k) for k, cell in enumerate(row.cells[1:]))
-    # A row that starts with a number and goes on like the data is data, perhaps with a fault.
-    has_number_in_place = len(own) == len(shape) and any(
-        not a and not b for a, b in zip(own, shape, strict=True)
+def _first_data(rows: Sequence[Row], shape: tuple[bool, ...]) -> int:
+    """How many rows at the top are titles. A row that is more likely data with a fault is not one."""
+    under_header = False
+    for position, row in enumerate(rows[:-1]):
+        own = _shape(row)
+        if len(row.cells) > 1 and row.cells[:2] == ["", "0"] and counts_rows(row.cells[1:]):
+            continue  # pandas numbers unnamed columns
+        first_is_real = is_number(row.cells[0]) and whole(row.cells[0]) is None
+        has_data = len(own) >= len(shape) and _has_number_in_place(row, shape)
+        leads_with_data = has_data and len(own) == len(shape) and is_number(row.cells[0])
+        if own == shape or not any(own) or first_is_real or leads_with_data or (has_data and under_header):
+            return position
+        under_header = (
+            len(own) >= len(shape) > 1 and all(own[1:]) and len(own) >= len(rows[position + 1].cells)
+        )
+    return len(rows) - 1
+
+
+def _has_number_in_place(row: Row, shape: tuple[bool, ...]) -> bool:
+    return any(is_number(cell) and not word for cell, word in zip(row.cells, shape, strict=False))
+
+
+def _may_be_data(title: Row, shape: tuple[bool, ...]) -> bool:
+    mistyped = len(title.cells) == 1 and re.fullmatch(r".[\d.,eE+-]{3,}", title.cells[0]) is not None
+    return len(title.cells) == len(shape) and (
+        mistyped or (bool(title.cells[0]) and _has_number_in_place(title, shape))
     )
-    return own != shape and any(own) and not (has_number_in_place and is_number(row.cells[0]))
 
 
 def _counts(first: Row, rest: Sequence[Row]) -> bool:

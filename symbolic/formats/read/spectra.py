@@ -85,11 +85,14 @@ def _unclear(sheet: Sheet) -> InputError:
     return sheet.source.error(
         sheet.rows[0].place,
         f"it is not clear which of {sheet.rows[0]} is the eigenvalue; give columns=N or columns='all' "
-        "(--use-columns N or all),\nor add a header that names 'value' and, if there is one, 'multiplicity'",
+        "(--use-columns N or all),\n"
+        "or add a header that names 'value' and any 'multiplicity'; for a matrix give --kind matrix",
     )
 
 
 def _value_column(sheet: Sheet, index: int | None, copies: int | None) -> int:
+    if len(sheet.names) == 1 and plain_name(sheet.names[0]).startswith("index"):
+        raise sheet.source.error(sheet.rows[0].place, "there is an index, but no eigenvalue beside it")
     if len(sheet.names) == 1:
         return 0
     if (named := named_column(sheet.names, ("value",))) is not None:

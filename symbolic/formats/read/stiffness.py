@@ -76,7 +76,7 @@ def _rows(source: Source, beads: BeadNames) -> list[Row]:
     for row in rows:
         if len(row.cells) < 2 or len(row.cells) != len(rows[0].cells):
             raise source.error(row.place, f"expected a bead and its stiffness, as in every row, not {row}")
-    names = table.names(table.rows[:start], rows[0], width)
+    names = table.names(table.rows[:start], rows[0], width)[:width]
     bead, value = named_column(names, _BEAD_NAMES), named_column(names, _VALUE_NAMES)
     if bead is None or value is None:
         if width > 3 or (width == 3 and not (names[0] == "" and counts_rows(row.cells[0] for row in rows))):

@@ -51,6 +51,7 @@ def npy(array):
         'k,lambda\n1,"0,001"\n2,"0,25"\n3,"0,25"\n4,"3,5"\n',
         ",0\n0,0.001\n1,0.25\n2,0.25\n3,3.5\n",
         "mode\teigenvalue\tresidual\n1\t0.001\t1e-9\n2\t0.25\t1e-9\n3\t0.25\t2e-9\n4\t3.5\t1e-9\n",
+        "value,multiplicity,note\n0.001,1,slow\n0.25,2,\n3.5,1,\n",
         "0.001 0.0\n0.25 0.0\n0.25 0.0\n3.5 0.0\n",
         "lambda(1) = 0.001\nlambda(2) = 0.25\nlambda(3) = 0.25\nlambda(4) = 3.5\n",
         "value,multiplicity\n0.001,1\n0.25,2\n3.5,1\n",
@@ -77,6 +78,9 @@ def test_eigenvalues_as_people_save_them(saved, content):
         ("lambda\n", "line 1: expected numbers"),
         ("0.1\nNaN\n0.3\n", "line 2: 'NaN' is not a finite"),
         ("NaN\n0.2\n0.3\n", "line 1: 'NaN' is not a finite"),
+        ("0.1 slowest\n0.2\n0.3\n", "line 1: expected one column"),
+        ("index,value\n0,n/a\n1,0.2\n2,0.3\n", "line 2: 'n/a'"),
+        ("index\n0\n1\n", "no eigenvalue"),
         ("0.1\n*****\n", "line 2: .*Fortran"),
         ("0.1\n0.2x\n0.3\n", "line 2: '0.2x'"),
         ("0.1\nconverged\n0.3\n", "line 2: 'converged'"),
@@ -108,6 +112,12 @@ def test_options_settle_what_is_unclear(saved):
     assert values_of(saved("0.001 0.25 0.25\n3.5\n"), "all") == VALUES
     assert values_of(saved("7 0.9\n" + CLEAN), skip_rows=1) == VALUES
     assert values_of(saved("0.5 2\n1.5 1\n"), 1) == [0.5, 1.5]
+
+
+def test_a_skipped_row_that_might_be_data_is_noted(saved):
+    assert "'O.001', is taken for a title" in read_sheet(saved("O.001\n0.25\n3.5\n")).notes[0]
+    assert "number of rows" in read_sheet(saved("4\n" + CLEAN)).notes[0]
+    assert read_sheet(saved("lambda\n" + CLEAN)).notes == []
 
 
 def test_a_huge_multiplicity_is_refused_before_it_is_listed(saved):
@@ -154,7 +164,12 @@ def test_curves(saved, name, content):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [("1 2 3\n2 3 4\n", "--use-columns"), ("0.5\n0.7\n", "beside each value"), ("1 2\n-1 2\n", "line 2")],
+    [
+        ("1 2 3\n2 3 4\n", "--use-columns"),
+        ("0.5\n0.7\n", "beside each value"),
+        ("1 2\n-1 2\n", "line 2"),
+        ("w,loss\nn/a,0.1\n1,0.2\n2,0.3\n", "line 2: 'n/a'"),
+    ],
 )
 def test_unclear_curves(saved, content, message):
     with pytest.raises(InputError, match=message):

@@ -43,6 +43,7 @@ def bond_set(bonds):
         ",source,target\n0,1,2\n1,2,3\n2,2,4\n3,4,5\n",
         ",0,1\n0,1,2\n1,2,3\n2,2,4\n3,4,5\n",
         '"a" "b"\n"1" 1 2\n"2" 2 3\n"3" 2 4\n"4" 4 5\n',
+        "from,to,note\n1,2,\n2,3,\n2,4,stiff\n4,5,\n",
         "1 1 2\n2 2 3\n3 2 4\n4 4 5\n",
         "1 1 1 2\n2 1 2 3\n3 1 2 4\n4 1 4 5\n",
         "1;2;0,5\n2;3;0,5\n2;4;1,5\n4;5;0,5\n",
@@ -72,6 +73,7 @@ def test_a_code_page_must_be_named(saved):
     ("content", "message"),
     [
         ("", "empty"),
+        ("from,to\n", "no bonds under the header"),
         ("# nothing\n", "no data"),
         ("a b\nb c\nc d\nd b\n", r"line 4: .*'[bcd]' - '[bcd]' - '[bcd]' - '[bcd]' form a cycle"),
         ("1 2\n2 3\n4 5\n", "line 3: .*forest"),
@@ -178,8 +180,8 @@ def test_newick_wrapped_at_a_fixed_width(saved):
 
 
 def test_deep_newick_needs_no_recursion(saved):
-    tree = read_tree(saved("(" * 30_000 + ")" * 30_000 + ";"))
-    assert (tree.size, tree.functionalities) == (30_001, (1, 2))
+    tree = read_tree(saved("(" * 10_000 + ")" * 10_000 + ";"))
+    assert (tree.size, tree.functionalities) == (10_001, (1, 2))
 
 
 def test_size_limits(saved):

@@ -1,0 +1,116 @@
+import csv
+import io
+import json
+from pathlib import Path
+
+import numpy
+import pytest
+
+import symbolic as st
+from symbolic.cli import main
+from tests.oracles import float_matrix
+
+MATRIX = float_matrix(st.Polymer(st.T1(1), "0.5"))
+SPECTRUM = numpy.linalg.eigvalsh(MATRIX)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        status = main(line.split())
+        printed = capsys.readouterr()
+        return status, printed.out + printed.err
+
+    return run
+
+
+def test_the_exit_status_tells_pass_fail_and_bad_input(run):
+    numpy.savetxt("right.txt", SPECTRUM)
+    numpy.save("twice.npy", 2 * SPECTRUM)
+    Path("broken.txt").write_text("0.1\n0.2.3\n")
+    assert run("check right.txt T1:1 --q 0.5")[0] == 0
+    assert run("check right.txt T1:1 --q 0.5001")[0] == 1
+    assert run("check right.txt T1:1 --q 0.5001 --rtol 1e-2")[0] == 0
+    status, printed = run("check twice.npy T1:1 --q 0.5 --format json")
+    assert (status, json.loads(printed)["passed"], json.loads(printed)["faults"][0]["kind"]) == (
+        1,
+        False,
+        "factor",
+    )
+    assert run("check twice.npy T1:1 --q 0.5 --scale 2")[0] == 0
+    assert run("check broken.txt T1:1 --q 0.5") == (
+        2,
+        "symbolic-trees: error: broken.txt, line 2: '0.2.3' is not a finite real number\n",
+    )
+
+
+def test_every_value_is_reported(run):
+    numpy.save("matrix.npy", MATRIX)
+    entries = numpy.count_nonzero(MATRIX)
+    rows = list(csv.DictReader(io.StringIO(run("check matrix.npy T1:1 --q 0.5 --format csv")[1])))
+    assert len(rows) == entries and all(int(row["digits"]) >= 15 for row in rows)
+    assert run("check matrix.npy T1:1 --q 0.5 --all")[1].count("entry (") == entries
+    assert "tabular" in run("check matrix.npy T1:1 --q 0.5 --format latex")[1]
+
+
+def test_a_matrix_as_rows_of_text(run):
+    numpy.savetxt("matrix.txt", MATRIX)
+    status, printed = run("check matrix.txt T1:1 --q 0.5")
+    assert status == 2 and "--kind matrix" in printed
+    assert run("check matrix.txt T1:1 --q 0.5 --kind matrix")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "formats", "options"),
+    [
+        ("eigenvalues {}", "text csv json", ""),
+        ("eigenvalues {} --lowest 3", "csv", ""),
+        ("eigenvalues {} --index 1 2 3 4", "text csv json", ""),
+        ("eigenvalues {} --index 5", "csv", ""),
+        ("eigenvalues {} --digits 40", "csv", "--rtol 1e-38"),
+        ("matrix {}", "text csv json mtx npy", ""),
+        ("observe rg2 {} --bond-length 2", "csv json", ""),
+        ("observe rg2 {}", "text", "--observable rg2"),
+        ("observe storage {} --at 0 1/3 5 --tau-mon 2", "csv json", ""),
+        ("observe msd {} --at 1 2", "text", "--observable msd"),
+        ("observe kratky {} --at 1 2", "csv", ""),
+        ("observe loss {} --at 1e3 1e6 --tau-mon 1e-6 --modulus-unit 300", "tts", "--observable loss"),
+        ("observe loss {} --at 1", "tts", "--observable storage"),
+        ("observe relaxation {} --at 1 2 --tau-mon 3", "gt", ""),
+        ("observe form-factor {} --at 0.01:1:5 --bond-length 7", "sasview", ""),
+    ],
+)
+def test_our_own_files_pass_and_fail_for_another_stiffness(run, command, formats, options):
+    Path("tree.csv").write_text("from,to\n=A1,a\n=A1,b\n=A1,c\n=A1,d\nd,e\n")
+    for tree in ("tree.csv", "dendrimer:3,2"):
+        for form in formats.split():
+            assert run(f"{command.format(tree)} --q 0.7 --format {form} --out ours") == (0, "")
+            status, printed = run(f"check ours {tree} --q 0.7 {options}")
+            assert status == 0, printed
+            assert run(f"check ours {tree} --q 0.6 {options}")[0] == 1
+
+
+def test_a_reference_for_another_polymer_says_so(run):
+    st.write_reference("ours.csv", st.eigenvalues(st.Polymer(st.T2(1), "0.3")))
+    assert "records tree = 'T2:1' and q = '3/10'" in run("check ours.csv T1:1 --q 0.5")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("none.txt T1:1 --q 0.5", "cannot read none.txt"),
+        ("values.txt T1:1", "--q 0.9"),
+        ("values.txt T1:1 --q 0.5 --rtol -1", "rtol"),
+        ("values.txt T1:1 --q 0.5 --tau-mon 2", "--observable"),
+        ("values.txt T1:1 --q 0.5 --observable x", "unknown observable"),
+        ("values.txt T1:1 --q 0.5 --out values.txt", "overwrite"),
+        ("curve.txt T1:1 --q 0.5", "--observable NAME"),
+    ],
+)
+def test_bad_input(run, line, message):
+    Path("values.txt").write_text("0.5\n")
+    Path("curve.txt").write_text("t value\n1 0.5\n")
+    status, printed = run(f"check {line}")
+    assert status == 2 and message in printed and printed.count("\n") <= 2
