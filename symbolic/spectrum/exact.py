@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import sympy
 
 from symbolic.model.polymer import Polymer, as_polymer
@@ -27,13 +29,21 @@ def exact_eigenvalues(polymer: Polymer) -> Spectrum:
     polynomials = block_polynomials(polymer, [block._motion for block in found])
     rows = []
     for block, polynomial in zip(found, polynomials, strict=True):
-        factors = [(Family.of_polymer(polymer, factor), power) for factor, power in polynomial.factor()[1]]
-        for family, power in sorted(factors, key=lambda pair: (pair[0].degree, len(pair[0].flint))):
-            rows += [ExactEigenvalue(block.name, block.multiplicity * power, root) for root in _roots(family)]
+        for family, power in irreducible_factors(polymer, polynomial):
+            rows += [
+                ExactEigenvalue(block.name, block.multiplicity * power, root) for root in family_roots(family)
+            ]
     return Spectrum(polymer, tuple(rows))
 
 
-def _roots(family: Family) -> list[sympy.Expr]:
+def irreducible_factors(polymer: Polymer, polynomial: Any) -> list[tuple[Family, int]]:
+    """The factors of one of `block_polynomials` with their powers, the simplest first."""
+    factors = [(Family.of_polymer(polymer, factor), power) for factor, power in polynomial.factor()[1]]
+    return sorted(factors, key=lambda pair: (pair[0].degree, len(pair[0].flint)))
+
+
+def family_roots(family: Family) -> list[sympy.Expr]:
+    """The roots of an irreducible factor, ascending."""
     if has_closed_form(family):
         return closed_forms(family)
     return [Root(family, rank) for rank in range(family.degree)]

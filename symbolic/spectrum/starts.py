@@ -1,8 +1,9 @@
-"""Starting values for many eigenvalues of a block at once, by counting in doubles. Nothing here is proved."""
+"""Starting values for many eigenvalues at once, by counting in doubles. Nothing here is proved."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy
@@ -17,22 +18,34 @@ def _negatives(determinant: Any, diagonal: Any) -> Any:
     return numpy.where(determinant < 0, 1.0, 2.0 * (diagonal < 0))
 
 
-def starting_values(elimination: Elimination, count: int, bound: float) -> list[float]:
-    """The lowest `count` eigenvalues of the one block of `elimination`; 0 where doubles cannot tell."""
-    if count < 3 or not _SMALLEST < bound < 1 / _SMALLEST:
-        return [0.0] * count
+def estimates(
+    elimination: Elimination, weights: Sequence[int], indices: Sequence[int], bound: Any, halvings: int = 58
+) -> list[float]:
+    """Eigenvalues below `bound` of blocks that count `weights` times; 0 where doubles cannot tell.
+
+    The logarithm of each is found to about 300 / 2**halvings.
+    """
     try:
-        couplings = elimination.couplings(float)
+        couplings, copies = elimination.couplings(float), [float(weight) for weight in weights]
+        targets, top = numpy.array(indices, dtype=float)[:, None], float(bound)
     except OverflowError:
-        return [0.0] * count
-    sections = max(2, min(64, _POINTS // count))
+        top = 0.0
+    if len(indices) == 0 or not _SMALLEST < top < 1 / _SMALLEST:
+        return [0.0] * len(indices)
+    sections = max(2, min(64, _POINTS // len(indices)))
     fractions = numpy.arange(sections + 1) / sections
-    rows = numpy.arange(count)
-    low, high = numpy.full((count, 1), _SMALLEST), numpy.full((count, 1), bound)
+    rows = numpy.arange(len(indices))
+    low, high = numpy.full_like(targets, _SMALLEST), numpy.full_like(targets, top)
     with numpy.errstate(all="ignore"):
-        for _ in range(math.ceil(58 / math.log2(sections))):
+        for _ in range(math.ceil(halvings / math.log2(sections))):
             grid = low * (high / low) ** fractions
-            ((below, _),) = elimination.run(grid[:, 1:-1], couplings, _negatives, determinants=False)
-            passed = (below <= rows[:, None]).sum(axis=1)
+            results = elimination.run(grid[:, 1:-1], couplings, _negatives, determinants=False)
+            below = sum(count * weight for (count, _), weight in zip(results, copies, strict=True))
+            passed = (below <= targets).sum(axis=1)
             low, high = grid[rows, passed, None], grid[rows, passed + 1, None]
     return [value if value > 2 * _SMALLEST else 0.0 for value in ((low + high) / 2).ravel().tolist()]
+
+
+def starting_values(elimination: Elimination, count: int, bound: float) -> list[float]:
+    """The lowest `count` eigenvalues of the one block of `elimination`, if they are enough to pay."""
+    return estimates(elimination, [1], range(count), bound) if count >= 3 else [0.0] * count

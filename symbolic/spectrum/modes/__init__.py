@@ -1,5 +1,100 @@
 """Eigenmodes: the eigenvectors of the blocks, lifted to the beads."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import integer
+from symbolic.numbers.limits import Limit
+from symbolic.numbers.progress import progress_bar
+from symbolic.spectrum.blocks import block as block_named
+from symbolic.spectrum.blocks import blocks
+from symbolic.spectrum.modes.exact import exact_modes
+from symbolic.spectrum.modes.lift import Lift
+from symbolic.spectrum.modes.numeric import numeric_modes
 from symbolic.spectrum.modes.results import Mode, Modes
 
-__all__ = ["Mode", "Modes"]
+__all__ = ["Mode", "Modes", "modes"]
+
+MODE_BEADS = Limit("mode_beads", 300_000, "beads of a tree whose modes are listed")
+PRINTED_AMPLITUDES = Limit("printed_amplitudes", 1_000_000, "amplitudes that the command modes prints")
+
+
+def modes(
+    polymer: Polymer,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    orthonormal: bool = False,
+    block: str | None = None,
+    indices: Iterable[int] | int | None = None,
+    exact: bool = False,
+    progress: bool | None = None,
+) -> Modes:
+    """N independent eigenvectors of the dynamical matrix; or those of one `block`, or of some `indices`.
+
+    At a numeric stiffness the eigenvalues ascend, and the largest amplitude of a mode is 1. At a symbolic
+    one, or with `exact`, modes come block by block, and amplitudes are polynomials in the stiffness and the
+    eigenvalue. Such a polynomial vector can vanish at single values of q; apart from those, the modes are
+    independent at every q.
+
+    `orthonormal` gives unit vectors at right angles. `indices` count in the list that the call gives without
+    them, and only those modes are computed.
+
+    >>> from symbolic.trees.families import T1, chain
+    >>> modes(Polymer(T1(1)))[0].amplitudes
+    {0: 1, 1: 0, 2: 0, 3: 0, 4: 0, 5: -1, 6: 0, 7: 0, 8: 0}
+    >>> (slowest,) = modes(Polymer(chain(4), q=0), indices=[1], digits=10)
+    >>> slowest, slowest[1]
+    (<mode 1 (block Atilde): eigenvalue 0.5857864376>, 0.4142135624 (certified, error <= 2.7e-11))
+    """
+    polymer, digits = as_polymer(polymer), checked_digits(digits)
+    MODE_BEADS.enforce(
+        polymer.size,
+        f"A mode of {polymer.tree.name}",
+        "Take a smaller tree, or eigenvalue(polymer, index), which needs no beads",
+    )
+    chosen = blocks(polymer) if block is None else [block_named(polymer, block)]
+    total = sum(each.size * each.multiplicity for each in chosen)
+    owner = polymer.tree.name if block is None else f"the block {chosen[0].name}"
+    wanted = range(total) if indices is None else _checked_indices(indices, total, owner)
+    ascending = sorted(set(wanted))
+    if exact or polymer.is_symbolic:
+        computed = exact_modes(chosen, ascending, orthonormal)
+    else:
+        computed = numeric_modes(chosen, ascending, digits, orthonormal)
+    found = []
+    with progress_bar(len(ascending), "modes", progress) as bar:
+        for each in computed:
+            found.append(each)
+            bar.update()
+    lift = Lift(polymer)
+    by_index = {
+        index: Mode(
+            polymer, source.name, index, eigenvalue, vector, lift, (source._motion, copy, orthonormal)
+        )
+        for index, source, copy, eigenvalue, vector in found
+    }
+    return Modes(polymer, tuple(by_index[index] for index in wanted))
+
+
+def _checked_indices(indices: Iterable[int] | int, total: int, owner: str) -> list[int]:
+    checked = []
+    for given in indices if isinstance(indices, Iterable) and not isinstance(indices, str) else [indices]:
+        checked.append(integer(given, "the index"))
+        if checked[-1] >= total:
+            raise InputError(f"there is no index {brief(given)}: {owner} has the modes 0 to {total - 1}")
+    return checked
+
+
+def require_printable(polymer: Polymer, block: str | None, indices: Sequence[int] | None) -> None:
+    """Modes are held as their blocks' vectors, so many more can be computed than written out bead by bead."""
+    chosen = blocks(polymer) if block is None else [block_named(polymer, block)]
+    count = sum(each.size * each.multiplicity for each in chosen) if indices is None else len(indices)
+    PRINTED_AMPLITUDES.enforce(
+        count * polymer.size,
+        f"Printing these modes of {polymer.tree.name}",
+        "Pick a few with --index K, or take a smaller tree",
+    )

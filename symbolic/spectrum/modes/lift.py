@@ -62,7 +62,7 @@ class Lift:
     def _root(self, symmetric_shape: int) -> None:
         """Hang the tree as the plan does. On a central bond, a fractal's plan may start from either bead."""
         colours = [site.colour for site in self.polymer._bead_sites]
-        centre = centroids(self._neighbours)
+        centre = sorted(centroids(self._neighbours))
         if self.polymer._plan.mirrored:
             choices = [[(centre[0], centre[1]), (centre[1], centre[0])]]
         else:

@@ -20,6 +20,7 @@ from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.scientific import ZERO, Scientific
 from symbolic.numbers.value import Value
+from symbolic.spectrum.blocks import Block
 from symbolic.spectrum.modes.lift import Lift, Placement
 from symbolic.trees.motions import Motion
 
@@ -38,6 +39,16 @@ class ExactVector(NamedTuple):
 
     entries: tuple[sympy.Expr, ...]
     square: sympy.Expr
+
+
+class Found(NamedTuple):
+    """A mode before it is lifted: which of the block's `multiplicity` copies moves, and how."""
+
+    position: int
+    block: Block
+    copy: int
+    eigenvalue: Any
+    vector: NumericVector | ExactVector
 
 
 @dataclass(frozen=True, repr=False, eq=False)
