@@ -1,0 +1,88 @@
+"""Run every derivation, and bind their LaTeX into one PDF: python -m derivations."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from derivations.document import OUTPUT
+from symbolic.formats.files import write_text
+
+SCRIPTS = sorted(Path(__file__).resolve().parent.glob("[0-9]*.py"))
+
+PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[T1]{fontenc}
+\usepackage{lmodern,amsmath,amssymb,booktabs,array}
+\usepackage[margin=25mm]{geometry}
+\usepackage[hidelinks]{hyperref}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6em}
+\setlength{\emergencystretch}{2em}
+\renewcommand{\arraystretch}{1.25}
+\setcounter{tocdepth}{1}
+\begin{document}
+\begin{center}\LARGE Derivations for \texttt{symbolic-trees}\end{center}
+
+Each section is written by the script of the same number in \texttt{derivations/}, which asserts its results
+before it writes them. The algebra is exact; the arguments that connect it stand in the text. Whatever rests
+on numbers alone is marked as such. ``The paper'' is M.~Dolgushev, A.~L.~Hauber, P.~Pelagejcev and
+J.~P.~Wittmer, \emph{Marginally compact fractal trees with semiflexibility}, arXiv:1706.07589.
+The bond length is $1$.
+
+\tableofcontents
+"""
+
+
+def run(scripts: Sequence[Path]) -> None:
+    """Run each script in a process of its own, as a reader would."""
+
+    # The scripts run side by side, so threads within numpy would only get in each other's way.
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+
+    def status(script: Path) -> int:
+        return subprocess.run([sys.executable, script], env=environment, check=False).returncode
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        failed = [
+            script.name for script, code in zip(scripts, pool.map(status, scripts), strict=True) if code
+        ]
+    if failed:
+        raise SystemExit(f"derivations: {', '.join(failed)} failed")
+
+
+def bind(sections: Sequence[str], folder: Path) -> Path:
+    """Typeset these sections of `folder` as one PDF. An error or an overfull line leaves no PDF."""
+    source = folder / "derivations.tex"
+    pdf, log = source.with_suffix(".pdf"), source.with_suffix(".log")
+    write_text(source, PREAMBLE + "".join(f"\\input{{{name}}}\n" for name in sections) + "\\end{document}\n")
+    if shutil.which("pdflatex") is None:
+        raise SystemExit(
+            f"derivations: the LaTeX is in {folder}, but there is no PDF, since pdflatex is not installed.\n"
+            "On Debian, install texlive-latex-recommended, texlive-fonts-recommended and lmodern."
+        )
+    source.with_suffix(".aux").unlink(missing_ok=True)  # a run that was cut short leaves it broken
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", source.name]
+    for _ in range(2):  # the second pass sets the table of contents
+        result = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, errors="replace", check=False
+        )
+        faults = [line for line in result.stdout.splitlines() if line.startswith(("Overfull", "!"))]
+        if faults or result.returncode:
+            pdf.unlink(missing_ok=True)
+            raise SystemExit("\n".join([f"derivations: typesetting failed; see {log}", *faults]))
+    return pdf
+
+
+def main() -> None:
+    (OUTPUT / "derivations.pdf").unlink(missing_ok=True)  # an old PDF must not outlive a failure
+    run(SCRIPTS)
+    print(f"wrote {bind([script.stem for script in SCRIPTS], OUTPUT)}")
+
+
+if __name__ == "__main__":
+    main()
