@@ -35,7 +35,12 @@ from symbolic.observables.registry import OBSERVABLES, observable, observe
 
 _UNDERFLOW = Decimal(str(sys.float_info.min))
 _TIME_FACTORS = {"2": Fraction(2), "1/2": Fraction(1, 2)}
-_FREQUENCY_FACTORS = {**_TIME_FACTORS, "2 pi": Fraction(math.tau), "1/(2 pi)": 1 / Fraction(math.tau)}
+_STRETCHES = {
+    "t": _TIME_FACTORS,
+    "omega": {**_TIME_FACTORS, "2 pi": Fraction(math.tau), "1/(2 pi)": 1 / Fraction(math.tau)},
+}
+
+_Compute = Callable[[str, Sequence[Any], int], list[Value]]  # from a name, points and digits
 
 
 def check_curve(
@@ -80,7 +85,8 @@ def check_curve(
         points = curve_points(sheet if at is None else with_points(sheet, at), name, record.argument, columns)
     standard = Standard.of((p.value for p in points), rtol=rtol, atol=atol, scale=scale, digits=digits)
     given = {"bond_length": bond_length, "tau_mon": tau_mon, "modulus_unit": modulus_unit}
-    units = {unit: sheet.recorded.get(unit, 1) if size is None else size for unit, size in given.items()}
+    recorded = sheet.recorded if "digits" in sheet.recorded else {}  # only our own files have a record
+    units = {unit: recorded.get(unit, 1) if size is None else size for unit, size in given.items()}
 
     def compute(name: str, at: Sequence[Any], digits: int) -> list[Value]:
         if record.argument is not None:
@@ -91,14 +97,14 @@ def check_curve(
     ours = compute(name, [point.at for point in points], standard.reference_digits)
     with standard.arithmetic():
         references = [standard.ours(value) for value in ours]
-        largest = max(map(abs, references)) or standard.scale
+        zero = standard.rtol * (min(max(map(abs, references)), standard.scale) or standard.scale)
         rows = [
             standard.compare(
                 name if point.at is None else f"{record.argument} = {_short(point)}",
                 point.place,
                 point.value,
                 reference,
-                _UNDERFLOW if value and not point.value else Decimal(0) if value else standard.rtol * largest,
+                zero if not value else Decimal(0) if point.value else _UNDERFLOW,
             )
             for point, value, reference in zip(points, ours, references, strict=True)
         ]
@@ -124,54 +130,58 @@ def _faults(
     points: Sequence[Point],
     rows: Sequence[Comparison],
     standard: Standard,
-    compute: Callable[[str, Sequence[Any], int], list[Value]],
+    compute: _Compute,
 ) -> list[Fault]:
-    if all(row.passed for row in rows):
+    wrong = [(point, row) for point, row in zip(points, rows, strict=True) if not row.passed]
+    if not wrong:
         return []
-    wrong = [(p, row) for p, row in zip(points, rows, strict=True) if not row.passed and p.at and p.value]
-    sample = [point for point, _ in wrong[:: max(1, len(wrong) // 4)]]
-
-    def fit(name: str, stretch: Fraction) -> Decimal | None:
-        """The factor, 1 included, with which the wrong values follow another curve."""
-        ours = [standard.ours(v) for v in compute(name, [stretch * (p.at or 0) for p in sample], 8)]
-        pairs = list(zip((point.value for point in sample), ours, strict=True))
-        if all(ours) and all(relative_error(*pair) <= standard.resolution for pair in pairs):
-            return Decimal(1)
-        return standard.constant_factor(pairs) if len(sample) > 2 else None
-
     factor = standard.constant_factor(
         [(row.value, row.reference) for row in rows if row.reference and row.value]
     )
-    argument = OBSERVABLES[name].argument
-    # Errors within the resolution would fit any curve that is flat there.
+    remaining = inaccuracy(rows, len(rows), standard, factor)
+    # Small errors would fit any curve that is flat there.
+    far = [p for p, row in wrong if p.at and p.value and (row.relative_error or 0) > 10 * standard.resolution]
     if (
-        factor is None
-        and len(sample) > 1
-        and any((row.relative_error or 0) > 100 * standard.resolution for _, row in wrong)
+        remaining
+        and len(far) > 1
+        and (faults := _other_curve(polymer, name, far[:: max(1, len(far) // 4)], standard, compute))
     ):
-        other = {"storage": "loss", "loss": "storage"}.get(name)
-        if other and fit(other, Fraction(1)) == 1:
-            return [Fault("swapped", f"Your values are those of the {OBSERVABLES[other].title}.")]
-        for text, stretch in {"t": _TIME_FACTORS, "omega": _FREQUENCY_FACTORS}.get(
-            argument or "", {}
-        ).items():
-            if found := fit(name, stretch):
-                cause = (
-                    "Our omega is the angular frequency."
-                    if "pi" in text
-                    else "The stress relaxes at the rates 2 lambda, and the beads at lambda."
-                )
-                shift = Fault(
-                    "time-factor",
-                    f"Your curve is ours at {argument} times the constant factor {text}. {cause}",
-                )
-                return (
-                    [shift]
-                    if found == 1
-                    else [shift, factor_fault("values are", found, _cause(polymer, name, found))]
-                )
-    faults = [factor_fault("values are", factor, _cause(polymer, name, factor))] if factor else []
-    return faults + inaccuracy(rows, len(rows), standard, factor)
+        return faults
+    return ([_scaled(polymer, name, factor)] if factor else []) + remaining
+
+
+def _other_curve(
+    polymer: Polymer, name: str, sample: Sequence[Point], standard: Standard, compute: _Compute
+) -> list[Fault]:
+    """The faults if the values are those of the other modulus, or of ours at other times or frequencies."""
+
+    def fit(name: str, stretch: Fraction) -> Decimal | None:
+        """The factor, 1 included, with which all of the sample follows that curve."""
+        ours = [standard.ours(value) for value in compute(name, [stretch * (p.at or 0) for p in sample], 8)]
+        pairs = list(zip((point.value for point in sample), ours, strict=True))
+        for factor in Decimal(1), standard.constant_factor(pairs) if len(sample) > 2 else None:
+            if factor and all(
+                our and relative_error(value, factor * our) <= standard.resolution for value, our in pairs
+            ):
+                return factor
+        return None
+
+    other = {"storage": "loss", "loss": "storage"}.get(name)
+    if other and fit(other, Fraction(1)) == 1:
+        return [Fault("swapped", f"Your values are those of the {OBSERVABLES[other].title}.")]
+    argument = OBSERVABLES[name].argument or ""
+    for text, stretch in _STRETCHES.get(argument, {}).items():
+        if factor := fit(name, stretch):
+            cause = "Our omega is the angular frequency." if "pi" in text else factor_cause(Decimal(2))
+            shift = Fault(
+                "time-factor", f"Your curve is ours at {argument} times the constant factor {text}. {cause}"
+            )
+            return [shift] if factor == 1 else [shift, _scaled(polymer, name, factor)]
+    return []
+
+
+def _scaled(polymer: Polymer, name: str, factor: Decimal) -> Fault:
+    return factor_fault("values are", factor, _cause(polymer, name, factor))
 
 
 def _cause(polymer: Polymer, name: str, factor: Decimal) -> str:

@@ -173,7 +173,7 @@ def _simple_fraction(factor: Decimal, tolerance: Decimal) -> Fraction | None:
 
 def factor_cause(factor: Decimal) -> str:
     if factor in (2, Decimal("0.5")):
-        return "The stress relaxes at the rates 2 lambda, and the beads at lambda; ours are the beads' rates."
+        return "The stress relaxes at the rates 2 lambda, and the beads at lambda, which is our eigenvalue."
     if factor < 0:
         return "Our matrix is positive semidefinite: it stands in dr/dt = -A r."
     return "If that is your unit, give it as scale (--scale)."

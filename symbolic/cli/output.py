@@ -76,7 +76,10 @@ def write(arguments: argparse.Namespace, content: str | bytes) -> None:
         with atomic_file(arguments.out) as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
     elif isinstance(content, str):
-        sys.stdout.write(content)
+        try:
+            sys.stdout.write(content)
+        except UnicodeEncodeError:  # a bead's label that the code page of a Windows pipe lacks
+            sys.stdout.buffer.write(content.encode(errors="backslashreplace"))
     elif sys.stdout.isatty():
         raise InputError(f"--format {arguments.format} is binary; add --out FILE")
     else:

@@ -1,3 +1,4 @@
+import io
 import json
 from fractions import Fraction
 from pathlib import Path
@@ -39,6 +40,13 @@ def test_labels_reach_the_output_as_text(command):
     Path("labels.csv").write_text("=A1,a_b%\na_b%,007\n")
     assert json.loads(command("matrix labels.csv --q 0 --format=json"))["beads"] == ["=A1", "a_b%", "007"]
     assert command("matrix labels.csv --q 0 --format csv").startswith("bead,'=A1,a_b%,007\n")
+
+
+def test_labels_outside_the_code_page_of_the_output(monkeypatch):
+    Path("greek.csv").write_bytes("\u03b1,b\nb,c\n".encode())
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["matrix", "greek.csv", "--q", "0"]) == 0
+    assert "\u03b1" in stream.buffer.getvalue().decode()
 
 
 @pytest.mark.parametrize(
