@@ -28,7 +28,7 @@ def working_bits(polymer: Polymer, digits: int) -> int:
 
 
 def require_seconds(polymer: Polymer, seconds: float, work: str) -> None:
-    instead = "Ask for fewer digits (up to 15 are fast), fewer points or a smaller tree"
+    instead = "Ask for fewer digits (10 cost far less than 20), fewer points or a smaller tree"
     PAIR_SUM_WORK.enforce(math.ceil(seconds), f"{work} of {polymer.tree.name}", instead)
 
 

@@ -97,7 +97,7 @@ def test_contact_slope_is_the_gain_of_an_iteration(family, q):
     one, other = (st.Polymer(family(i), q) for i in (19, 20))
     gain = st.contact_density(other, digits=10) - st.contact_density(one, digits=10)
     slope = st.contact_slope(one, digits=7)
-    assert not slope.certified and within_error(slope, mp.mpf(gain))
+    assert not slope.certified and abs(slope - gain) <= slope.error + 2e-8  # the gain has 8 decimals
     assert float(st.contact_slope(family(1), digits=8).subs(st.q, one.q)) == pytest.approx(float(gain))
 
 
