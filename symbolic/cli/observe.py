@@ -159,9 +159,17 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
 def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, result: Any) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
+    from symbolic.spectrum.root import Root
 
+    forms = [result] if at is None else result
+    # As text a Root only names its polynomial, so it could not be read back.
+    if arguments.format != "latex" and any(not isinstance(form, int) and form.has(Root) for form in forms):
+        raise InputError(
+            f"{arguments.name} has no closed form here, since some eigenvalues have none.\n"
+            "Give --q and --at for numbers, or --format latex for the sum over the roots of polynomials"
+        )
     if at is None or len(at) == 1:
-        expression = result if at is None else result[0]
+        expression = forms[0]
         emit(
             arguments,
             data=lambda: {"expression": str(expression)},

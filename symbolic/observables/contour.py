@@ -24,6 +24,8 @@ Transform = Callable[[acb, int], acb]
 
 # In bits: a gap between times that costs more nodes than a new contour, and the most that one contour spans.
 _WIDEST_GAP, _WIDEST_SPAN = 7, 100
+# With a longer step, the two resolutions would be too alike for their difference to be trusted.
+_LEAST_DIGITS = 5
 _TERM_COST = 0.15  # of one node at one time, in elimination steps
 
 
@@ -33,7 +35,7 @@ class _Contour:
     def __init__(self, times: list[Fraction], digits: int, beads: int) -> None:
         self.times = times
         span = log2(times[-1] / times[0]) * math.log(2)
-        wanted = (digits + 2) * math.log(10)
+        wanted = (max(digits, _LEAST_DIGITS) + 1) * math.log(10)
         self.reach = wanted / (6 + span)  # m times the last time: terms grow to exp(reach) and then cancel
         self.step = math.pi**2 / (4 * (wanted + self.reach))
         # Fast modes can outweigh the result by as much as their number.
@@ -77,7 +79,7 @@ class _Contour:
         results = []
         with precision(self.bits):
             start = (arb(0), arb(0)) if first is None else self.sums(self.times[0])
-            tolerance = arb(10) ** -(digits + 1)
+            tolerance = arb(10) ** -digits / 2
             for time in self.times:
                 fine, coarse = (total - part for total, part in zip(self.sums(time), start, strict=True))
                 value = fine if first is None else first + fine

@@ -49,7 +49,7 @@ def storage_modulus(
     >>> storage_modulus(chain(2))
     omega**2/(omega**2 + 16)
     >>> storage_modulus(Polymer(T1(20), "0.9"), 1e-10)
-    ...
+    4.08116564036590e-7 (certified, error <= 1.8e-22)
     """
     return _modulus(_STORAGE, as_polymer(polymer), omega, digits, tau_mon, modulus_unit, exact)
 

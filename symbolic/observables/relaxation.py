@@ -40,8 +40,8 @@ def relaxation_modulus(
     >>> from symbolic.trees.families import T1, chain
     >>> relaxation_modulus(chain(2))
     exp(-4*t)
-    >>> print(relaxation_modulus(Polymer(T1(20), "0.9"), 1e35, digits=10))
-    ...
+    >>> print(relaxation_modulus(Polymer(T1(5), "0.9"), 1e10, digits=10))
+    9.506586816e-1187
     """
     polymer, digits, work = as_polymer(polymer), checked_digits(digits), "The relaxation modulus"
     tau, unit = exact_unit(tau_mon, "tau_mon"), exact_unit(modulus_unit, "modulus_unit")
@@ -87,8 +87,8 @@ def mean_square_displacement(
     >>> from symbolic.trees.families import T1, chain
     >>> mean_square_displacement(chain(2))
     t + 1/2 - exp(-2*t)/2
-    >>> print(mean_square_displacement(Polymer(T1(20), "0.9"), 1e10, digits=10))
-    ...
+    >>> print(mean_square_displacement(Polymer(T1(5), "0.9"), 1000, digits=10))
+    37.57105297
     """
     polymer, digits, work = as_polymer(polymer), checked_digits(digits), "The displacement"
     tau, length = exact_unit(tau_mon, "tau_mon"), exact_unit(bond_length, "the bond length")

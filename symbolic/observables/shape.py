@@ -35,10 +35,10 @@ def asphericity(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool = Fal
     with `exact`, it is the paper's integral over y, unevaluated.
 
     >>> from symbolic.trees.families import T1, chain
-    >>> print(asphericity(Polymer(T1(20), "0.9"), digits=9))
-    0.219396221
+    >>> print(asphericity(Polymer(T1(4), "0.9"), digits=9))
+    0.219133056
     >>> asphericity(chain(2))
-    ...
+    15*Integral(y**3/((y**2/2 + 1)**(3/2)*(y**2 + 2)**2), (y, 0, oo))/2
     """
     return _shape(as_polymer(polymer), 2, checked_digits(digits), exact, "The asphericity")
 
@@ -120,7 +120,7 @@ def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
     """The trapezoid rule, with the step halved until it agrees with the rule on every second node."""
     bits = accuracy_bits(digits) + 8
     integrand = _Integrand(polymer, bits)
-    resolvent, wanted = integrand.resolvent, (digits + 2) * math.log(10)
+    resolvent, wanted = integrand.resolvent, (max(digits, 4) + 2) * math.log(10)
     step = 8 / (wanted * math.log(wanted))
     first = -math.asinh(bits * math.log(2) / 2 + 1)  # below it the integrands are of order z^2 at most
 

@@ -35,8 +35,8 @@ def relaxation_times(
     These are the times of the beads' positions. With `stress` they are those of G(t), which are half as long.
 
     >>> from symbolic.trees.families import chain
-    >>> relaxation_times(Polymer(chain(3), 0), digits=5)
-    ...
+    >>> [str(time) for time in relaxation_times(Polymer(chain(3), 0), digits=5)]
+    ['1.0000', '0.33333']
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     unit = rational(exact_unit(tau_mon, "tau_mon"), "tau_mon") / (2 if stress else 1)
@@ -88,7 +88,7 @@ def density_of_states(
 
     >>> from symbolic.trees.families import T1
     >>> print(density_of_states(Polymer(T1(20), "0.9"), 1e-12, digits=6))
-    ...
+    20101.0
     """
     polymer, digits, factor = as_polymer(polymer), checked_digits(digits), rational(window, "window")
     if factor <= 1:

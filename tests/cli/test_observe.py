@@ -135,6 +135,7 @@ def test_files_for_other_programs(command):
         ("rg2 T1:1 --temperature 20", "tts or gt"),
         ("msd T1:1 --q 0.9 --at 1 --format tts", "holds storage and loss"),
         ("storage T1:1 --at 1 --format tts", "give --q"),
+        ("relaxation T1:2", "no closed form"),
         ("storage T1:12", "Give a number for q"),
         ("relaxation-times T1:1", "needs a number"),
         ("distances T1:1 --beads 0 99", "99"),
