@@ -18,22 +18,29 @@ import sympy
 from symbolic.numbers.balls import precision
 from symbolic.spectrum.family import Family, coefficients_in, in_first_variable
 
-# Past this many possible terms in the discriminant, a closed form is of no use to anyone.
-_MOST_TERMS = 50_000
+# The discriminant is the longest part of a closed form. Past these sizes nobody can read it, sympy takes
+# minutes to build it, and Python refuses to print its integers.
+_MOST_TERMS = 2_000
+_MOST_BITS = 10_000
+# The degree, in the coefficients, of the discriminant that occurs.
+_WEIGHT = {2: 2, 3: 6, 4: 12}
 
 
 def has_closed_form(family: Family) -> bool:
     """Whether `closed_forms` takes this polynomial."""
+    if family.degree not in _WEIGHT:
+        return family.degree == 1
     terms = math.prod(1 + (2 * family.degree - 2) * int(power) for power in family.flint.degrees()[1:])
-    return family.degree == 1 or (family.degree <= 4 and terms <= _MOST_TERMS)
+    bits = _WEIGHT[family.degree] * max(int(c.bit_length()) for c in family.flint.coeffs())
+    return bits <= _MOST_BITS and (terms <= _MOST_TERMS or family.degree == 2)
 
 
 def closed_forms(family: Family) -> list[sympy.Expr]:
     """The roots of an irreducible polynomial. Past degree two, they must be positive."""
     solver = _Solver(family)
     if family.degree <= 2:
-        return solver.radicals(_coefficients(family.flint))
-    coefficients = _coefficients(family.flint, reverse=bool(family.symbols))
+        return solver.radicals(solver.coefficients(family.flint))
+    coefficients = solver.coefficients(family.flint, reverse=bool(family.symbols))
     scaled = solver.cubic(*coefficients) if family.degree == 3 else solver.quartic(*coefficients)
     if not family.symbols:
         return [root / solver.factored(family.degree * coefficients[0]) for root in scaled]
@@ -41,12 +48,6 @@ def closed_forms(family: Family) -> list[sympy.Expr]:
         solver.factored(family.degree * coefficients[0], 1 / rest, 1 / content)
         for content, rest in (time.primitive() for time in reversed(scaled))
     ]
-
-
-def _coefficients(polynomial: Any, reverse: bool = False) -> list[Any]:
-    """Those of lam, or of 1/lam, from the highest power down. The first is positive for small symbols."""
-    found = coefficients_in(polynomial, 0)[:: 1 if reverse else -1]
-    return found if found[0].coeffs()[-1] > 0 else [-coefficient for coefficient in found]
 
 
 class _Solver:
@@ -57,6 +58,12 @@ class _Solver:
         self.bounds: dict[sympy.Expr, sympy.Rational] = {}
         for expression, bound in family.ranges:
             self.bounds[expression] = min(bound, self.bounds.get(expression, bound))
+
+    def coefficients(self, polynomial: Any, reverse: bool = False) -> list[Any]:
+        """Those of lam, or of 1/lam, from the highest power down, scaled so that the first is positive."""
+        found = coefficients_in(polynomial, 0)[:: 1 if reverse else -1]
+        scale = self.sign(found[0]) or found[0]
+        return [scale * coefficient for coefficient in found]
 
     def radicals(self, coefficients: list[Any]) -> list[sympy.Expr]:
         if len(coefficients) == 2:
@@ -100,7 +107,9 @@ class _Solver:
             return [centre - outer, centre - inner, centre + inner, centre + outer]
         factors = (z**3 - total * z**2 + pairs * z - product**2).factor()[1]
         if len(factors) > 1 and not self.symbols:  # with symbols, these roots could change their order
-            squares = sorted(root for factor, _ in factors for root in self.radicals(_coefficients(factor)))
+            squares = sorted(
+                root for factor, _ in factors for root in self.radicals(self.coefficients(factor))
+            )
             s1, s2, s3 = map(sympy.sqrt, squares)
             s1 *= self.sign(product)
         else:

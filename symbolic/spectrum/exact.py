@@ -30,9 +30,9 @@ def exact_eigenvalues(polymer: Polymer) -> Spectrum:
     rows = []
     for block, polynomial in zip(found, polynomials, strict=True):
         for family, power in irreducible_factors(polymer, polynomial):
-            rows += [
-                ExactEigenvalue(block.name, block.multiplicity * power, root) for root in family_roots(family)
-            ]
+            for rank, expression in enumerate(family_roots(family)):
+                root = expression if expression == 0 else Root(family, rank)
+                rows.append(ExactEigenvalue(block.name, block.multiplicity * power, expression, root))
     return Spectrum(polymer, tuple(rows))
 
 

@@ -17,8 +17,13 @@ from symbolic.model.symbols import lam, q
 from symbolic.numbers.balls import precision
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.large import LargePoly
+from symbolic.numbers.limits import Limit
 from symbolic.spectrum.polynomials import variables
 from symbolic.spectrum.roots import Factors
+
+ROOT_BYTES = Limit(
+    "root_bytes", 20_000_000, "bytes that substituting numbers adds to the polynomial of a Root"
+)
 
 # A value for each symbol.
 Point = tuple[Fraction, ...]
@@ -90,7 +95,10 @@ class Family(sympy.Atom):
             raise InputError(f"a Root needs a sympy polynomial in the symbol lam, not {brief(polynomial)}")
         symbols = sorted(polynomial.free_symbols - {lam}, key=sympy.default_sort_key)
         try:
-            poly = sympy.Poly(polynomial.as_expr(), lam, *symbols, domain="QQ").clear_denoms()[1]
+            # A long Poly takes minutes to pass through an expression.
+            over_symbols = polynomial.is_Poly and polynomial.domain.is_PolynomialRing
+            flat = polynomial.inject() if over_symbols else polynomial
+            poly = sympy.Poly(flat, lam, *symbols, domain="QQ").clear_denoms()[1]
         except sympy.polys.polyerrors.BasePolynomialError:
             raise InputError(
                 f"a Root needs a polynomial with rational coefficients, not {brief(polynomial)}"
@@ -119,10 +127,17 @@ class Family(sympy.Atom):
         """The Poly in lam at these values of the symbols."""
         if values == self.symbols:
             return self.poly
-        if all(value.is_Rational for value in values):
-            factors = self.at(as_point(values))
-            return Family(math.prod(factor**power for factor, power in factors), (), ()).poly
-        return sympy.Poly(self.poly.as_expr().xreplace(dict(zip(self.symbols, values, strict=True))), lam)
+        pairs = list(enumerate(values, start=1))
+        fixed = {k: fmpq(value.p, value.q) for k, value in pairs if value.is_Rational}
+        kept = {k: value for k, value in pairs if k not in fixed}
+        polynomial = self.rational.subs(fixed)
+        unit = math.lcm(*(int(c.q) for c in polynomial.coeffs()))
+        terms = {(powers[0], *(powers[k] for k in kept)): (c * unit).p for powers, c in polynomial.terms()}
+        if all(value.is_Symbol for value in kept.values()) and len(set(kept.values())) == len(kept):
+            return Family(terms, list(kept.values()), ()).poly
+        symbols = [self.symbols[k - 1] for k in kept]
+        general = Family(terms, symbols, ()).poly.as_expr()
+        return sympy.Poly(general.xreplace(dict(zip(symbols, kept.values(), strict=True))), lam)
 
     def at(self, point: Point) -> Factors:
         """The square-free factors of the polynomial in lam at these values of the symbols."""
@@ -185,6 +200,13 @@ def in_first_variable(polynomial: Any) -> Any:
 
 @lru_cache(maxsize=64)
 def _factors_at(family: Family, point: Point) -> Factors:
+    lengths = (max(abs(x.numerator), x.denominator).bit_length() for x in point)
+    bits = sum(int(power) * length for power, length in zip(family.flint.degrees()[1:], lengths, strict=True))
+    ROOT_BYTES.enforce(
+        family.degree * bits // 8,
+        "Evaluating this root at a stiffness of so many digits",
+        "Round the stiffness, or use eigenvalue(polymer, index), which needs no polynomial",
+    )
     values = {k: fmpq(x.numerator, x.denominator) for k, x in enumerate(point, start=1)}
     polynomial = in_first_variable(family.rational.subs(values)).numer()
     if polynomial.degree() < family.degree or not (family.real or has_only_real_roots(polynomial)):

@@ -39,11 +39,15 @@ class Eigenvalue(Value):
 
 @dataclass(frozen=True, repr=False)
 class ExactEigenvalue(Rendered):
-    """An eigenvalue of the block named `block` as a sympy `expression`: a closed form, or a `Root`."""
+    """An eigenvalue of the block named `block` as a sympy `expression`: a closed form, or a `Root`.
+
+    `root` is the same eigenvalue, always as a `Root` (or 0). Take it for a series of a cubic or a quartic.
+    """
 
     block: str
     multiplicity: int
     expression: sympy.Expr
+    root: sympy.Expr
 
     def _sympy_(self) -> sympy.Expr:
         return self.expression

@@ -12,7 +12,7 @@ import mpmath
 import sympy
 from flint import arb
 
-from symbolic.numbers.balls import precision, rising_precisions
+from symbolic.numbers.balls import WORKING_BITS, precision, rising_precisions
 from symbolic.numbers.errors import InputError
 from symbolic.spectrum.family import Family, Point, as_point
 from symbolic.spectrum.perturbation import expand
@@ -26,6 +26,7 @@ def as_float(
 ) -> sympy.Float:
     """The number that `enclose(point, bits)` holds, at these values of the family's symbols."""
     wider = bits + _GUARD_BITS
+    WORKING_BITS.enforce(wider, "This precision", "Ask for fewer digits")
     if all(value.is_Rational for value in values):
         return _rounded(enclose(as_point(values), wider), bits)
     # Irrational values are rounded ever more finely, until the result stands still.
