@@ -29,7 +29,7 @@ def count_below(polymer: Polymer, x: Any) -> int:
     >>> from symbolic.trees.families import T1
     >>> flexible = Polymer(T1(1), q=0)
     >>> count_below(flexible, 1), count_below(flexible, "1.000000000000000000001")
-    (3, 6)
+    (3, 5)
     """
     polymer, x = as_polymer(polymer), rational(x, "the value to count below")
     if x >= spectral_bound(polymer, _WORK):

@@ -9,7 +9,9 @@ from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import integer
 from symbolic.spectrum.counted import by_index, lowest_rows
+from symbolic.spectrum.exact import exact_eigenvalues
 from symbolic.spectrum.results import Eigenvalue, Spectrum
+from symbolic.spectrum.roots import polynomial_eigenvalues
 
 
 def checked_index(polymer: Polymer, index: int) -> int:
@@ -68,17 +70,21 @@ def eigenvalues(
 
     >>> from symbolic.trees.families import T1
     >>> [(str(row), row.multiplicity) for row in eigenvalues(Polymer(T1(1), q=0), lowest=5, digits=4)]
-    [('0', 1), ('0.2679', 1), ('0.3446', 1), ('1.000', 3)]
+    [('0', 1), ('0.2679', 1), ('0.3446', 1), ('1.000', 2)]
     >>> eigenvalues(Polymer(T1(1)))[0]
     2/(q + 2) (block A1, multiplicity 2)
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     if lowest is None and (exact or polymer.is_symbolic):
-        from symbolic.spectrum.exact import exact_eigenvalues
-
         return exact_eigenvalues(polymer)
     if exact:
         raise InputError("exact eigenvalues come block by block, not in order; leave out lowest or exact")
     count = polymer.size if lowest is None else min(polymer.size, integer(lowest, "lowest", minimum=1))
-    polymer._exact_sites("Putting eigenvalues in order")
-    return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)), count)
+    stiffnesses = polymer._exact_sites("Putting eigenvalues in order").values()
+    if count < polymer.size:
+        return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)), count)
+    # Polynomials win while their degree is low and their coefficients are short.
+    degree = polymer._plan.orbit_counts[polymer._plan.root]
+    if not progress and degree <= 100 and max(q.denominator for q in stiffnesses) < 10**9:
+        return polynomial_eigenvalues(polymer, digits)
+    return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)))

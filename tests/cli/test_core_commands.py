@@ -79,7 +79,7 @@ def test_exact_eigenvalues_read_back(command):
 def test_eigenvalues_by_index_come_in_the_order_given(command):
     rows = command("eigenvalues T1:1 --q 0 --index 4 0 4 --format json")["eigenvalues"]
     assert [(row["index"], row["multiplicity"], Fraction(row["value"])) for row in rows] == [
-        (4, 3, 1), (0, 1, 0), (4, 3, 1),
+        (4, 2, 1), (0, 1, 0), (4, 2, 1),
     ]  # fmt: skip
     assert command("eigenvalues star:6,1 --q 0 --largest --format json")["eigenvalues"][0]["index"] == 6
 
