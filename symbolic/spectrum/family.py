@@ -131,7 +131,8 @@ class Family(sympy.Atom):
         fixed = {k: fmpq(value.p, value.q) for k, value in pairs if value.is_Rational}
         kept = {k: value for k, value in pairs if k not in fixed}
         polynomial = self.rational.subs(fixed)
-        unit = math.lcm(*(int(c.q) for c in polynomial.coeffs()))
+        numbers = polynomial.coeffs()
+        unit = fmpq(math.lcm(*(int(c.q) for c in numbers)), math.gcd(*(int(c.p) for c in numbers)))
         terms = {(powers[0], *(powers[k] for k in kept)): (c * unit).p for powers, c in polynomial.terms()}
         if all(value.is_Symbol for value in kept.values()) and len(set(kept.values())) == len(kept):
             return Family(terms, list(kept.values()), ()).poly

@@ -20,12 +20,12 @@ _LAMBDIFIED: dict[str, Any] = {}
 def typeset(
     family: Family, rank: int, orders: Sequence[int], values: Sequence[sympy.Expr], printer: Any
 ) -> str:
-    """LaTeX for a root or its derivative. A long polynomial stands as P, with its degree as the index."""
+    """LaTeX for a root or its derivative. A long polynomial stands as P, with its degree in brackets."""
     show, eigenvalue = printer._print, sympy.Symbol("lambda")
     if family.characters <= _LONGEST_TYPESET:
         polynomial = show(family.poly.as_expr().xreplace({lam: eigenvalue}))
     else:
-        polynomial = f"P_{{{family.degree}}}({', '.join(map(show, (eigenvalue, *family.symbols)))})"
+        polynomial = f"P^{{({family.degree})}}({', '.join(map(show, (eigenvalue, *family.symbols)))})"
     text = rf"\operatorname{{root}}_{{{rank}}}\left[{polynomial}\right]"
     for symbol, order in zip(family.symbols, orders, strict=True):
         if order:
