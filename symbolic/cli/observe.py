@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -156,6 +157,11 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
     emit(arguments, data=lambda: {"values": []}, table=table, typeset=lambda: result, **files)
 
 
+def _readable(expression: Any) -> str:
+    """Text for `sympy.sympify`, to which a bare Q means its table of assumptions."""
+    return re.sub(r"\bQ\b", "Symbol('Q')", str(expression))
+
+
 def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, result: Any) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
@@ -172,7 +178,7 @@ def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, 
         expression = forms[0]
         emit(
             arguments,
-            data=lambda: {"expression": str(expression)},
+            data=lambda: {"expression": _readable(expression)},
             table=lambda: Table(["expression"], [[expression]]),
             typeset=lambda: expression,
             text=lambda: f"{expression}\n",

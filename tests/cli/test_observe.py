@@ -33,12 +33,14 @@ def test_every_name_gives_the_values_of_its_function(command, name):
     assert [row["certified"] for row in rows] == [value.certified for value in values]
 
 
-@pytest.mark.parametrize("name", ["rg2", "contacts", "form-factor", "msd", "relaxation", "storage", "loss"])
+@pytest.mark.parametrize(
+    "name", ["rg2", "contacts", "form-factor", "kratky", "msd", "relaxation", "storage", "loss"]
+)
 def test_without_q_an_expression_that_sympy_reads(command, name):
     argument = OBSERVABLES[name].argument
     form = sympy.sympify(command(f"observe {name} T2:1 --format json")["expression"])
     number = st.observe(name, st.Polymer(st.T2(1), "0.3"), 2 if argument else None)
-    point = {"q": sympy.Rational(3, 10)} | ({argument: 2} if argument else {})
+    point = {"q": sympy.Rational(3, 10)} | ({sympy.Symbol(argument): 2} if argument else {})
     assert float(form.subs(point)) == pytest.approx(float(number), rel=1e-12)
 
 
