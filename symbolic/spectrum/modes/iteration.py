@@ -111,7 +111,8 @@ class InverseIteration:
         gram, lower = self._gram(vectors), arb_mat(len(vectors), len(vectors))
         rows: list[Vector] = []
         for i in range(len(vectors)):
-            rows.append(row := [])
+            row: Vector = []
+            rows.append(row)
             for j in range(i + 1):
                 rest = gram[i, j] - sum(a * b for a, b in zip(row, rows[j], strict=False))
                 row.append((rest.sqrt() if i == j else rest / rows[j][j]).mid())

@@ -1,0 +1,125 @@
+"""Where to draw the beads of a tree. Points are complex numbers, and bonds are about one unit long."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy
+import scipy.sparse
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import cdist
+
+from symbolic.trees.symmetry import centroids, walk
+from symbolic.trees.tree import Tree
+
+# The relaxation takes all pairs of beads, so it is for trees up to this size.
+_RELAXED_BEADS = 1_100
+_RELAXATION_STEPS = 150
+
+
+@lru_cache(maxsize=4)
+def positions(tree: Tree) -> Any:
+    """The beads' points, with the two largest branches side by side."""
+    hung = _Hung(tree)
+    points = hung.fanned()
+    if tree.size <= 2 * (1 + abs(points).max()) ** 2:  # or else there is no room for more than a fan
+        points = _relaxed(tree, points) if tree.size <= _RELAXED_BEADS else hung.forked()
+    if len(branches := hung.children[hung.centre]) > 1:
+        left, right = (points[list(walk(tree._neighbours, top, hung.centre))].mean() for top in branches[:2])
+        points = points * cmath.exp(-1j * cmath.phase(right - left))
+    return points - points.mean()
+
+
+def bond_rows(tree: Tree) -> Any:
+    """The positions of the two beads of each bond."""
+    return numpy.array([(tree.position(u), tree.position(v)) for u, v in tree.bonds], dtype=int).reshape(
+        -1, 2
+    )
+
+
+def free_direction(tree: Tree, bead: int) -> complex:
+    """The middle of the widest angle between a bead's bonds, where its label can stand."""
+    points = positions(tree)
+    angles = (
+        numpy.sort(numpy.angle(points[tree._neighbours[bead]] - points[bead])) if tree.size > 1 else [0.0]
+    )
+    gaps = numpy.diff([*angles, angles[0] + math.tau])
+    return cmath.exp(1j * (angles[gaps.argmax()] + gaps.max() / 2))
+
+
+class _Hung:
+    """The tree hung from its centre, each bead's children with the largest branch first."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.centre = centroids(tree._neighbours)[0]
+        self.sizes, self.ends = [1] * tree.size, [1] * tree.size
+        parents = walk(tree._neighbours, self.centre)
+        self.children: dict[int, list[int]] = {bead: [] for bead in parents}
+        for bead in reversed(parents):
+            below = [n for n in tree._neighbours[bead] if n != parents[bead]]
+            self.children[bead] = sorted(below, key=lambda child: -self.sizes[child])
+            self.sizes[bead] += sum(self.sizes[child] for child in below)
+            self.ends[bead] = max(1, sum(self.ends[child] for child in below))
+
+    def fanned(self) -> Any:
+        """Each branch gets an angle in proportion to its ends. No bonds cross, but long branches are thin."""
+        per_end = math.tau / self.ends[self.centre]
+        points = numpy.zeros(len(self.sizes), dtype=complex)
+        first_angle = {self.centre: 0.0}
+        for bead, children in self.children.items():
+            angle = first_angle[bead]
+            for child in _spread(children):
+                first_angle[child] = angle
+                points[child] = points[bead] + cmath.exp(1j * (angle + per_end * self.ends[child] / 2))
+                angle += per_end * self.ends[child]
+        return points
+
+    def forked(self) -> Any:
+        """The bonds of each bead share the whole circle, those with more beads behind them a little more."""
+        total = len(self.sizes)
+        points = numpy.zeros(total, dtype=complex)
+        headings, bends = {self.centre: 0.0}, {self.centre: 0.0}
+        for bead, children in self.children.items():
+            behind = (total - self.sizes[bead]) ** 0.2
+            shares = {child: self.sizes[child] ** 0.2 for child in _spread(children)}
+            unit = math.tau / (behind + sum(shares.values()))
+            angle, turns = unit * behind / 2 - math.pi, {}
+            for child, share in shares.items():
+                turns[child], angle = angle + unit * share / 2, angle + unit * share
+            # Of the two mirror images, take the one that keeps the way into the largest branch straight.
+            side = -1 if children and turns[children[0]] * bends[bead] > 0 else 1
+            for child, turn in turns.items():
+                headings[child] = headings[bead] + side * turn
+                goes_on = child == children[0] and self.sizes[child] > 0.55 * self.sizes[bead]
+                bends[child] = bends[bead] + side * turn if goes_on else 0.0
+                points[child] = points[bead] + cmath.exp(1j * headings[child])
+        return points
+
+
+def _spread(children: list[int]) -> list[int]:
+    """Large and small branches in turn."""
+    order, half = list(children), (len(children) + 1) // 2
+    order[::2], order[1::2] = children[:half], children[half:]
+    return order
+
+
+def _relaxed(tree: Tree, points: Any) -> Any:
+    """Stress majorisation: distances on the page approach those along the tree, the short ones most."""
+    bonds = bond_rows(tree)
+    graph = scipy.sparse.csr_array((numpy.ones(len(bonds)), bonds.T), shape=(tree.size, tree.size))
+    target = shortest_path(graph, directed=False, unweighted=True)
+    numpy.fill_diagonal(target, numpy.inf)
+    weights = target**-2.0
+    inverse = numpy.linalg.inv(numpy.diag(weights.sum(axis=1)) - weights + 1 / tree.size)
+    plane = as_pairs(points)
+    for _ in range(_RELAXATION_STEPS):
+        pull = 1 / (target * numpy.maximum(cdist(plane, plane), 1e-9))
+        plane = inverse @ (pull.sum(axis=1)[:, None] * plane - pull @ plane)
+    return plane[:, 0] + 1j * plane[:, 1]
+
+
+def as_pairs(points: Any) -> Any:
+    return numpy.stack([points.real, points.imag], axis=-1)

@@ -1,0 +1,162 @@
+"""Pictures of the observables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy
+from matplotlib.axes import Axes
+
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.numbers.progress import progress_bar
+from symbolic.observables.registry import UNITS, observable, observe
+from symbolic.plots.sampling import (
+    at_stiffness,
+    floats,
+    listed,
+    log_grid,
+    mode_numbers,
+    rough_eigenvalues,
+    stiffness_grid,
+)
+from symbolic.plots.style import add_legend, add_line, against_stiffness, axes, literal, polymer_label
+from symbolic.trees.fractal import Fractal
+
+_DIGITS = 6
+_CURVE_POINTS = 100
+# Axes are logarithmic for the numbers that grow as a power of the size.
+_POWER_LAWS = (observable("rg2"), observable("wiener"))
+
+
+def natural_range(name: str, polymer: Polymer, count: int = _CURVE_POINTS, **units: Any) -> list[Any]:
+    """Points that cover a curve from the scale of the whole tree to that of a bond."""
+    record = observable(name)
+    ends = mode_numbers(polymer, 2)
+    if record.argument == "p":
+        return mode_numbers(polymer, count)
+    if record.argument in ("k", "Q"):
+        radius = math.sqrt(floats([observe("rg2", polymer, digits=_DIGITS)])[0])
+        unit = radius if record.argument == "Q" else 1 / _unit(units, "bond_length")
+        return log_grid(0.1 * unit / radius, (2 if record.argument == "Q" else 10) * unit, count)
+    slowest, fastest = rough_eigenvalues(polymer, [ends[0], ends[-1]], digits=2)
+    tau = _unit(units, "tau_mon")
+    if record.argument == "t":
+        return log_grid(
+            0.02 * tau / fastest, (50 if record is observable("msd") else 3) * tau / slowest, count
+        )
+    if record.argument == "omega":
+        return log_grid(0.04 * slowest / tau, 100 * fastest / tau, count)
+    return log_grid(slowest / 1.5, fastest * 1.5, count)
+
+
+def _unit(units: dict[str, Any], name: str) -> float:
+    value = rational(units.get(name, 1), name)
+    if not 1e-150 < value < 1e150:
+        raise InputError(f"{name} must be positive, and for a picture within 1e-150 to 1e150")
+    return float(value)
+
+
+def plot_observable(
+    name: str,
+    polymer: Polymer,
+    at: Any = None,
+    *,
+    against: str | None = None,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Plot any observable that `observe` knows.
+
+    A curve is drawn at the points `at`, by default over its natural range. A single number is drawn
+    `against` "q", or for a fractal against the "size" at each iteration up to its own, which is the default
+    at a numeric stiffness; `at` then holds values of q or iterations. "distances" is drawn as a matrix.
+
+    `bond_length`, `tau_mon` and `modulus_unit` set units, and all else in `style` goes to `Axes.plot`.
+    """
+    record, polymer = observable(name), as_polymer(polymer)
+    units = {unit: style.pop(unit) for unit in UNITS if unit in style}
+    is_matrix = record is observable("distances")
+    if against not in (None, "q", "size"):
+        raise InputError(f"against must be 'q' or 'size', not {brief(against)}")
+    if against and (record.argument or is_matrix):
+        raise InputError(f"{name} is not a single number, so it cannot be drawn against {against}")
+    if is_matrix:
+        polymer._exact_sites("The picture of the distances")
+        return _matrix(observe(name, polymer, at, **units), record.label, polymer, axes(ax), style)
+    if record.argument:
+        polymer._exact_sites(f"The picture of the {record.title}")
+        points = natural_range(name, polymer, **units) if at is None else listed(at, "points")
+        curve = observe(name, polymer, points, digits=_DIGITS, **units)
+        x, y = floats(curve.at), floats(curve)
+        if not ((x > 0) & (y > 0)).any():
+            raise InputError(f"none of these points of the {record.title} shows on logarithmic axes")
+        ax = axes(ax)
+        dots = {"marker": "o", "markersize": 3, "linestyle": "none"} if record.argument == "p" else {}
+        add_line(ax, x, numpy.where(y > 0, y, numpy.nan), style, label=polymer_label(polymer), **dots)
+        ax.set_xscale("log", nonpositive="mask")
+        ax.set(yscale="log", xlabel=f"${record.argument_label}$")
+    else:
+        fixed = not polymer.is_symbolic or record is observable("wiener")
+        by_size = against == "size" or (against is None and fixed and isinstance(polymer.tree, Fractal))
+        ax = (_against_size if by_size else _against_stiffness)(name, polymer, at, units, ax, style)
+    ax.set_ylabel(f"${record.label}$")
+    add_legend(ax)
+    return ax
+
+
+def _values(name: str, polymers: Sequence[Polymer], units: dict[str, Any]) -> Any:
+    values = []
+    with progress_bar(len(polymers), name) as bar:
+        for polymer in polymers:
+            values.append(observe(name, polymer, digits=_DIGITS, **units))
+            bar.update()
+    return floats(values)
+
+
+def _against_stiffness(
+    name: str, polymer: Polymer, at: Any, units: dict[str, Any], ax: Axes | None, style: dict[str, Any]
+) -> Axes:
+    grid = stiffness_grid(at, 15)
+    values = _values(name, [at_stiffness(polymer, q) for q in grid], units)
+    ax = axes(ax)
+    add_line(ax, floats(grid), values, style, label=literal(polymer.tree.name), marker="o", markersize=3)
+    against_stiffness(ax, polymer)
+    return ax
+
+
+def _against_size(
+    name: str, polymer: Polymer, at: Any, units: dict[str, Any], ax: Axes | None, style: dict[str, Any]
+) -> Axes:
+    tree = polymer.tree
+    if not isinstance(tree, Fractal) or polymer.by_bead:
+        raise InputError("a plot against the size needs a fractal, with no stiffnesses for single beads")
+    label = literal(tree.generator.name)
+    if observable(name) is not observable("wiener"):
+        polymer._exact_sites("A plot against the size")
+        label = polymer_label(polymer, tree.generator.name)
+    iterations = range(min(1, tree.iteration), tree.iteration + 1) if at is None else listed(at, "iterations")
+    smaller = [
+        Polymer(Fractal(tree.generator, iteration), polymer.q, by_functionality=polymer.by_functionality)
+        for iteration in iterations
+    ]
+    sizes, values = floats([each.size for each in smaller]), _values(name, smaller, units)
+    ax = axes(ax)
+    add_line(ax, sizes, values, style, label=label, marker="o")
+    ax.set(xscale="log", yscale="log" if observable(name) in _POWER_LAWS else "linear", xlabel="$N$")
+    return ax
+
+
+def _matrix(distances: Any, label: str, polymer: Polymer, ax: Axes, style: dict[str, Any]) -> Axes:
+    image = ax.imshow(distances, **{"cmap": "cividis", **style})
+    ax.figure.colorbar(image, ax=ax, label=f"${label}$")
+    if polymer.size <= 30:
+        names = [literal(bead) for bead in polymer.tree.explicit().beads]
+        long = max(map(len, names)) > 2
+        ax.set_xticks(range(len(names)), names, usetex=False, rotation=90 * long, fontsize="small")
+        ax.set_yticks(range(len(names)), names, usetex=False, fontsize="small")
+    ax.set(xlabel="bead $j$", ylabel="bead $i$", title=polymer_label(polymer))
+    return ax

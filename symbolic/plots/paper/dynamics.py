@@ -1,0 +1,96 @@
+"""Figures 9 and 10: the displacement of a monomer, and the moduli."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from symbolic.formats.table import Table
+from symbolic.model.polymer import Polymer
+from symbolic.observables.registry import observe
+from symbolic.plots.observables import natural_range
+from symbolic.plots.paper.series import (
+    DIGITS,
+    FLEXIBLE_AND_STIFF,
+    LINES,
+    Series,
+    curves,
+    data,
+    draw,
+    guide,
+    inset,
+    legend,
+)
+from symbolic.plots.style import new_figure
+from symbolic.spectrum.eigenvalues import eigenvalue
+from symbolic.trees.families import T1, T2
+
+_TIME, _FREQUENCY = r"$t / \tau_\mathrm{mon}$", r"$\omega\,\tau_\mathrm{mon}$"
+
+
+def _curves(name: str, iteration: int) -> list[Series]:
+    """All over the range of the stiff T1, whose spectrum is the widest."""
+    points = natural_range(name, Polymer(T1(iteration), FLEXIBLE_AND_STIFF[-1]))
+    return curves(iteration, FLEXIBLE_AND_STIFF, points, partial(observe, name, digits=DIGITS))
+
+
+def _slowest_rate(series: Series) -> float:
+    tree = {"T1": T1, "T2": T2}[series.tree](series.points[0][0])
+    return float(eigenvalue(Polymer(tree, series.q), 1))
+
+
+def displacements(iteration: int) -> tuple[Figure, Table]:
+    series = _curves("msd", iteration)
+    times, longest = series[0].x, 1 / _slowest_rate(series[1])
+    ax = (figure := new_figure()).subplots()
+    draw(ax, series, LINES, xlabel=_TIME, ylabel=r"MSD$\,/\,b^2$", title=f"$I = {iteration}$")
+    guide(ax, series[0], 1, (times[0], 0.05), 3, r"$\sim t$")
+    guide(ax, series[1], 2 / 5, (10, longest / 10), 3, r"$\sim t^{2/5}$")
+    guide(ax, series[1], 1, (4 * longest, times[-1]), 1 / 3, r"$\sim t$")
+    legend(ax, series, LINES, loc="lower right")
+    return figure, data("t", msd=series)
+
+
+def moduli(iteration: int) -> tuple[Figure, Table]:
+    relaxation, storage, loss = (_curves(name, iteration) for name in ("relaxation", "storage", "loss"))
+    rates = [_slowest_rate(series) for series in relaxation]
+    top, bottom = (figure := new_figure(5.6, 8)).subplots(2)
+
+    limits = 0.02 / T1(iteration).size, 3
+    draw(
+        top,
+        relaxation,
+        LINES,
+        xlabel=_TIME,
+        ylabel="$G(t) / c k_B T$",
+        ylim=limits,
+        title=f"$I = {iteration}$",
+    )
+    guide(top, relaxation[1], -3 / 5, (10, 0.03 / rates[1]), 3, r"$\sim t^{-3/5}$")
+    legend(top, relaxation, LINES, loc="upper right")
+    rescaled = [
+        series._replace(points=[(i, float(f"{t * rate:.{DIGITS}g}"), value) for i, t, value in series.points])
+        for series, rate in zip(relaxation, rates, strict=True)
+    ]
+    small = inset(top, (0.13, 0.13, 0.36, 0.38))
+    draw(
+        small,
+        rescaled,
+        LINES,
+        xlabel=r"$\lambda_1 t / \tau_\mathrm{mon}$",
+        ylabel="$G(t) / c k_B T$",
+        ylim=limits,
+    )
+
+    draw(bottom, [*storage, *loss], LINES, xlabel=_FREQUENCY, ylabel="$G' / c k_B T$,  $G'' / c k_B T$")
+    lowest, highest = storage[0].x[[0, -1]]
+    guide(bottom, storage[2], 2, (lowest, rates[1]), 1 / 5, r"$\sim\omega^2$")
+    guide(bottom, loss[1], 1, (lowest, rates[1]), 3, r"$\sim\omega$")
+    guide(bottom, loss[1], 3 / 5, (50 * rates[1], 0.1), 4, r"$\sim\omega^{3/5}$")
+    guide(bottom, loss[0], -1, (highest / 100, highest), 1 / 4, r"$\sim\omega^{-1}$")
+    for label, series in ("$G'$", storage[1]), ("$G''$", loss[1]):
+        bottom.annotate(label, (highest, series.y[-1]), (0, 5), textcoords="offset points", ha="center")
+    bottom.set_ylim(top=10)
+    legend(bottom, storage, LINES, loc="lower right")
+    return figure, data("at", relaxation=relaxation, relaxation_rescaled=rescaled, storage=storage, loss=loss)

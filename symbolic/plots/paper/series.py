@@ -1,0 +1,131 @@
+"""The curves of the paper's figures: one for each tree and stiffness, with colours, legends and guides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from symbolic.formats.table import Table
+from symbolic.model.polymer import Polymer
+from symbolic.numbers.value import Value
+from symbolic.plots.style import COLOURS, INK
+from symbolic.spectrum.table import STIFFNESSES
+from symbolic.trees.families import T1, T2
+
+DIGITS = 8
+FLEXIBLE_AND_STIFF = STIFFNESSES[0], STIFFNESSES[-1]
+TREE_LABELS = {"T1": r"$\mathcal{T}_1$", "T2": r"$\mathcal{T}_2$"}
+
+_COLOURS = dict(zip(STIFFNESSES, (COLOURS[0], COLOURS[2], COLOURS[4], COLOURS[1]), strict=True))
+LINES: dict[str, dict[str, Any]] = {
+    "T1": {"linewidth": 1.2},
+    "T2": {"linestyle": (0, (3, 2)), "linewidth": 1.8},
+}
+SYMBOLS: dict[str, dict[str, Any]] = {
+    "T1": {"marker": "o", "markersize": 4.5, "linewidth": 0.6},
+    "T2": {"marker": "s", "markersize": 6, "markerfacecolor": "none", "linestyle": "--", "linewidth": 0.6},
+}
+DOTS: dict[str, dict[str, Any]] = {
+    "T1": {"marker": "o", "markersize": 2.2, "linestyle": "none", "markeredgewidth": 0},
+    "T2": {**SYMBOLS["T2"], "markersize": 4, "linestyle": "none", "markeredgewidth": 0.4},
+}
+
+
+class Series(NamedTuple):
+    """`points` are (iteration, x, value)."""
+
+    tree: str
+    q: Fraction
+    points: list[tuple[int, Any, Value]]
+
+    @property
+    def x(self) -> Any:
+        return numpy.array([float(x) for _, x, _ in self.points])
+
+    @property
+    def y(self) -> Any:
+        return numpy.array([float(value) for _, _, value in self.points])
+
+
+def against_size(iterations: int, compute: Callable[[Polymer], Value]) -> list[Series]:
+    """One number for each tree, stiffness and iteration."""
+    steps = range(1, iterations + 1)
+    return [
+        Series(tree.__name__, q, [(i, tree(i).size, compute(Polymer(tree(i), q))) for i in steps])
+        for tree in (T1, T2)
+        for q in STIFFNESSES
+    ]
+
+
+def curves(
+    iteration: int,
+    stiffnesses: Sequence[Fraction],
+    points: Sequence[Any],
+    compute: Callable[[Polymer, Sequence[Any]], Sequence[Value]],
+) -> list[Series]:
+    """One curve for each tree and stiffness."""
+    found = []
+    for tree in T1, T2:
+        for q in stiffnesses:
+            values = compute(Polymer(tree(iteration), q), points)
+            found.append(
+                Series(tree.__name__, q, [(iteration, *pair) for pair in zip(points, values, strict=True)])
+            )
+    return found
+
+
+def data(argument: str, **quantities: Sequence[Series]) -> Table:
+    return Table.from_records(
+        {"quantity": name, "tree": series.tree, "iteration": iteration, "q": series.q, argument: x}
+        | Value.as_dict(value)
+        for name, all_series in quantities.items()
+        for series in all_series
+        for iteration, x, value in series.points
+    )
+
+
+def draw(ax: Axes, all_series: Sequence[Series], looks: dict[str, dict[str, Any]], **axis: Any) -> None:
+    """The colour tells the stiffness, and the line or symbol the tree."""
+    for series in all_series:
+        ax.plot(series.x, series.y, color=_COLOURS[series.q], **looks[series.tree])
+    ax.set(**{"xscale": "log", "yscale": "log", **axis})
+    ax.tick_params(which="both", direction="in", top=True, right=True)
+
+
+def legend(ax: Axes, all_series: Sequence[Series], looks: dict[str, dict[str, Any]], **place: Any) -> None:
+    trees = [Line2D([], [], color=INK, label=label, **looks[tree]) for tree, label in TREE_LABELS.items()]
+    stiffnesses = [
+        Line2D([], [], color=_COLOURS[q], linewidth=3, label=f"$q = {float(q):g}$")
+        for q in dict.fromkeys(series.q for series in all_series)
+    ]
+    ax.legend(handles=[*trees, *stiffnesses], frameon=False, fontsize="small", **place)
+
+
+def guide(
+    ax: Axes, series: Series, slope: float, span: tuple[float, float], factor: float, label: str
+) -> None:
+    """A power law over `span`, at `factor` times the height of `series`. An empty span draws nothing."""
+    if span[0] >= span[1]:
+        return
+    samples = numpy.geomspace(*span, 21)
+    heights = numpy.interp(numpy.log(samples), numpy.log(series.x), numpy.log(series.y))
+    line = factor * samples**slope * numpy.exp(numpy.mean(heights - slope * numpy.log(samples)))
+    ax.plot(samples, line, color="black", linewidth=1, gid="guide")
+    up = 1 if factor > 1 else -1
+    right = -up if slope > 0 else up
+    place: dict[str, Any] = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+    ax.annotate(label, (samples[10], line[10]), (2 * right, 2 * up), textcoords="offset points", **place)
+
+
+def inset(ax: Axes, bounds: tuple[float, float, float, float]) -> Axes:
+    small = ax.inset_axes(bounds)
+    small.tick_params(which="both", labelsize="x-small")
+    for axis in small.xaxis, small.yaxis:
+        axis.label.set_fontsize("small")
+        axis.labelpad = 1
+    return small

@@ -1,0 +1,112 @@
+"""Figures 4 to 8: spectra, size, shape, contacts and scattering."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from flint import arb
+from matplotlib.figure import Figure
+
+from symbolic.formats.table import Table
+from symbolic.model.polymer import Polymer
+from symbolic.numbers.balls import precision
+from symbolic.numbers.value import Value
+from symbolic.observables.registry import observable, observe
+from symbolic.plots.observables import natural_range
+from symbolic.plots.paper.series import (
+    DIGITS,
+    DOTS,
+    FLEXIBLE_AND_STIFF,
+    LINES,
+    SYMBOLS,
+    against_size,
+    curves,
+    data,
+    draw,
+    guide,
+    inset,
+    legend,
+)
+from symbolic.plots.sampling import few_digits, mode_numbers
+from symbolic.plots.style import new_figure
+from symbolic.spectrum.eigenvalues import eigenvalue
+from symbolic.spectrum.table import STIFFNESSES
+from symbolic.trees.families import T1
+
+_SPECTRUM_POINTS = 600
+
+
+def spectra(iteration: int) -> tuple[Figure, Table]:
+    numbers = mode_numbers(Polymer(T1(iteration)), _SPECTRUM_POINTS)
+    series = curves(iteration, FLEXIBLE_AND_STIFF, numbers, partial(few_digits, digits=6))
+    ax = (figure := new_figure()).subplots()
+    draw(ax, series, DOTS, xlabel="$p$", ylabel=r"$\lambda_p$", title=f"$I = {iteration}$")
+    guide(ax, series[0], 5 / 3, (4, numbers[-1] / 8), 6, r"$\sim p^{5/3}$")
+    legend(ax, series, DOTS, loc="lower right", markerscale=1.6)
+    return figure, data("p", eigenvalue=series)
+
+
+def _product(one: Value, other: Value, divisor: int = 1) -> Value:
+    with precision(128):
+        left, right = (
+            arb(value.decimal.ball(), value.decimal_error.ball().upper()) for value in (one, other)
+        )
+        return Value.from_ball(left * right / divisor, DIGITS, one.certified and other.certified)
+
+
+def gyration_radii(iterations: int) -> tuple[Figure, Table]:
+    series = against_size(iterations, partial(observe, "rg2", digits=DIGITS))
+    rescaled = against_size(
+        iterations, lambda polymer: _product(observe("rg2", polymer), eigenvalue(polymer, 1))
+    )
+    ax = (figure := new_figure()).subplots()
+    draw(ax, series, SYMBOLS, xlabel="$N$", ylabel=r"$\langle R_g^2\rangle / b^2$")
+    guide(ax, series[3], 2 / 3, (series[3].x[len(series[3].x) // 2], series[3].x[-1]), 1.6, r"$\sim N^{2/3}$")
+    ax.set_ylim(bottom=ax.get_ylim()[0] / 2)
+    legend(ax, series, SYMBOLS, loc="upper left")
+    small = {tree: {**look, "markersize": 0.7 * look["markersize"]} for tree, look in SYMBOLS.items()}
+    label = r"$\lambda_1\langle R_g^2\rangle / b^2$"
+    draw(inset(ax, (0.66, 0.11, 0.31, 0.3)), rescaled, small, xlabel="$N$", ylabel=label)
+    return figure, data("N", rg2=series, lambda1_rg2=rescaled)
+
+
+def shapes(iterations: int) -> tuple[Figure, Table]:
+    names = "asphericity", "prolateness"
+    found = {name: against_size(iterations, partial(observe, name, digits=DIGITS)) for name in names}
+    top, bottom = (figure := new_figure(5.6, 6.4)).subplots(2, sharex=True)
+    for ax, name in zip((top, bottom), names, strict=True):
+        draw(ax, found[name], SYMBOLS, yscale="linear", ylabel=f"${observable(name).label}$")
+    bottom.set_xlabel("$N$")
+    legend(top, found[names[0]], SYMBOLS, loc="best", ncols=3)
+    return figure, data("N", **found)
+
+
+def contacts(iterations: int) -> tuple[Figure, Table]:
+    series = against_size(iterations, partial(observe, "contacts", digits=DIGITS))
+    ax = (figure := new_figure()).subplots()
+    draw(ax, series, SYMBOLS, yscale="linear", xlabel="$N$", ylabel=r"$\hat{\rho}_c$", ylim=(0, None))
+    legend(ax, series, SYMBOLS, loc="upper left")
+    return figure, data("N", contacts=series)
+
+
+def _rescaled_kratky(polymer: Polymer, points: Sequence[float]) -> list[Value]:
+    """Q^2 F / N, in which the curves collapse at small Q as the paper describes."""
+    radius = observe("rg2", polymer)
+    return [
+        _product(value, radius, polymer.size)
+        for value in observe("kratky", polymer, points, digits=DIGITS + 2)
+    ]
+
+
+def form_factors(iterations: int) -> tuple[Figure, Table]:
+    """The paper shows these one iteration below its largest."""
+    iteration = max(1, iterations - 1)
+    points = natural_range("kratky", Polymer(T1(iteration), STIFFNESSES[-1]))
+    series = curves(iteration, STIFFNESSES, points, _rescaled_kratky)
+    ax = (figure := new_figure()).subplots()
+    labels = {"xlabel": r"$Q = k\,\langle R_g^2\rangle^{1/2}$", "ylabel": "$Q^2 F(k) / N$"}
+    draw(ax, series, LINES, title=f"$I = {iteration}$", **labels)
+    guide(ax, series[3], -1, (3, points[-1] / 3), 1.4, r"$\sim Q^{-1}$")
+    legend(ax, series, LINES, loc="lower center", ncols=3)
+    return figure, data("Q", Q2_F_over_N=series)

@@ -1,0 +1,108 @@
+"""The points at which a picture is computed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import numpy
+
+from symbolic.model import symbols
+from symbolic.model.polymer import Polymer, checked_q
+from symbolic.numbers.balls import precision
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.exact import rational
+from symbolic.numbers.limits import Limit
+from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.value import Value
+from symbolic.spectrum.probing import Prober, spectral_bound
+from symbolic.spectrum.search import Search
+from symbolic.spectrum.starts import estimates
+from symbolic.trees.motions import motions
+
+PLOT_POINTS = Limit("plot_points", 100_000, "points of one picture")
+_GUARD_BITS = 7
+
+
+def few_digits(polymer: Polymer, indices: Sequence[int], digits: int) -> list[Value]:
+    """Nonzero eigenvalues, certified. With few digits and a good start, each takes about two counts."""
+    work = "This picture"
+    prober, bound = Prober(polymer, motions(polymer._plan), work), spectral_bound(polymer, work)
+    search = Search(prober, bound, math.ceil(digits * math.log2(10)) + _GUARD_BITS)
+    starts = estimates(prober.elimination, prober.weights, indices, bound)
+    values = {}
+    with progress_bar(len(indices), "eigenvalues") as bar:
+        for index, start in sorted(zip(indices, starts, strict=True), reverse=True):
+            # Doubles err by a small part of the largest eigenvalue, which drowns the lowest of a huge tree.
+            low, high = search.bracket(index, start if start > bound / 10**14 else 0.0)
+            with precision(128):
+                values[index] = Value.from_ball(low.x.union(high.x), digits)
+            bar.update()
+    return [values[index] for index in indices]
+
+
+def rough_eigenvalues(polymer: Polymer, indices: Sequence[int], digits: int = 4) -> Any:
+    """Nonzero eigenvalues as an array, as accurate as the eye needs."""
+    floats([polymer.size**2])  # about the most that 1 / lambda_1 can be: refuse before the work
+    return floats(few_digits(polymer, indices, digits), nonzero=True)
+
+
+def floats(values: Sequence[Any], nonzero: bool = False) -> Any:
+    """Exact numbers or `Value`s as an array, if matplotlib's axes can hold them."""
+    if any(abs(value) > 1e280 or (nonzero and abs(value) < 1e-280) for value in values):
+        raise InputError(
+            "these numbers are too large or small for a picture; take a smaller iteration or range"
+        )
+    return numpy.array([float(value) for value in values])
+
+
+def mode_numbers(polymer: Polymer, count: int) -> list[int]:
+    """All p from 1 to N - 1 if there are at most `count`; or else a sample, even on a logarithmic axis."""
+    last = polymer.size - 1
+    if last < 1:
+        raise InputError("a single bead has no nonzero eigenvalue, and so nothing to plot")
+    if last <= count:
+        return list(range(1, last + 1))
+    spread = numpy.geomspace(1, floats([last])[0], count)
+    return sorted({last, *(min(last, round(p)) for p in spread.tolist())})
+
+
+def log_grid(low: float, high: float, count: int) -> list[float]:
+    """Rounded to four digits, because short decimals are cheap in exact arithmetic and easy to quote."""
+    return [float(f"{point:.4g}") for point in numpy.geomspace(low, high, count)]
+
+
+def listed(points: Any, name: str) -> list[Any]:
+    """One point or several, as a list that is not empty and not too long."""
+    if isinstance(points, numpy.ndarray):
+        points = points.ravel()
+    many = isinstance(points, Iterable) and not isinstance(points, str)
+    found = list(islice(points, PLOT_POINTS.value + 1)) if many else [points]
+    PLOT_POINTS.enforce(len(found), f"This list of {name}", "Give fewer")
+    if not found:
+        raise InputError(f"there is nothing to plot: the list of {name} is empty")
+    return found
+
+
+def stiffness_grid(points: Any, count: int) -> list[Fraction]:
+    """The user's values of q, or `count` of them from 0 to 0.98."""
+    if points is None:
+        return [Fraction(98 * step, 100 * (count - 1)) for step in range(count)]
+    return [rational(checked_q(point), "q") for point in listed(points, "q")]
+
+
+def at_stiffness(polymer: Polymer, q: Fraction) -> Polymer:
+    """`polymer` with this q in the place of its own, be that a number or its one symbol."""
+    if len(polymer.free_symbols) > 1:
+        names = brief(", ".join(sorted(map(str, polymer.free_symbols))))
+        raise InputError(f"a plot against the stiffness needs one symbol, but the polymer has {names}")
+    values = dict.fromkeys(polymer.free_symbols | polymer.q.free_symbols | {symbols.q}, checked_q(q))
+    return Polymer(
+        polymer.tree,
+        polymer.q.xreplace(values) if polymer.is_symbolic else q,
+        by_functionality={f: value.xreplace(values) for f, value in polymer.by_functionality.items()},
+        by_bead={bead: value.xreplace(values) for bead, value in polymer.by_bead.items()},
+    )

@@ -1,0 +1,87 @@
+"""What all pictures share: colours, axes, labels and files. Nothing here touches matplotlib's settings."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from symbolic.formats.files import PathLike, atomic_file
+from symbolic.model.polymer import Polymer
+from symbolic.numbers.errors import InputError, brief
+
+# Okabe and Ito's colours, which stay distinct with every common form of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+INK = "#333333"
+FILE_TYPES = ("pdf", "png", "svg")
+
+
+def axes(ax: Axes | None) -> Axes:
+    """`ax`, or those of a new pyplot figure, which a notebook or `pyplot.show()` displays."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be one matplotlib Axes, not {brief(ax)}")
+    return ax
+
+
+def new_figure(width: float = 5.6, height: float = 4.2) -> Figure:
+    """A figure that pyplot does not know of, so it needs no display and no closing."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: object) -> str:
+    """A user's text as matplotlib must get it to show it unchanged."""
+    printable = "".join(character if character.isprintable() else " " for character in str(text))
+    return (" " if printable.startswith("_") else "") + printable.replace("$", r"\$")
+
+
+def polymer_label(polymer: Polymer, name: str | None = None) -> str:
+    """Such as 'T1:3, q = 0.9'."""
+    label = literal(name or polymer.tree.name)
+    uniform = not (polymer.q.free_symbols or polymer.by_functionality or polymer.by_bead)
+    return f"{label}, $q$ = {float(polymer.q):.12g}" if uniform else label
+
+
+def add_line(ax: Axes, x: Any, y: Any, style: Mapping[str, Any], **defaults: Any) -> None:
+    """One more line, in the next colour. The user's `style` wins over `defaults`."""
+    colour = COLOURS[sum(line.get_gid() != "guide" for line in ax.lines) % len(COLOURS)]
+    ax.plot(x, y, **{"color": colour, **defaults, **normalize_kwargs(dict(style), Line2D)})
+
+
+def add_legend(ax: Axes, **options: Any) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(**{"frameon": False, "fontsize": "small", **options})
+
+
+def file_type(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in FILE_TYPES:
+        raise InputError(f"a picture's name must end in .pdf, .png or .svg, but it is {brief(str(path))}")
+    return kind
+
+
+def save(figure: Figure, path: PathLike, dpi: int = 200) -> None:
+    """Write a picture atomically, with no date in it, so that equal pictures are equal files."""
+    kind = file_type(path)
+    buffer = io.BytesIO()
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
+    with atomic_file(path) as stream:
+        stream.write(buffer.getvalue())
+
+
+def against_stiffness(ax: Axes, polymer: Polymer) -> None:
+    """Label the axis of the stiffness, and mark the polymer's own if that is a number."""
+    (symbol,) = polymer.free_symbols or {"q"}
+    ax.set_xlabel("$q$" if str(symbol) == "q" else literal(symbol))
+    if not polymer.is_symbolic and polymer.q.is_number:
+        ax.axvline(float(polymer.q), color=INK, linestyle=":", linewidth=0.8, gid="guide")

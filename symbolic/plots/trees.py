@@ -1,0 +1,113 @@
+"""Pictures of trees, and of eigenmodes on them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.colors import Normalize
+from scipy.spatial import KDTree
+
+from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.numbers.errors import InputError
+from symbolic.numbers.limits import Limit
+from symbolic.plots.layout import as_pairs, bond_rows, free_direction, positions
+from symbolic.plots.style import COLOURS, INK, axes, literal, polymer_label
+from symbolic.spectrum.modes import Mode, modes
+from symbolic.trees.tree import Topology, Tree, as_topology
+
+PLOT_BEADS = Limit("plot_beads", 40_000, "beads in a picture")
+_LABELLED_BEADS = 600
+_AT_REST = 1e-12
+
+
+def _drawable(topology: Topology, labels: bool) -> Tree:
+    PLOT_BEADS.enforce(topology.size, f"Drawing {topology.name}", "Draw a smaller tree, or plot its spectrum")
+    if labels and topology.size > _LABELLED_BEADS:
+        raise InputError(f"labels can be read on at most {_LABELLED_BEADS} beads; leave them out")
+    return topology.explicit()
+
+
+def _draw_bonds(ax: Axes, tree: Tree, labels: bool) -> float:
+    """Draw all but the beads, and give the width of lines that suits the picture's scale."""
+    points = as_pairs(positions(tree))
+    margin = 0.6 + 0.01 * numpy.ptp(points)
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    width = float(min(1.5, 25 / max(*(high - low), 1.5 * tree.size**0.5) + 0.15))
+    ax.add_collection(LineCollection(points[bond_rows(tree)], colors="#777777", linewidths=width, zorder=1))
+    for bead, label in enumerate(tree.beads if labels else ()):
+        x, y = points[bead] + 0.42 * as_pairs(numpy.array(free_direction(tree, bead)))
+        ax.text(x, y, literal(label), ha="center", va="center", size=2 + 5 * width, color=INK, usetex=False)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.set_axis_off()
+    return width
+
+
+def _draw_beads(ax: Axes, tree: Tree, chosen: Any, diameter: float, **style: Any) -> EllipseCollection:
+    """Discs that scale with the picture: `diameter` is in bond lengths, unless they would crowd or vanish."""
+    points = as_pairs(positions(tree))
+    spacing = numpy.median(KDTree(points).query(points, k=2)[0][:, 1])
+    diameter *= max(min(1.0, 1.5 * spacing), numpy.ptp(points) / 40)
+    points = points[chosen]
+    place: dict[str, Any] = {"units": "xy", "offsets": points, "offset_transform": ax.transData, "zorder": 2}
+    beads = EllipseCollection(diameter, diameter, 0, **place, **style)
+    ax.add_collection(beads, autolim=False)
+    return beads
+
+
+def plot_tree(
+    tree: Any, *, ax: Axes | None = None, labels: bool = False, marked: Iterable[Hashable] = ()
+) -> Axes:
+    """Draw a tree, or a polymer's tree: its topology, not a conformation.
+
+    `labels` writes each bead's label beside it. The beads in `marked` are open circles.
+    """
+    tree = _drawable(tree.tree if isinstance(tree, Polymer) else as_topology(tree), labels)
+    is_marked = numpy.zeros(tree.size, dtype=bool)
+    is_marked[[tree.position(bead) for bead in marked]] = True
+    ax = axes(ax)
+    width = _draw_bonds(ax, tree, labels)
+    _draw_beads(ax, tree, ~is_marked, 0.36, facecolors=COLOURS[0], linewidths=0)
+    _draw_beads(ax, tree, is_marked, 0.48, facecolors="white", edgecolors=COLOURS[1], linewidths=1.3 * width)
+    ax.set_title(literal(tree.name))
+    return ax
+
+
+def plot_mode(
+    mode: Mode | Polymer,
+    index: int | None = None,
+    *,
+    ax: Axes | None = None,
+    labels: bool = False,
+    colorbar: bool = True,
+) -> Axes:
+    """Draw an eigenmode: one from `modes`, or a polymer's by its `index` (by default 1, the slowest).
+
+    Beads are coloured by amplitude, from blue to red, and those that rest are small and black.
+    """
+    if not isinstance(mode, Mode):
+        polymer = as_polymer(mode)
+        polymer._exact_sites("The picture of a mode")
+        _drawable(polymer.tree, labels)
+        mode = modes(polymer, indices=[min(1, polymer.size - 1) if index is None else index])[0]
+    elif index is not None:
+        raise InputError("an index goes with a polymer; a mode has its own")
+    tree = _drawable(mode.polymer.tree, labels)
+    amplitudes = numpy.asarray(mode)
+    largest = abs(amplitudes).max()
+    moves = abs(amplitudes) > _AT_REST * largest
+    ax = axes(ax)
+    width = _draw_bonds(ax, tree, labels)
+    _draw_beads(ax, tree, ~moves, 0.25, facecolors="black", linewidths=0)
+    scale = {"array": amplitudes[moves], "cmap": "coolwarm", "norm": Normalize(-largest, largest)}
+    beads = _draw_beads(
+        ax, tree, moves, 0.55, edgecolors=INK, linewidths=0.5 * width * (tree.size < 150), **scale
+    )
+    if colorbar:
+        ax.figure.colorbar(beads, ax=ax, label="amplitude", shrink=0.7)
+    eigenvalue = rf"$\lambda$ = {float(mode.eigenvalue):.4g}"
+    ax.set_title(f"{polymer_label(mode.polymer)}\n{eigenvalue}, block {mode.block}", fontsize="medium")
+    return ax

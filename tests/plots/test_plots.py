@@ -1,0 +1,164 @@
+import io
+from fractions import Fraction
+
+import matplotlib
+import numpy
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
+
+import symbolic as st
+from symbolic.observables.registry import OBSERVABLES
+from symbolic.plots.layout import as_pairs, bond_rows, positions
+from tests.oracles import float_matrix, random_polymer, random_tree
+
+SMALL = st.Polymer(st.T2(1), "0.6")
+
+
+@pytest.fixture
+def ax():
+    """Axes outside pyplot. Drawing on them must leave matplotlib's settings and figures as they were."""
+    with matplotlib.rc_context():
+        before = dict.copy(matplotlib.rcParams), pyplot.get_fignums()
+        yield Figure().subplots()
+        assert (dict.copy(matplotlib.rcParams), pyplot.get_fignums()) == before
+
+
+def render(ax):
+    ax.figure.savefig(io.BytesIO(), format="png", dpi=30)
+
+
+def spectrum(polymer):
+    return numpy.linalg.eigvalsh(float_matrix(polymer))[1:]
+
+
+@pytest.mark.parametrize(
+    "tree", [st.T1(2), st.star(6, 3), random_tree(40, 0), st.T2(4), st.chain(2)], ids=repr
+)
+def test_layouts_have_bonds_of_about_one_unit(tree):
+    points = positions(tree.explicit())
+    lengths = abs(numpy.diff(points[bond_rows(tree.explicit())]))
+    assert lengths.min() > 0.7 and lengths.max() < 1.5
+    assert tree.size > 100 or pdist(as_pairs(points)).min() > 0.4
+
+
+def test_a_tree_shows_every_bond_and_bead_and_its_labels_as_text(ax):
+    labels = ["$\\frac{a$", "a_b%", "=A1", "two\nlines"]
+    tree = st.Tree([(labels[0], label) for label in labels[1:]], name="$x_$")
+    assert st.plot_tree(tree, ax=ax, labels=True, marked=["=A1"]) is ax
+    bonds, plain, marked = ax.collections
+    assert (len(bonds.get_segments()), len(plain.get_offsets()), len(marked.get_offsets())) == (3, 3, 1)
+    assert [text.get_text() for text in ax.texts] == ["\\$\\frac{a\\$", "a_b%", "=A1", "two lines"]
+    render(ax)
+
+
+@pytest.mark.parametrize("beads", [1, 2, 3])
+def test_the_smallest_trees_draw(ax, beads):
+    st.plot_mode(st.Polymer(st.chain(beads), 0), ax=ax, labels=True)
+    assert sum(len(each.get_offsets()) for each in ax.collections[1:]) == beads
+    render(ax)
+
+
+def test_a_mode_is_coloured_by_amplitude(ax):
+    st.plot_mode(SMALL, 1, ax=ax)
+    _, resting, moving = ax.collections
+    true = numpy.linalg.eigh(float_matrix(SMALL))[1][:, 1]
+    true = true[abs(true) > 1e-9] / true[0]
+    assert len(resting.get_offsets()) == 3
+    assert numpy.asarray(moving.get_array()) == pytest.approx(true)
+    assert moving.get_clim() == (-1, 1)
+
+
+def test_an_exact_mode_at_a_numeric_stiffness_draws(ax):
+    st.plot_mode(st.modes(SMALL, block="Ahat1", exact=True)[0], ax=ax, colorbar=False)
+    assert list(ax.collections[-1].get_array()) == [1, -1]
+
+
+def test_the_spectrum_is_that_of_the_matrix(ax):
+    polymers = [random_polymer(20, 2), st.Polymer(st.T1(1), 0)]
+    for polymer in polymers:
+        st.plot_spectrum(polymer, ax=ax)
+        assert list(ax.lines[-1].get_xdata()) == list(range(1, polymer.size))
+        assert ax.lines[-1].get_ydata() == pytest.approx(spectrum(polymer), rel=1e-3)
+    assert ax.lines[0].get_color() != ax.lines[1].get_color()
+
+
+def test_the_spectrum_of_a_huge_tree_keeps_its_slope_below_the_reach_of_doubles(ax):
+    st.plot_spectrum(st.Polymer(st.T1(11), "0.9"), ax=ax, c="black", ms=1)
+    p, values = ax.lines[0].get_data()
+    assert values[0] == pytest.approx(1.36026e-7 / 32**6, rel=0.05, abs=0)
+    assert numpy.polyfit(numpy.log(p), numpy.log(values), 1)[0] == pytest.approx(5 / 3, abs=0.03)
+    assert (ax.lines[0].get_color(), ax.lines[0].get_markersize()) == ("black", 1)
+
+
+def test_eigenvalues_against_q_share_a_line_where_they_are_equal(ax):
+    st.plot_eigenvalues(st.T1(1), [0.2, 0.5], ax=ax)
+    true = numpy.array([spectrum(st.Polymer(st.T1(1), q)) for q in (0.2, 0.5)]).T
+    drawn = numpy.array([line.get_ydata() for line in ax.lines])
+    assert drawn == pytest.approx(numpy.delete(true, 3, axis=0), rel=1e-3)
+    assert ax.lines[2].get_label() == r"$\lambda_{3}, \lambda_{4}$"
+    render(ax)
+
+
+def test_a_plot_against_q_keeps_the_stiffnesses_that_are_set_apart(ax):
+    st.plot_eigenvalues(st.Polymer(st.T1(1), by_functionality={2: "0.9"}), [0], indices=[1], ax=ax)
+    assert ax.lines[0].get_ydata() == pytest.approx([0.2210], rel=1e-3)
+
+
+@pytest.mark.parametrize("name", OBSERVABLES)
+def test_every_observable_draws_its_values(ax, name):
+    polymer = st.Polymer(st.T2(2), "0.6")
+    assert st.plot_observable(name, polymer, ax=ax, bond_length=2, tau_mon=3) is ax
+    units = {"bond_length": 2, "tau_mon": 3}
+    if name == "distances":
+        assert numpy.asarray(ax.images[0].get_array()) == pytest.approx(st.observe(name, polymer, **units))
+    else:
+        x, y = ax.lines[0].get_data()
+        at = Fraction(str(x[-1])) if OBSERVABLES[name].argument else None
+        assert y[-1] == pytest.approx(float(st.observe(name, polymer, at, digits=8, **units)), rel=1e-5)
+        assert len(x) > 50 if at else list(x) == [9, 65]
+    render(ax)
+
+
+def test_a_number_against_q(ax):
+    st.plot_observable("rg2", st.chain(3), [0, 0.5], ax=ax)
+    assert ax.lines[0].get_ydata() == pytest.approx([4 / 9, 5 / 9], rel=1e-5)
+
+
+def test_without_axes_a_figure_is_made_but_not_for_bad_input():
+    before = pyplot.get_fignums()
+    with pytest.raises(st.InputError):
+        st.plot_spectrum(st.T1(1))
+    assert pyplot.get_fignums() == before
+    figure = st.plot_spectrum(SMALL).figure
+    assert pyplot.get_fignums() == [*before, figure.number]
+    pyplot.close(figure)
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: st.plot_tree(st.T1(12)), "plot_beads"),
+        (lambda: st.plot_tree(st.T1(4), labels=True), "labels"),
+        (lambda: st.plot_tree(st.T1(1), ax="left"), "Axes"),
+        (lambda: st.plot_mode(st.T1(1)), "needs a number"),
+        (lambda: st.plot_mode(st.modes(st.T1(1), block="A1")[0]), "symbols"),
+        (lambda: st.plot_spectrum(st.Polymer(st.chain(1), 0)), "single bead"),
+        (lambda: st.plot_spectrum(st.Polymer(st.T1(400), 0)), "too large or small"),
+        (lambda: st.plot_spectrum(st.Polymer(st.T1(200), 0)), "too large or small"),
+        (lambda: st.plot_eigenvalues(SMALL, [0.5, 1]), "must lie in"),
+        (lambda: st.plot_eigenvalues(SMALL, indices=[0]), "zero mode"),
+        (lambda: st.plot_eigenvalues(SMALL, indices=[]), "empty"),
+        (lambda: st.plot_eigenvalues(st.Polymer(st.T2(1), st.stiffness_symbols(st.T2(1)))), "one symbol"),
+        (lambda: st.plot_observable("colour", SMALL), "unknown observable"),
+        (lambda: st.plot_observable("msd", SMALL, [-1]), "negative"),
+        (lambda: st.plot_observable("msd", SMALL, [0]), "logarithmic"),
+        (lambda: st.plot_observable("msd", SMALL, against="q"), "not a single number"),
+        (lambda: st.plot_observable("msd", SMALL, tau_mon=0), "tau_mon"),
+        (lambda: st.plot_observable("rg2", st.chain(4), against="size"), "needs a fractal"),
+    ],
+)
+def test_refusals_name_the_cause(draw, message):
+    with pytest.raises(st.InputError, match=message):
+        draw()
