@@ -68,4 +68,9 @@ def run(arguments: argparse.Namespace) -> None:
         rows = [[label, *row] for label, row in zip(labels, matrix_rows(matrix), strict=True)]
         return Table(["row" if reduced else "bead", *map(str, labels)], rows)
 
-    return emit(arguments, data=data, table=table, typeset=lambda: matrix, **code_writers(matrix, "matrix"))
+    def typeset() -> Any:
+        from symbolic.formats.latex import NamedMatrix
+
+        return NamedMatrix(matrix, reduced.name) if reduced else NamedMatrix(matrix, beads=labels)
+
+    return emit(arguments, data=data, table=table, typeset=typeset, **code_writers(matrix, "matrix"))

@@ -1,6 +1,5 @@
 import math
 import subprocess
-import warnings
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -12,6 +11,8 @@ import sympy
 import symbolic as st
 from symbolic import Polymer, code, lam, q
 from tests import oracles
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 LANGUAGES = ["c", "fortran", "numpy"]
 STIFFNESSES = [0.0, 1e-9, 0.1, 0.3, 0.5, 0.77, 0.9, 0.999]
@@ -158,9 +159,7 @@ def test_a_polynomial_that_cancels_gives_a_warning_or_is_refused():
         assert "// Warning" in code(polynomial(30), "c")
     with pytest.raises(st.InputError, match="ill-conditioned"):
         code(polynomial(80), "c")
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert "0 <= lam < 0.001" in code(polynomial(80), "c", ranges={lam: (0, 0.001)})
+    assert "0 <= lam < 0.001" in code(polynomial(80), "c", ranges={lam: (0, 0.001)})
 
 
 def test_a_trees_name_stays_within_its_comment():
@@ -178,6 +177,7 @@ def test_a_trees_name_stays_within_its_comment():
         (q, "numpy", {"name": "lambda"}, "has a meaning"),
         (q, "fortran", {"name": "Q"}, "name of their own"),
         (sympy.Symbol("a b"), "numpy", {}, "cannot be a name in Python"),
+        (sympy.Poly([1 + q] * 6000, lam), "c", {}, "code_steps"),
         (q + 10**400, "c", {}, "range of doubles"),
         (sympy.exp(1000 * q), "c", {}, "overflows"),
         (sympy.sqrt(-1 - q), "c", {}, "no real value"),

@@ -233,6 +233,20 @@ def test_labels_stay_text():
     assert "".join(f"{row} \\\\\n" for row in rows) in text
 
 
+def test_a_wide_table_repeats_the_columns_that_tell_its_rows_apart():
+    rows = [["T", n, *range(10**9, 10**9 + 8)] for n in range(3)]
+    text = latex(Table(["kind", "n", *"abcdefgh"], rows), columns=2)
+    headers = re.findall(r"toprule\nkind & n & (.*) \\\\", text)
+    assert len(headers) > 1
+    assert " & ".join(headers) == " & ".join("abcdefgh")
+
+
+def test_the_matrix_command_names_the_block_and_the_beads(command, tmp_path):
+    assert r"\tilde{\mathbf{A}} = " in command("matrix T1:1 --block Atilde --named --format latex")
+    (tmp_path / "tree.txt").write_text("=A1,a_b%\na_b%,c\n")
+    assert r"the beads =A1, a\_b\%, c." in command(f"matrix {tmp_path / 'tree.txt'} --format latex")
+
+
 def test_a_long_table_repeats_its_header_on_each_page():
     text = latex(Table(["n"], [[n] for n in range(100)]))
     assert text.count("\\toprule\nn \\\\") == text.count(r"\bottomrule") > 2

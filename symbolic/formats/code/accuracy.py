@@ -75,7 +75,8 @@ def measure(program: Program, results: Sequence[int]) -> Accuracy:
                 excesses.append((_ratio(miss, size + change), errors[-1][0], point))
     if len(errors) < len(results) * len(program.points) / 2:
         raise InputError("the formula has no real value in most of its range; give the range with ranges=")
-    return Accuracy(*max(errors), *max(excesses))
+    error, where = max(errors)
+    return Accuracy(error, where, *max(excesses))
 
 
 def _nudges(point: Sequence[float]) -> Iterator[list[arb]]:

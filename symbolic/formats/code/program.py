@@ -16,6 +16,8 @@ from symbolic.numbers.errors import InputError
 from symbolic.numbers.limits import Limit
 
 CODE_STEPS = Limit("code_steps", 200_000, "operations and entries of a generated function")
+# To refuse a long polynomial before it is factored and nested.
+STEPS_PER_TERM = 20
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,

@@ -13,7 +13,7 @@ import numpy
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
-from symbolic.formats.code.program import FUNCTIONS, Program, require_short
+from symbolic.formats.code.program import FUNCTIONS, STEPS_PER_TERM, Program, require_short
 from symbolic.numbers.errors import InputError, brief
 
 Terms = dict[tuple[int, ...], Fraction]
@@ -90,7 +90,7 @@ class Translator:
         return result
 
     def _sum(self, expression: sympy.Add) -> int:
-        require_short(len(expression.args))
+        require_short(STEPS_PER_TERM * len(expression.args))
         if all(map(_is_monomial, expression.args)) and expression.free_symbols:
             return self._poly(sympy.Poly(expression, *sorted(expression.free_symbols, key=str)))
         radicals = [term for term in expression.args if not _is_rational(term)]
@@ -113,7 +113,6 @@ class Translator:
     def _poly(self, polynomial: sympy.Poly) -> int:
         """Factored, and each factor in nested form."""
         if polynomial.domain.is_PolynomialRing:
-            require_short(sum(map(len, polynomial.rep.to_list())))
             polynomial = polynomial.inject()
         if not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ) or set(polynomial.gens) - set(
             self.arguments
@@ -143,6 +142,7 @@ class Translator:
         x, degree = self.arguments[symbols[0]], max(powers[0] for powers in terms)
         rest_of_range = program.constant(1)
         if symbols[0] in self.bounds and degree > 1 and len({c > 0 for c in terms.values()}) > 1:
+            require_short(len(terms) * degree // 2)
             slope = 1 / self.bounds[symbols[0]]
             scaled = program.product([program.constant(-slope), x])
             rest_of_range = program.sum([program.constant(1), scaled])

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from symbolic.formats.code.accuracy import Range
-from symbolic.formats.code.program import require_short
+from symbolic.formats.code.program import STEPS_PER_TERM, require_short
 from symbolic.model import symbols
 from symbolic.model.matrix import dynamical_matrix
 from symbolic.model.polymer import Polymer
@@ -72,6 +72,8 @@ def _vector(items: Sequence[Any]) -> Subject:
 def _expression(obj: Any) -> Any:
     if isinstance(obj, ExactEigenvalue):
         return obj.expression
+    if isinstance(obj, sympy.Poly) and obj.domain.is_PolynomialRing:
+        require_short(STEPS_PER_TERM * sum(map(len, obj.rep.coeffs())))
     if isinstance(obj, sympy.Poly | sympy.Expr) and not obj.is_Matrix:
         return obj
     if isinstance(obj, numbers.Rational) and not isinstance(obj, bool):

@@ -16,7 +16,7 @@ from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.notation import NUMERAL, block_symbol
 from symbolic.formats.latex.notebook import abridged, shown_indices
 from symbolic.formats.latex.parts import Cell, Grid, Part, Sentence, Tabular
-from symbolic.formats.latex.polynomials import RootNotation, factored, polynomial_formula, require_printable
+from symbolic.formats.latex.polynomials import RootNotation, factored, require_printable
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.value import Value
 from symbolic.spectrum.results import ExactEigenvalue
@@ -34,7 +34,7 @@ class Contents:
 
     def _formula(self, obj: Any) -> Formula:
         if isinstance(obj, sympy.Poly):
-            return polynomial_formula(obj, self.notation)
+            return self.notation.formula(obj)
         if isinstance(obj, ExactEigenvalue):
             obj = obj.expression
         if isinstance(obj, sympy.Basic):
@@ -51,6 +51,8 @@ class Contents:
         """Text stays text, unless its `column` (None for the header) says that it is ours."""
         if isinstance(cell, bool):
             return "yes" if cell else "no"
+        if isinstance(cell, Fraction | sympy.Rational) and 1 < cell.denominator < 10**6 > abs(cell.numerator):
+            return Formula(str(cell))  # a stacked fraction would double the row's height
         if isinstance(cell, sympy.Basic | numbers.Real | Decimal | Value | ExactEigenvalue):
             return self._formula(cell)
         text = "" if cell is None else str(cell)

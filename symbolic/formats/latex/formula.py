@@ -34,7 +34,7 @@ class Formula:
 
 
 class Name(Formula):
-    """A symbol that stands for a part."""
+    """What stands for a part, or for terms that are left out. It is never given a name in turn."""
 
 
 class Quotient(Formula):

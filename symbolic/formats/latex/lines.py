@@ -65,7 +65,7 @@ class Breaker:
         for part in formula.parts:
             if isinstance(part, Bracket | Product) or _is_wrapper(part):
                 self._count_parts(part)
-            elif part.width > _WORTH_A_NAME:
+            elif part.width > _WORTH_A_NAME and not isinstance(part, Name):
                 self._uses[part.tex] += 1
                 if self._uses[part.tex] == 1:
                     self._count_parts(part)
@@ -185,12 +185,10 @@ class Breaker:
         for left, whole in self._with_definitions(equations):
             right = self._shortened(whole) if whole.width > room else whole
             if left is not None and not hanging:
-                left, right = None, _joined(left, right)
+                right = _joined(left, right)
             first, *rest = self._broken(right, room)
-            rows += [
-                f"&{first}" if left is None else f"{left.tex} &= {first}",
-                *(f"&{line}" for line in rest),
-            ]
+            rows.append(f"{left.tex} &= {first}" if hanging and left is not None else f"&{first}")
+            rows += [f"&{line}" for line in rest]
         return rows
 
     def _with_definitions(self, equations: Sequence[Equation]) -> Iterator[Equation]:

@@ -16,6 +16,7 @@ from symbolic.formats.latex.formula import (
     Chain,
     Digits,
     Formula,
+    Name,
     Product,
     bracket,
     chain,
@@ -81,7 +82,7 @@ class Notation:
         """The sum of `term` over `items`."""
         if not self.notebook or len(items) <= shown:
             return chain(map(term, items))
-        gap = Formula(rf"\cdots\,[{len(items) - 3}\text{{ terms}}]\,\cdots")
+        gap = Name(rf"\cdots\,[{len(items) - 3}\text{{ terms}}]\,\cdots")
         return chain([*map(term, items[:2]), ("+", gap), term(items[-1])])
 
     def _formula(self, expression: Any) -> Formula:

@@ -50,7 +50,7 @@ class Describer(Contents):
 
     def parts(self, obj: Any) -> list[Part]:
         parts = self._parts(obj)
-        if self.notation.polynomials:
+        if definitions := self.notation.definitions():
             meaning: list[Cell] = [
                 Formula(r"\operatorname{root}_k"),
                 " counts roots in ",
@@ -59,7 +59,7 @@ class Describer(Contents):
                 Formula("k = 0"),
                 ".",
             ]
-            parts += [Sentence(meaning), Equations(self.notation.polynomials)]
+            parts += [Sentence(meaning), Equations(definitions)]
         return parts
 
     def _parts(self, obj: Any) -> list[Part]:
@@ -209,6 +209,7 @@ class Describer(Contents):
 
     def _factors(self, factors: Sequence[tuple[sympy.Poly, int]]) -> list[Part]:
         """The result of `charpoly`."""
+        self.notation.require_short(factor for factor, _ in factors)
         names = [Formula(f"p_{{{number}}}") for number in range(1, len(factors) + 1)]
         powers = [power(name, self._formula(count)) for name, (_, count) in zip(names, factors, strict=True)]
         determinant = product([Formula(r"\det"), bracket(Formula(r"\lambda - \mathbf{A}"))])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -43,39 +43,49 @@ def factored(expression: Any) -> Any:
 
 
 class RootNotation(Notation):
-    """Also knows Poly and `Root`. A root refers by name to its polynomial, which `polynomials` defines."""
+    """Also knows Poly and `Root`. A root refers by name to its polynomial, which `definitions` gives."""
 
     def __init__(self, notebook: bool) -> None:
         super().__init__(notebook)
-        self.polynomials: list[Equation] = []
-        self._names: dict[Any, Formula] = {}
+        self._named: dict[Any, tuple[Formula, sympy.Poly]] = {}
+
+    def require_short(self, polynomials: Iterable[sympy.Poly]) -> None:
+        """Refuse at once what would take minutes to typeset."""
+        if not self.notebook:
+            require_printable(sum(map(_characters, polynomials)))
+
+    def definitions(self) -> list[Equation]:
+        """The polynomials of the roots so far."""
+        self.require_short(polynomial for _, polynomial in self._named.values())
+        return [(name, _polynomial_formula(polynomial, self)) for name, polynomial in self._named.values()]
 
     def _formula(self, expression: Any) -> Formula:
         if isinstance(expression, sympy.Poly):
-            return polynomial_formula(expression, self)
+            self.require_short([expression])
+            return _polynomial_formula(expression, self)
         if not isinstance(expression, Root):
             return super()._formula(expression)
         key = expression._family, expression._values
-        if key not in self._names:
-            self._names[key] = Formula(f"P_{{{len(self._names) + 1}}}")
-            self.polynomials.append((self._names[key], polynomial_formula(expression.polynomial, self)))
-        return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({self._names[key].tex})")
+        if key not in self._named:
+            self._named[key] = Formula(f"P_{{{len(self._named) + 1}}}"), expression.polynomial
+        return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({self._named[key][0].tex})")
 
 
-def polynomial_formula(polynomial: sympy.Poly, notation: Notation) -> Formula:
+def _characters(polynomial: sympy.Poly) -> int:
+    """About how long it is in print, if its coefficients are whole numbers or polynomials with such."""
+    numbers = polynomial.rep.coeffs()
+    if polynomial.domain.is_PolynomialRing:
+        numbers = [number for coefficient in numbers for number in coefficient.values()]
+    return sum(8 + (number.bit_length() // 3 if hasattr(number, "bit_length") else 0) for number in numbers)
+
+
+def _polynomial_formula(polynomial: sympy.Poly, notation: Notation) -> Formula:
     """A Poly. One over Z[q, ...] is read from its coefficients, since `as_expr` can take minutes."""
     if polynomial.is_multivariate or polynomial.is_zero:
         return notation.formula(factored(polynomial.as_expr()))
     domain = polynomial.domain
     coefficients = polynomial.rep.to_list()
     terms = [(len(coefficients) - 1 - i, c) for i, c in enumerate(coefficients) if c]
-    if not notation.notebook:
-        numbers = (n for _, c in terms for n in (c.values() if domain.is_PolynomialRing else [c]))
-        require_printable(
-            sum(
-                8 + getattr(n, "numerator", 0).bit_length() // 3 for n in numbers if hasattr(n, "denominator")
-            )
-        )
     variable = notation.formula(polynomial.gen)
     if not polynomial.gen.is_Atom:
         variable = bracket(variable)

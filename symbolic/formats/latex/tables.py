@@ -65,20 +65,34 @@ def tabular(table: Tabular, breaker: Breaker) -> Iterator[str]:
         if all(rows[0][1] + height <= _LINES_PER_PAGE for _, height in rows):
             yield from _pages(rows, len(natural), size and rf"{size}\setlength{{\tabcolsep}}{{{gap}pt}}")
             return
-    elif len(natural) > 2 and fitting_size([natural[0], max(natural[1:])], breaker.width):
-        middle = (len(natural) + 2) // 2
-        for kept in range(middle), [0, *range(middle, len(natural))]:
+    elif groups := _column_groups(table, natural, breaker.width):
+        for kept in groups:
             header, *body = ([row[i] for i in kept] for row in [table.header, *table.rows])
             yield from tabular(Tabular(header, body), breaker)
         return
+    yield r"\par\nopagebreak"
     for row in table.rows:
-        yield r"\par\medskip"
+        yield r"\medskip"
         for name, cell in zip(table.header, row, strict=True):
             if cell != "":
                 colon = ": " if _width(name) + _width(cell) + 20 < breaker.width else ":\\\\*\n"
                 label, content = (_wrapped(each, breaker, breaker.width - 10)[0] for each in (name, cell))
                 yield rf"{{\raggedright\leavevmode {label}{colon}{content}\par}}"
     yield r"\medskip"
+
+
+def _column_groups(table: Tabular, natural: Sequence[float], width: float) -> list[list[int]]:
+    """Groups of columns that each fit. All repeat the leading columns that tell the rows apart."""
+    counts = range(1, len(natural))
+    keys = next((n for n in counts if len({tuple(row[:n]) for row in table.rows}) == len(table.rows)), 1)
+    groups = [list(range(keys))]
+    for column in range(keys, len(natural)):
+        if not fitting_size([natural[i] for i in [*range(keys), column]], width):
+            return []
+        if not fitting_size([natural[i] for i in [*groups[-1], column]], width):
+            groups.append(list(range(keys)))
+        groups[-1].append(column)
+    return groups if len(groups) > 1 else []
 
 
 def _shares(natural: Sequence[float], room: float) -> list[float] | None:

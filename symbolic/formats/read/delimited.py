@@ -89,6 +89,8 @@ def _without_comment(line: str) -> str:
 
 
 def _delimiter(source: Source, lines: Sequence[tuple[int, str]], narrowest: int, decimal: str | None) -> str:
+    if lines and ",format_version," in lines[0][1]:  # our own CSV, in which a tree may have any name
+        return ","
     # Titles stand at the top, so the end of the file shows the delimiter best.
     sample = [_QUOTED.sub("text", line) for _, line in lines[-_SAMPLE_LINES:]]
 
