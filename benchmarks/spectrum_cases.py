@@ -1,4 +1,4 @@
-"""Polynomials and eigenvalues of T1 at q = 9/10. Peers get their matrix for free; ours starts from the tree."""
+"""Polynomials and eigenvalues of T1 at q = 9/10. Peers get their matrix free; we start from the tree."""
 
 from __future__ import annotations
 

@@ -41,6 +41,7 @@ _PUBLIC = {
     "observables.relaxation": "mean_square_displacement relaxation_modulus",
     "observables.states": "density_of_states relaxation_times",
     "observables.registry": "observe",
+    "observables.backbone": "characteristic_ratio",
     "observables.infinite": "contact_slope eigenvalue_amplitude exponents gyration_amplitude "
     "limiting_asphericity limiting_prolateness",
     "formats.read": "read_stiffness read_tree",

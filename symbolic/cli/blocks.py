@@ -11,7 +11,9 @@ from symbolic.cli.polymer import add_polymer, polymer_from
 
 def register(commands: Any) -> None:
     examples = ["T1:3", "T2:100 --format json", "dendrimer:3,5"]
-    parser = add_command(commands, "blocks", "list the reduced matrices' sizes and multiplicities", examples, run)
+    parser = add_command(
+        commands, "blocks", "list the reduced matrices' sizes and multiplicities", examples, run
+    )
     add_polymer(parser)
     add_output(parser)
 

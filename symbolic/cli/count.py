@@ -14,7 +14,9 @@ def register(commands: Any) -> None:
     summary = "count the eigenvalues strictly below a value, the zero mode among them"
     parser = add_command(commands, "count", summary, examples, run)
     add_polymer(parser)
-    parser.add_argument("--below", required=True, metavar="X", help="an exact number; it may be an eigenvalue")
+    parser.add_argument(
+        "--below", required=True, metavar="X", help="an exact number; it may be an eigenvalue"
+    )
     add_output(parser)
 
 

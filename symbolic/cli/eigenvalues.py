@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.exact or (polymer.is_symbolic and not chosen):
         _emit_exact(arguments, eigenvalues(polymer, exact=True, digits=arguments.digits))
     elif arguments.format in CODE_FORMATS:
-        raise InputError(f"--format {arguments.format} writes all closed forms as functions of q; leave out --q")
+        raise InputError(f"--format {arguments.format} writes closed forms as functions of q; leave out --q")
     else:
         _emit_numbers(arguments, polymer)
 

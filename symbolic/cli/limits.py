@@ -73,10 +73,10 @@ def _polymer(arguments: argparse.Namespace) -> Polymer:
 
 
 def _records(polymer: Polymer, only: list[str] | None, digits: int) -> Iterator[dict[str, Any]]:
+    from symbolic.model.polymer import as_generator
     from symbolic.numbers.balls import checked_digits
     from symbolic.numbers.value import Value
     from symbolic.observables import infinite
-    from symbolic.observables.size import as_generator
 
     checked_digits(digits)
     for name in dict.fromkeys(only or NAMES):

@@ -30,7 +30,9 @@ def run(arguments: argparse.Namespace) -> None:
         def line(entry: dict[str, Any]) -> tuple[str, int, int]:
             return entry["tree"], entry["iteration"], entry["index"]
 
-        rows = [[*key, *(e["value"] for e in group)] for key, group in groupby(sorted(entries, key=line), line)]
+        rows = [
+            [*key, *(e["value"] for e in group)] for key, group in groupby(sorted(entries, key=line), line)
+        ]
         return Table(["tree", "I", "index", *(f"q = {float(q):g}" for q in STIFFNESSES)], rows)
 
     def readable() -> Table:

@@ -20,7 +20,7 @@ _LITERAL_DIGITS = 4000  # Python reads no integer of over 4,300 digits
 
 
 def polynomial_text(polynomial: sympy.Poly) -> str:
-    """A long polynomial is grouped by powers: sympy would take minutes to print it flat, and fail to read it."""
+    """A long one is grouped by powers: sympy would take minutes to print it flat, and fail to read it."""
     if not isinstance(polynomial, LargePoly):
         return str(polynomial.as_expr())
 
@@ -29,12 +29,15 @@ def polynomial_text(polynomial: sympy.Poly) -> str:
             return _integer_text(int(element))
         symbols = polynomial.domain.symbols
         terms = (
-            (_integer_text(int(number)), zip(symbols, powers, strict=True)) for powers, number in element.terms()
+            (_integer_text(int(number)), zip(symbols, powers, strict=True))
+            for powers, number in element.terms()
         )
         return f"({_sum_text(terms)})"
 
     powers = reversed(list(enumerate(reversed(polynomial.rep.to_list()))))
-    return _sum_text((coefficient(element), [(polynomial.gen, power)]) for power, element in powers if element)
+    return _sum_text(
+        (coefficient(element), [(polynomial.gen, power)]) for power, element in powers if element
+    )
 
 
 def _sum_text(terms: Iterable[tuple[str, Iterable[tuple[Any, int]]]]) -> str:

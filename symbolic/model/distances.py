@@ -8,8 +8,9 @@ from typing import Any
 import numpy
 import sympy
 
-from symbolic.model.paths import Passage, checked_bond_length, exact_ring, longest_path
+from symbolic.model.paths import Passage, exact_ring, longest_path
 from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.limits import Limit
 from symbolic.trees.symmetry import walk
 
@@ -29,7 +30,7 @@ def mean_square_distance(polymer: Any, u: Hashable, v: Hashable, *, bond_length:
     2*q**2 + 4*q + 3
     """
     polymer = as_polymer(polymer)
-    unit = checked_bond_length(bond_length, symbol_allowed=True) ** 2
+    unit = exact_unit(bond_length, "the bond length", symbol_allowed=True) ** 2
     tree = polymer.tree.explicit()
     path, goal = [tree.position(u)], tree.position(v)
     parents = walk(tree._neighbours, goal)
@@ -61,11 +62,11 @@ def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.Matrix:
     [[0, 1, 2*q + 2], [1, 0, 1], [2*q + 2, 1, 0]]
     """
     polymer = as_polymer(polymer)
-    unit = checked_bond_length(bond_length, symbol_allowed=True) ** 2
+    unit = exact_unit(bond_length, "the bond length", symbol_allowed=True) ** 2
     lengths = exact_lengths(
         polymer,
         f"The exact distance matrix of {polymer.tree.name}",
-        "Use distance_array, or mean_square_distance for one pair",
+        "Use distance_array (--format npy), or mean_square_distance (--beads U V) for one pair",
     )
     return sympy.Matrix(polymer.size, polymer.size, [length * unit for length in lengths])
 
@@ -90,11 +91,11 @@ def distance_array(polymer: Any, *, bond_length: Any = 1) -> Any:
     [0.0, 1.0, 3.0]
     """
     polymer = as_polymer(polymer)
-    unit = checked_bond_length(bond_length, symbol_allowed=False) ** 2
+    unit = exact_unit(bond_length, "the bond length", symbol_allowed=False) ** 2
     DISTANCE_ARRAY_ROWS.enforce(
         polymer.size,
         f"The array of distances of {polymer.tree.name}",
-        "Use mean_square_distance for one pair, or the observables, which list no pairs",
+        "Use mean_square_distance (--beads U V) for one pair, or the observables, which list no pairs",
     )
     stiffness = polymer._exact_sites("An array of distances")
     by_bead = numpy.array([float(stiffness[site]) for site in polymer._bead_sites])

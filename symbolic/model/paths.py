@@ -12,8 +12,6 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
 from symbolic.numbers.limits import Limit
 from symbolic.trees.plan import Bead, Plan
 
@@ -85,13 +83,3 @@ def exact_ring(
     domain, elements = sympy.construct_domain(values)
     converted = dict(zip(values, elements, strict=True))
     return domain, {key: converted[value] for key, value in stiffness.items()}
-
-
-def checked_bond_length(bond_length: Any, symbol_allowed: bool) -> sympy.Expr:
-    """The argument `bond_length` as a positive rational or, where the result is exact, an expression."""
-    if symbol_allowed and isinstance(bond_length, sympy.Expr) and bond_length.free_symbols:
-        return bond_length
-    length = rational(bond_length, "the bond length")
-    if length <= 0:
-        raise InputError(f"the bond length must be positive, but it is {brief(bond_length)}")
-    return sympy.Rational(length.numerator, length.denominator)

@@ -13,6 +13,8 @@ from symbolic.model import symbols
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import integer, rational
+from symbolic.trees.families import T1, T2, tfractal
+from symbolic.trees.fractal import Fractal, Generator
 from symbolic.trees.plan import Bead, Plan, Site
 from symbolic.trees.symmetry import plan_of
 from symbolic.trees.tree import Topology, as_topology
@@ -144,6 +146,19 @@ class Polymer(Rendered):
 def as_polymer(polymer: Any) -> Polymer:
     """`polymer` itself, or a tree with the stiffness q as a symbol."""
     return polymer if isinstance(polymer, Polymer) else Polymer(polymer)
+
+
+def as_generator(source: Any) -> Generator:
+    """`source` itself, or the generator of a `Fractal`, of a `Polymer` on one, or of a family (`T1`)."""
+    found = source(0) if any(source is family for family in (T1, T2, tfractal)) else source
+    found = found.tree if isinstance(found, Polymer) and not found.by_bead else found
+    found = found.generator if isinstance(found, Fractal) else found
+    if not isinstance(found, Generator):
+        raise InputError(
+            "this needs a fractal (T1, T2, a Fractal or a Generator) with no stiffness for single beads, "
+            f"not {brief(source, 80)}"
+        )
+    return found
 
 
 def checked_q(q: Any) -> sympy.Expr:

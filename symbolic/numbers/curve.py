@@ -41,7 +41,7 @@ class Curve(Rendered, Sequence[Value]):
 def evaluate_at(
     points: Any, name: str, compute: Callable[[Sequence[Fraction]], Sequence[Value]]
 ) -> Value | Curve:
-    """Call `compute` once with all of `points`, which may be one number, a list or an array, none negative."""
+    """Call `compute` once with all of `points`, one number or a list or an array, none negative."""
     if not isinstance(points, numpy.ndarray):
         many = hasattr(points, "__iter__") and not isinstance(points, str)
         points = numpy.array(list(points), dtype=object) if many else _scalar_array(points)

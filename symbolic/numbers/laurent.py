@@ -1,4 +1,4 @@
-"""Exact Laurent series in a positive infinitesimal e, for the signs of expressions next to a zero or a pole."""
+"""Exact Laurent series in a positive infinitesimal e, for signs next to a zero or a pole."""
 
 from __future__ import annotations
 

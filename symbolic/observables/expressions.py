@@ -26,16 +26,6 @@ def has_symbols(*arguments: Any) -> bool:
     return any(isinstance(each, sympy.Expr) and each.free_symbols for each in arguments)
 
 
-def exact_unit(unit: Any, name: str) -> sympy.Expr:
-    """A unit as a positive rational, or the expression that it is."""
-    if has_symbols(unit):
-        return unit
-    number = rational(unit, name)
-    if number <= 0:
-        raise InputError(f"{name} must be positive, but it is {brief(unit)}")
-    return sympy.Rational(number.numerator, number.denominator)
-
-
 def required(points: Any, name: str, work: str) -> Any:
     """The points of a numeric curve, which unlike those of an expression have no default."""
     if points is None:

@@ -18,7 +18,7 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symbolic.model.polymer import Polymer
+from symbolic.model.polymer import Polymer, as_generator
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.exact import rational
@@ -27,7 +27,7 @@ from symbolic.numbers.value import Value
 from symbolic.observables.backbone import characteristic_ratio, ratio_ball
 from symbolic.observables.contacts import contact_rule, node_total, trapezoid_step
 from symbolic.observables.shape import asphericity, prolateness
-from symbolic.observables.size import as_generator, wiener_terms
+from symbolic.observables.size import wiener_terms
 from symbolic.spectrum.eigenvalues import eigenvalue
 from symbolic.trees.fractal import Fractal, Generator
 from symbolic.trees.plan import Site

@@ -11,6 +11,7 @@ import sympy
 from flint import acb, arb
 
 from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.curve import evaluate_at
 from symbolic.numbers.exact import rational
@@ -19,7 +20,6 @@ from symbolic.numbers.value import Value
 from symbolic.observables.expressions import (
     as_expression,
     exact_at,
-    exact_unit,
     has_symbols,
     require_terms,
     required,

@@ -9,12 +9,12 @@ from typing import Any
 
 from symbolic.model.distances import distance_array, distance_matrix, mean_square_distance
 from symbolic.model.polymer import as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.contacts import contact_density
-from symbolic.observables.expressions import exact_unit
 from symbolic.observables.moduli import loss_modulus, storage_modulus
 from symbolic.observables.relaxation import mean_square_displacement, relaxation_modulus
 from symbolic.observables.scattering import form_factor, kratky

@@ -9,8 +9,8 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symbolic.model.paths import checked_bond_length
 from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, ball, checked_digits, precision
 from symbolic.numbers.curve import evaluate_at
 from symbolic.numbers.errors import InputError
@@ -38,7 +38,7 @@ def form_factor(
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     exact = exact or polymer.is_symbolic or has_symbols(k, bond_length)
-    b = checked_bond_length(bond_length, symbol_allowed=exact)
+    b = exact_unit(bond_length, "the bond length", symbol_allowed=exact)
     if exact:
         form = _exact_form(polymer)
         return exact_at(k, "k", polymer, lambda k: form((k * b) ** 2))
@@ -64,7 +64,7 @@ def kratky(
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     exact = exact or polymer.is_symbolic or has_symbols(Q, bond_length)
-    b = checked_bond_length(bond_length, symbol_allowed=exact)
+    b = exact_unit(bond_length, "the bond length", symbol_allowed=exact)
     if polymer.size == 1:
         raise InputError("a single bead has no gyration radius, so Q = k Rg means nothing; use form_factor")
     if exact:

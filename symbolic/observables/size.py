@@ -9,8 +9,9 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symbolic.model.paths import Passage, checked_bond_length, exact_ring, longest_path
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.paths import Passage, exact_ring, longest_path
+from symbolic.model.polymer import Polymer, as_generator, as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import (
     DEFAULT_DIGITS,
     accuracy_bits,
@@ -18,7 +19,6 @@ from symbolic.numbers.balls import (
     checked_digits,
     precision,
 )
-from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import integer
 from symbolic.numbers.value import Value
 from symbolic.observables.pairs import pair_sum
@@ -86,7 +86,7 @@ def gyration_radius_squared(
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     exact = exact or polymer.is_symbolic
-    unit = checked_bond_length(bond_length, symbol_allowed=exact) ** 2
+    unit = exact_unit(bond_length, "the bond length", symbol_allowed=exact) ** 2
     if exact:
         domain, stiffness = exact_ring(
             polymer._sites,
@@ -114,17 +114,6 @@ def wiener_index(tree: Any) -> int:
     """
     flexible = Polymer(as_polymer(tree).tree, 0)
     return int(pair_sum(flexible._plan, dict.fromkeys(flexible._sites, 0), _TotalFlows()))
-
-
-def as_generator(source: Any) -> Generator:
-    """`source` itself, or the generator of a `Fractal` or of a `Polymer` on one."""
-    found = source.tree if isinstance(source, Polymer) else source
-    found = found.generator if isinstance(found, Fractal) else found
-    if not isinstance(found, Generator):
-        raise InputError(
-            f"this needs a fractal such as T1(1), or a Generator(tree, ends), but {brief(source)} is neither"
-        )
-    return found
 
 
 def wiener_terms(generator: Generator) -> dict[tuple[int, int], sympy.Rational]:

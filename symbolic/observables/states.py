@@ -10,13 +10,13 @@ from typing import Any
 from flint import arb
 
 from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.curve import evaluate_at
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import rational
 from symbolic.numbers.limits import Limit
 from symbolic.numbers.value import Value
-from symbolic.observables.expressions import exact_unit
 from symbolic.spectrum.counting import count_below
 from symbolic.spectrum.eigenvalues import eigenvalues, eigenvalues_at
 from symbolic.spectrum.results import Eigenvalue

@@ -63,7 +63,7 @@ def eigenvalues(
     """The spectrum, one row for all copies of an eigenvalue.
 
     At a numeric stiffness the rows are certified `Eigenvalue`s in ascending order. `lowest=K` stops with the
-    row that holds index K - 1, so the zero mode is one of the K. `progress` forces the progress bar on or off.
+    row that holds index K - 1, so the zero mode is one of the K. `progress` turns the bar on or off.
 
     At a symbolic stiffness, or with `exact`, each row has its `block`, `multiplicity` and `expression`: a
     closed form up to degree four, and a `Root` beyond.

@@ -59,6 +59,7 @@ class Elimination:
         x must not be 0; it may be a ball, a series or a numpy array. The counts need x > 0 and `negatives`.
         """
         one = x**0
+        product: Any
         pieces: dict[int, tuple[Any, ...]] = {}  # count, determinant, then the form
         for position, piece in self.steps:
             if isinstance(piece, Bead):
@@ -89,7 +90,7 @@ class Elimination:
         results = []
         for motion in self.motions:
             count, product, k11, k12, k22 = pieces[motion.branch]
-            if not motion.is_symmetric:  # the branch's own bond moves too
+            if motion.above and not motion.is_symmetric:  # the branch's own bond moves too
                 if motion.mirror:
                     k11, k12, k22 = 2 * k11, 2 * k12 + one, 2 * k22
                 else:

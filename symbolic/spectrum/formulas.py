@@ -18,10 +18,9 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symbolic.model.polymer import Polymer
-from symbolic.numbers.errors import InputError, brief
-from symbolic.trees.families import T1, T2, tfractal
-from symbolic.trees.fractal import Fractal, Generator
+from symbolic.model.polymer import as_generator
+from symbolic.numbers.errors import InputError
+from symbolic.trees.fractal import Generator
 from symbolic.trees.motions import Motion, motions
 from symbolic.trees.plan import Plan, PlanBuilder, parts
 from symbolic.trees.symmetry import centroids, classify
@@ -74,6 +73,7 @@ def block_formulas(
     T1 and T2 carry the paper's names. For other generators `B` is the symmetric block, `Atilde` that of two
     equal halves, `F1`, `F2`, ... are the families, and `C1`, `C2`, ... the other blocks at the centre.
 
+    >>> from symbolic.trees.families import T2
     >>> n, I = sympy.symbols("n I")
     >>> formulas = block_formulas(T2)
     >>> list(formulas), formulas["Ahat"].multiplicity, formulas["Ahat"].levels
@@ -85,7 +85,7 @@ def block_formulas(
         raise InputError(
             "level and iteration must be two different sympy symbols; for numbers, use blocks(polymer)"
         )
-    generator = _generator(fractal)
+    generator = as_generator(fractal)
     growth = _Growth(generator)
     ending, inner = (_sibling_motions(plan) for plan in (growth.ending, growth.inner))
     central = _sibling_motions(growth.central)
@@ -121,18 +121,6 @@ def block_formulas(
     if growth.central.mirrored and generator.backbone_length % 2 == 0:
         formulas.first_iteration = 2  # the centre is a bond at I = 1, and a bead from then on
     return formulas
-
-
-def _generator(fractal: Any) -> Generator:
-    found = fractal(0) if any(fractal is family for family in (T1, T2, tfractal)) else fractal
-    found = found.tree if isinstance(found, Polymer) and not found.by_bead else found
-    found = found.generator if isinstance(found, Fractal) else found
-    if not isinstance(found, Generator):
-        raise InputError(
-            f"block formulas need T1, T2, a Fractal or a Generator, not {brief(fractal)}; "
-            "for one tree, or a stiffness for each bead, use blocks(polymer)"
-        )
-    return found
 
 
 def _sibling_motions(plan: Plan) -> Counter[Motion]:

@@ -29,7 +29,7 @@ def variables(polymer: Polymer) -> list[sympy.Symbol]:
 
 
 def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
-    """Primitive polynomials: `fmpz_poly` in x at numeric stiffness, else `fmpz_mpoly` in x and `variables`."""
+    """Primitive polynomials: `fmpz_poly` in x at numeric q, else `fmpz_mpoly` in x and `variables`."""
     _require_feasible(polymer, max(motions, key=lambda motion: polymer._plan.orbit_counts[motion.branch]))
     symbols = variables(polymer)
     if not symbols:
@@ -42,7 +42,9 @@ def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
         terms = sympy.Poly(expression, *symbols, domain="ZZ").terms()
         return ring.from_dict({(0, *powers): int(coefficient) for powers, coefficient in terms})
 
-    quotients = {site: [*map(in_ring, sympy.cancel(q).as_numer_denom())] for site, q in polymer._sites.items()}
+    quotients = {
+        site: [*map(in_ring, sympy.cancel(q).as_numer_denom())] for site, q in polymer._sites.items()
+    }
     return [_primitive(p) for p in _determinants(polymer, motions, quotients, ring.gen(0))]
 
 

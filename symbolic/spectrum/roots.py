@@ -64,7 +64,7 @@ def polynomial_eigenvalues(polymer: Polymer, digits: int = DEFAULT_DIGITS) -> Sp
     found = blocks(polymer)
     polynomials = block_polynomials(polymer, [block._motion for block in found])
     factors = coprime_factors(zip(polynomials, (block.multiplicity for block in found), strict=True))
-    bits = accuracy_bits(digits) + _SPARE_BITS
+    bits = accuracy_bits(max(digits, DEFAULT_DIGITS)) + _SPARE_BITS
     rows, index = [], 0
     for bracket in all_roots(factors, bits):
         with precision(bits + _SPARE_BITS):

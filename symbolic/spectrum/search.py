@@ -15,7 +15,7 @@ from flint import arb
 from symbolic.numbers.balls import ball, precision
 from symbolic.spectrum.probing import Probe, Prober
 
-# Probes are placed with these uneven factors, so that none falls on a simple number, where a pivot may vanish.
+# These uneven factors keep probes off simple numbers, where a pivot may vanish.
 _BELOW, _ABOVE = 0.7390851332151607, 1.2599210498948732
 _FIRST_GAIN = 3
 _START_BITS = 43  # how far a starting value in doubles is trusted at first
@@ -27,7 +27,7 @@ def _magnitude(number: arb) -> int:
 
 
 class Search:
-    """Brackets eigenvalues below `bound` to a relative width of 2**-bits. Later calls reuse earlier probes."""
+    """Brackets eigenvalues below `bound` to a relative width of 2**-bits. Calls share their probes."""
 
     def __init__(self, prober: Prober, bound: Fraction | arb, bits: int) -> None:
         self._prober, self._bits = prober, bits
@@ -84,7 +84,7 @@ class Search:
         return _FIRST_GAIN
 
     def _refine(self, gain: int) -> None:
-        """Bisect. Each bisection also gives a guess, trusted to `gain` bits: more after a hit, fewer after a miss."""
+        """Bisect. Each step also gives a guess, trusted to `gain` bits: more after a hit, else fewer."""
         streak = 0
         while not self._width() < self._finest():
             low, high, width = self._low, self._high, self._width()
@@ -120,7 +120,7 @@ class Search:
         return guess.mid() if guess.is_finite() else None
 
     def _gallop(self, side: int) -> None:
-        """The eigenvalue hugs one end of the bracket: search for the logarithm of its distance from that end."""
+        """The eigenvalue hugs one end of the bracket: search for the logarithm of its distance from it."""
         anchor, width = (self._high if side > 0 else self._low).x, self._width()
         within, beyond = 0, None
         while (beyond is None or beyond - within > 1) and not self._width() < self._finest():

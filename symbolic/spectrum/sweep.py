@@ -42,7 +42,7 @@ def sweep(
 
     >>> from symbolic.trees.families import T1, T2
     >>> [str(row.eigenvalue) for row in sweep([T1(1), T2(1)], q=[0, 0.9], digits=4)]
-    ['0.2679', '0.1317', '0.2679', '0.1584']
+    ['0.2679', '0.1305', '0.2679', '0.1453']
     """
     digits = checked_digits(digits)
     stiffnesses, indices = _listed(q), _listed(index)

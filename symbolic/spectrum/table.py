@@ -23,7 +23,13 @@ def paper_table(iterations: int = 5, digits: int = 4) -> list[dict[str, Any]]:
     with progress_bar(len(cases), "Table I") as bar:
         for family, iteration, q in cases:
             records += [
-                {"tree": family.__name__, "iteration": iteration, "q": q, "index": value.index, "value": value}
+                {
+                    "tree": family.__name__,
+                    "iteration": iteration,
+                    "q": q,
+                    "index": value.index,
+                    "value": value,
+                }
                 for value in eigenvalues_at(Polymer(family(iteration), q), (1, 2), digits)
             ]
             bar.update()

@@ -53,7 +53,7 @@ def merge(one: Five, other: Five) -> Five:
 
 def close_branch(merged: Five, bead: Coupling) -> Five:
     """A bead with all its branches, as a branch of the bead above."""
-    D, X, Y, W, T = merged
+    D, X, Y, W, _ = merged
     z, a = bead.rho_unit * D - bead.rho * W, close_root(merged, bead)
     rho = bead.g_unit * bead.rho
     b, c, t = -rho * Y, rho * D + bead.g * z, rho * X + bead.g * a

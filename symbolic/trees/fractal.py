@@ -44,7 +44,7 @@ class Generator:
         for end in self.ends:
             if (bonds := self.tree.functionality(end)) != 1:
                 raise InputError(
-                    f"unfit generator: an end must have functionality 1, but bead {brief(end)} has {bonds} bonds"
+                    f"unfit generator: an end must have functionality 1, but bead {brief(end)} has {bonds}"
                 )
         if self.tree.size == 2:
             raise InputError("unfit generator: a single bond does not grow; it needs at least two bonds")

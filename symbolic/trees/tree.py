@@ -173,7 +173,7 @@ def _pairs(bonds: Any) -> list[tuple[Any, Any]]:
     pairs = []
     for bond in bonds.tolist() if hasattr(bonds, "tolist") else bonds:
         try:
-            u, v = () if isinstance(bond, str) else bond
+            u, v = [bond] if isinstance(bond, str) else bond
             hash((u, v))
         except (TypeError, ValueError):
             raise InputError(f"a bond is a pair of bead labels, not {brief(bond)}") from None

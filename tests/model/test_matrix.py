@@ -31,7 +31,10 @@ def test_named_elements_with_a_symbol_for_each_functionality():
     tree, values = st.T1(1), {2: sympy.Rational(7, 10), 3: sympy.Rational(1, 5)}
     expected = covariance_inverse(st.Polymer(tree, values))
     symbols = st.stiffness_symbols(tree)
-    assert st.dynamical_matrix(st.Polymer(tree, symbols)).subs({symbols[f]: values[f] for f in values}) == expected
+    assert (
+        st.dynamical_matrix(st.Polymer(tree, symbols)).subs({symbols[f]: values[f] for f in values})
+        == expected
+    )
     elements = [(st.rho, 2), (st.rho, 3), (st.nu, 1, 2), (st.nu, 1, 3), (st.nu, 2, 3), (st.nu, 3, 3),
                 (st.mu, 1, [2]), (st.mu, 1, [3]), (st.mu, 2, [1, 3]), (st.mu, 3, [1, 1, 3]),
                 (st.mu, 3, [3, 2, 3])]  # fmt: skip

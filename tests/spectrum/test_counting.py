@@ -16,7 +16,9 @@ def assert_counts(polymer, points):
 @pytest.mark.parametrize("seed", range(12))
 def test_random_polymers_at_random_points(seed):
     rng = random.Random(seed)
-    assert_counts(random_polymer(5 + 3 * seed, seed), [Fraction(rng.randrange(1, 400), 40) for _ in range(10)])
+    assert_counts(
+        random_polymer(5 + 3 * seed, seed), [Fraction(rng.randrange(1, 400), 40) for _ in range(10)]
+    )
 
 
 def test_exactly_at_eigenvalues_and_at_zeros_of_pivots():

@@ -1,6 +1,7 @@
 import pickle
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import mpmath
 import numpy
@@ -21,7 +22,9 @@ def by_counting(polymer, digits):
 
 
 def assert_rows_hold(rows, truths):
-    assert [row.index for row in rows] == [sum(row.multiplicity for row in rows[:i]) for i in range(len(rows))]
+    assert [row.index for row in rows] == [
+        sum(row.multiplicity for row in rows[:i]) for i in range(len(rows))
+    ]
     expanded = [row for row in rows for _ in range(row.multiplicity)]
     assert all(row.certified and holds(row, truth) for row, truth in zip(expanded, truths, strict=True))
 
@@ -57,7 +60,9 @@ def test_random_polymers_whole_lowest_and_by_index(seed):
 @pytest.mark.parametrize("q", EDGES)
 def test_counting_agrees_with_the_roots_of_the_polynomials(generator, q):
     polymer = st.Polymer(st.Fractal(generator, 2), q)
-    roots = [Fraction(str(row)) for row in polynomial_eigenvalues(polymer, 130) for _ in range(row.multiplicity)]
+    roots = [
+        Fraction(str(row)) for row in polynomial_eigenvalues(polymer, 130) for _ in range(row.multiplicity)
+    ]
     assert_rows_hold(by_counting(polymer, 40), roots)
 
 
@@ -67,7 +72,7 @@ def test_both_routes_split_a_pair_that_doubles_cannot():
     assert [(r.index, r.multiplicity) for r in rows] == [
         (r.index, r.multiplicity) for r in polynomial_eigenvalues(polymer, 30)
     ]
-    assert 5e-17 < min(b / a - 1 for a, b in zip(rows[1:], rows[2:], strict=False)) < 7e-17
+    assert 5e-17 < min(b / a - 1 for a, b in pairwise(rows[1:])) < 7e-17
 
 
 def test_wrong_starting_values_cost_no_digit(monkeypatch):
@@ -78,7 +83,9 @@ def test_wrong_starting_values_cost_no_digit(monkeypatch):
 
 
 def test_table_one_as_printed():
-    table = {(e["tree"], e["iteration"], e["q"], e["index"]): Fraction(str(e["value"])) for e in paper_table()}
+    table = {
+        (e["tree"], e["iteration"], e["q"], e["index"]): Fraction(str(e["value"])) for e in paper_table()
+    }
     assert len(table) == 80
     assert table == TABLE_I
 
@@ -104,7 +111,9 @@ def test_a_chain_of_ten_to_the_ninety_five_beads_as_a_fractal():
 def test_anywhere_in_a_huge_spectrum_the_counts_confirm_the_index(tree, q):
     polymer = st.Polymer(tree, q)
     for index in 1, random.Random(q).randrange(tree.size), tree.size - 1:
-        below, above = (st.count_below(polymer, end) for end in ends(st.eigenvalue(polymer, index, digits=40)))
+        below, above = (
+            st.count_below(polymer, end) for end in ends(st.eigenvalue(polymer, index, digits=40))
+        )
         assert below <= index < above
 
 

@@ -102,7 +102,7 @@ def test_own_symbols_and_display():
     "source", [st.chain(5), st.chain, "T1", None, st.Polymer(st.T1(1), 0, by_bead={2: "0.1"})]
 )
 def test_what_is_no_fractal_is_refused(source):
-    with pytest.raises(st.InputError, match="use blocks"):
+    with pytest.raises(st.InputError, match="needs a fractal"):
         st.block_formulas(source)
 
 
