@@ -9,9 +9,9 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from symbolic import __version__
 from symbolic.cli.arguments import Parser, apply_limits
@@ -41,9 +41,12 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"symbolic-trees {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if find_spec(f"symbolic.cli.{name}"):
-            import_module(f"symbolic.cli.{name}").register(commands)
+        import_module(f"symbolic.cli.{name}").register(commands)
     return parser
+
+
+def _show_warning(message: Warning | str, *origin: object, **more: object) -> None:
+    print(f"symbolic-trees: warning: {message}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -55,7 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from symbolic.cli.output import check_output
 
         check_output(arguments)
-        with apply_limits(arguments):
+        with apply_limits(arguments), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
             status = arguments.run(arguments) or 0
         sys.stdout.flush()
         return int(status)

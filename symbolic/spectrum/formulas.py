@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from symbolic.model.polymer import as_generator
+from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError
 from symbolic.trees.fractal import Generator
 from symbolic.trees.motions import Motion, motions
@@ -39,7 +40,7 @@ class BlockFormula(NamedTuple):
     levels: tuple[sympy.Symbol, int, sympy.Expr] | None = None
 
 
-class BlockFormulas(dict[str, BlockFormula]):
+class BlockFormulas(Rendered, dict[str, BlockFormula]):
     """The formulas by name. They hold from `first_iteration` on."""
 
     first_iteration = 1
@@ -50,15 +51,6 @@ class BlockFormulas(dict[str, BlockFormula]):
             span = ", {} = {}..{}".format(*levels) if levels else ""
             lines.append(f"{name}{span}: multiplicity {multiplicity}, size {size}")
         return "\n".join(lines)
-
-    def _repr_latex_(self) -> str:
-        accented = {"Atilde": r"\tilde{A}", "Ahat": r"\hat{A}"}
-        rows = [rf"\text{{from iteration {self.first_iteration} on}}&\text{{multiplicity}}&\text{{size}}"]
-        for name, (size, multiplicity, levels) in self.items():
-            title = accented.get(name) or sympy.latex(sympy.Symbol(name))
-            span = r"^{{({0})}},\ {1} \le {0} \le {2}".format(*map(sympy.latex, levels)) if levels else ""
-            rows.append(f"{title}{span} & {sympy.latex(multiplicity)} & {sympy.latex(size)}")
-        return r"$\begin{array}{lll}" + r" \\ ".join(rows) + r"\end{array}$"
 
 
 def block_formulas(

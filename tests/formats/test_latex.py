@@ -149,6 +149,12 @@ def test_roots_come_with_their_polynomial():
     assert abs(tex_reader.values(text, "P_{1}", q="1/2", lam=root)[0]) < 1e-50
 
 
+def test_a_roots_derivative_comes_with_its_polynomial():
+    text = latex(st.eigenvalues(Polymer(st.chain(10)))[0].root.diff(q, 2).subs(q, "1/2"))
+    assert r"[\partial_{q}^{2} \operatorname{root}_{0}(P_{1})]_{q = 1 / 2}" in text
+    assert "P_{1}" in dict(tex_reader.equations(text))
+
+
 @cache
 def everything():
     small, large, stiff = Polymer(st.T1(1)), Polymer(st.T1(2)), Polymer(st.T1(2), q=0.9)
@@ -172,6 +178,8 @@ def everything():
         st.eigenvalues(stiff, lowest=3, digits=1000),
         st.eigenvalue(Polymer(st.T1(100), q=0.9), 8**99, digits=20),
         st.blocks(Polymer(st.T2(70))),
+        st.block_formulas(st.T1),
+        st.eigenvalues(Polymer(st.chain(10)))[0].root.diff(q, 2).subs(q, "1/2"),
         st.modes(small, indices=[0, 2, 5]),
         st.modes(labelled, indices=[1, 12]),
         st.storage_modulus(small),

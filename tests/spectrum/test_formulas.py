@@ -95,7 +95,8 @@ def test_own_symbols_and_display():
     k, g = sympy.symbols("k g", integer=True, positive=True)
     formulas = st.block_formulas(st.T2, level=k, iteration=g)
     assert "Ahat, k = 1..g: multiplicity 8**(g - k), size" in repr(formulas)
-    assert r"\hat{A}^{(k)},\ 1 \le k \le g & 8^{g - k} &" in formulas._repr_latex_()
+    assert r"\hat{\mathbf{A}}\text{ of level }1 \le k \le g" in formulas._repr_latex_()
+    assert "D &= 8^{g - k}" in st.latex(formulas)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block, Blocks
+from symbolic.spectrum.formulas import BlockFormulas
 from symbolic.spectrum.modes.results import Mode, Modes
 from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
 from symbolic.trees.tree import Topology
@@ -72,6 +73,7 @@ class Describer(Contents):
             (Spectrum, self._spectrum),
             (Block, self._block),
             (Blocks, self._blocks),
+            (BlockFormulas, self._block_formulas),
             (NamedMatrix, self._named_matrix),
             (Table, self._table),
             (Topology, lambda tree: [Sentence(self._tree_words(tree))]),
@@ -165,6 +167,21 @@ class Describer(Contents):
                 ["block", "size", "multiplicity"], blocks, lambda b: [b.name, b.size, b.multiplicity]
             )
         ]
+
+    def _block_formulas(self, formulas: BlockFormulas) -> list[Part]:
+        size, copies = Formula("S"), Formula("D")
+        first = formulas.first_iteration
+        parts: list[Part] = [
+            Sentence(["Size ", size, " and multiplicity ", copies, f", from iteration {first} on."])
+        ]
+        for name, formula in formulas.items():
+            words = ["Block ", self._cell(name, "block")]
+            if formula.levels:
+                level, low, high = map(self._formula, formula.levels)
+                words += [" of level ", chain([("", low), (r"\le", level), (r"\le", high)])]
+            rows = [(size, formula.size), (copies, formula.multiplicity)]
+            parts += [Sentence([*words, ":"]), Equations([(s, self.notation.formula(e)) for s, e in rows])]
+        return parts
 
     def _block(self, block: Block) -> list[Part]:
         if self.notebook and block.size > _SHOWN_BLOCK_SIZE:

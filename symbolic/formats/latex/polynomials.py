@@ -12,7 +12,7 @@ from symbolic.formats.latex.formula import Formula, bracket, power, product
 from symbolic.formats.latex.lines import Equation
 from symbolic.formats.latex.notation import Notation, Term
 from symbolic.numbers.limits import Limit
-from symbolic.spectrum.root import Root
+from symbolic.spectrum.root import Root, RootDerivative
 
 LATEX_CHARACTERS = Limit("latex_characters", 3_000_000, "characters of LaTeX output")
 # Past these sizes factoring takes long, and nobody reads the result term by term.
@@ -63,12 +63,25 @@ class RootNotation(Notation):
         if isinstance(expression, sympy.Poly):
             self.require_short([expression])
             return _polynomial_formula(expression, self)
+        if isinstance(expression, RootDerivative):
+            return self._derivative(expression)
         if not isinstance(expression, Root):
             return super()._formula(expression)
         key = expression._family, expression._values
         if key not in self._named:
             self._named[key] = Formula(f"P_{{{len(self._named) + 1}}}"), expression.polynomial
         return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({self._named[key][0].tex})")
+
+    def _derivative(self, derivative: RootDerivative) -> Formula:
+        family = derivative._family
+        operators, point = "", []
+        for symbol, order, value in zip(family.symbols, derivative._orders, derivative._values, strict=True):
+            if order:
+                operators += rf"\partial_{{{sympy.latex(symbol)}}}" + f"^{{{order}}}" * (order > 1) + " "
+            if value != symbol:
+                point.append(f"{sympy.latex(symbol)} = {sympy.latex(value, fold_short_frac=True)}")
+        root = self.formula(Root(family, derivative.rank)).tex
+        return Formula(f"[{operators}{root}]" + f"_{{{', '.join(point)}}}" * bool(point))
 
 
 def _characters(polynomial: sympy.Poly) -> int:
