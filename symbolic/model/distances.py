@@ -11,6 +11,7 @@ import sympy
 from symbolic.model.paths import Passage, exact_ring, longest_path
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.model.units import exact_unit
+from symbolic.numbers.large import sparse_matrix
 from symbolic.numbers.limits import Limit
 from symbolic.trees.symmetry import walk
 
@@ -54,7 +55,7 @@ def _in_a_row(passages: Sequence[Passage]) -> Passage:
     return _in_a_row(passages[:half]).then(_in_a_row(passages[half:])) if half else passages[0]
 
 
-def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.Matrix:
+def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.ImmutableSparseMatrix:
     """All mean-square distances L_ij, exactly, in the order of the tree's beads.
 
     >>> from symbolic.trees.families import chain
@@ -68,7 +69,8 @@ def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.Matrix:
         f"The exact distance matrix of {polymer.tree.name}",
         "Use distance_array (--format npy), or mean_square_distance (--beads U V) for one pair",
     )
-    return sympy.Matrix(polymer.size, polymer.size, [length * unit for length in lengths])
+    entries = {divmod(place, polymer.size): length * unit for place, length in enumerate(lengths)}
+    return sparse_matrix(polymer.size, polymer.size, entries)
 
 
 def exact_lengths(polymer: Polymer, work: str, instead: str) -> list[sympy.Expr]:

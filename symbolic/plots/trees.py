@@ -17,6 +17,7 @@ from symbolic.numbers.limits import Limit
 from symbolic.plots.layout import as_pairs, bond_rows, free_direction, positions
 from symbolic.plots.style import COLOURS, INK, axes, literal, polymer_label
 from symbolic.spectrum.modes import Mode, modes
+from symbolic.trees.fractal import Generator
 from symbolic.trees.tree import Topology, Tree, as_topology
 
 PLOT_BEADS = Limit("plot_beads", 40_000, "beads in a picture")
@@ -61,10 +62,15 @@ def _draw_beads(ax: Axes, tree: Tree, chosen: Any, diameter: float, **style: Any
 def plot_tree(
     tree: Any, *, ax: Axes | None = None, labels: bool = False, marked: Iterable[Hashable] = ()
 ) -> Axes:
-    """Draw a tree, or a polymer's tree: its topology, not a conformation.
+    """Draw a tree, a polymer's tree or a generator: its topology, not a conformation.
 
-    `labels` writes each bead's label beside it. The beads in `marked` are open circles.
+    `labels` writes each bead's label beside it. The beads in `marked` are open circles, as are
+    a generator's ends.
     """
+    if isinstance(tree, Generator):
+        ax = plot_tree(tree.tree, ax=ax, labels=labels, marked=[*tree.ends, *marked])
+        ax.set_title(f"generator of {literal(tree.name)}")
+        return ax
     tree = _drawable(tree.tree if isinstance(tree, Polymer) else as_topology(tree), labels)
     is_marked = numpy.zeros(tree.size, dtype=bool)
     is_marked[[tree.position(bead) for bead in marked]] = True

@@ -88,6 +88,12 @@ class Blocks(Rendered, tuple[Block, ...]):
         return "\n".join(lines if len(lines) <= 24 else [*lines[:12], "...", *lines[-10:]])
 
 
+class Factors(Rendered, list[tuple[sympy.Poly, int]]):
+    """A list of (factor, multiplicity) that a notebook shows as a product."""
+
+    __slots__ = ()
+
+
 def blocks(polymer: Polymer) -> Blocks:
     """All reduced matrices, with their sizes and multiplicities. No matrix is built until it is asked for.
 
@@ -155,4 +161,4 @@ def charpoly(polymer: Polymer) -> list[tuple[sympy.Poly, int]]:
     polymer = as_polymer(polymer)
     found = blocks(polymer)
     polynomials = block_polynomials(polymer, [block._motion for block in found])
-    return [(as_sympy(polymer, p), block.multiplicity) for p, block in zip(polynomials, found, strict=True)]
+    return Factors((as_sympy(polymer, p), b.multiplicity) for p, b in zip(polynomials, found, strict=True))

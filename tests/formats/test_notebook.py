@@ -27,6 +27,8 @@ OBJECTS = {
     "block": lambda: st.block(Polymer(st.T1(3)), "B"),
     "block that is never built": lambda: st.block(Polymer(st.T1(50)), "B"),
     "matrix": lambda: st.dynamical_matrix(Polymer(st.T1(3)), named=True),
+    "distances": lambda: st.distance_matrix(st.T1(2)),
+    "factors": lambda: st.charpoly(Polymer(st.T1(2))),
     "polynomial": lambda: st.block(Polymer(st.T1(2)), "B").charpoly(),
     "polynomial in numbers": lambda: st.block(Polymer(st.T1(3), q=0.9), "B").charpoly(),
     "modes": lambda: st.modes(Polymer(st.T1(1))),
@@ -55,6 +57,12 @@ def test_small_objects_show_in_full():
         r"\left(\begin{array}{c}\displaystyle \frac{2}{2 + q}\end{array}\right)$"
     )
     assert "dots" not in st.eigenvalues(Polymer(st.T1(1)))._repr_latex_()
+
+
+def test_mathjax_gets_the_hints_that_it_needs_for_spacing():
+    shown = st.eigenvalues(Polymer(st.T1(1)))._repr_latex_()
+    assert r"\operatorname{\text{atan2}}" in shown
+    assert r"\quad {} + " in shown and r"\quad + " not in shown
 
 
 def test_abridged_objects_say_what_is_left_out():

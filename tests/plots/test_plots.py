@@ -53,6 +53,11 @@ def test_a_tree_shows_every_bond_and_bead_and_its_labels_as_text(ax):
     render(ax)
 
 
+def test_a_generator_shows_its_ends(ax):
+    _, plain, marked = st.plot_tree(st.T1(1).generator, ax=ax).collections
+    assert (len(plain.get_offsets()), len(marked.get_offsets()), ax.get_title()) == (7, 2, "generator of T1")
+
+
 @pytest.mark.parametrize("beads", [1, 2, 3])
 def test_the_smallest_trees_draw(ax, beads):
     st.plot_mode(st.Polymer(st.chain(beads), 0), ax=ax, labels=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -37,6 +38,9 @@ def typeset(parts: Sequence[Part]) -> str:
     if definitions := breaker.aligned([]):
         blocks.append(_aligned(definitions))
     body = blocks[0] if len(blocks) == 1 else _array("l", [[block] for block in blocks])
+    # Unlike TeX, MathJax would print "atan 2", and take a continued line's + or - for a sign.
+    body = body.replace("{atan2}", r"{\text{atan2}}")
+    body = re.sub(r"\\quad (?=[+-] )", r"\\quad {} ", body)
     return rf"$\displaystyle {body}$"
 
 
