@@ -1,5 +1,6 @@
 import pickle
 import random
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,7 @@ import symbolic as st
 from symbolic.numbers.balls import ball, precision
 from symbolic.numbers.exact import rational
 from symbolic.numbers.laurent import Laurent
+from symbolic.numbers.progress import progress_bar
 from tests.oracles import holds
 
 
@@ -73,6 +75,16 @@ def test_laurent_series_know_a_sign_only_within_their_order():
     assert (remainder.valuation, remainder > 0) == (3, True)
     assert 1 / e - 10**9 > 0
     assert not e**7 > 0 and not e**7 < 0
+
+
+@pytest.mark.parametrize(
+    ("switch", "show", "hidden"), [("", None, False), ("1", None, True), ("1", True, False)]
+)
+def test_the_environment_hides_progress_bars_that_nobody_asked_for(monkeypatch, switch, show, hidden):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TQDM_DISABLE", switch)
+    with progress_bar(1, "work", show) as bar:
+        assert bar.disable == hidden
 
 
 def test_a_limit_can_be_raised_for_a_while():
