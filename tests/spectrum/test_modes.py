@@ -270,6 +270,22 @@ def test_exact_modes_past_closed_forms_and_in_two_symbols():
     assert_exact_set(found, point, st.Polymer(st.T1(1), by_functionality=values))
 
 
+@pytest.mark.parametrize(("tree", "block"), [(st.T1(2), "A2"), (st.T1(1), "B")], ids=["root", "quartic"])
+def test_a_float_in_an_exact_amplitude_loses_no_digits(tree, block):
+    options = {"block": block, "indices": [2, 4], "orthonormal": True}
+
+    def numeric(q):
+        return [abs(mode[0]) for mode in st.modes(st.Polymer(tree, q), digits=30, **options)]
+
+    found = st.modes(tree, **options)
+    for mode, true in zip(found, numeric("0.999"), strict=True):
+        assert abs(float(mode[0].subs(st.q, 0.999))) == pytest.approx(float(true), abs=1e-14)
+    amplitude = pickle.loads(pickle.dumps(found[0][0]))
+    assert amplitude.free_symbols == {st.q}
+    slope = (numeric("0.500001")[0] - numeric("0.499999")[0]) / 2e-6
+    assert abs(float(amplitude.diff(st.q).subs(st.q, sympy.S.Half))) == pytest.approx(abs(float(slope)))
+
+
 def test_a_small_block_of_a_large_tree_is_exact():
     (mode,) = st.modes(st.Polymer(st.T1(4)), block="A1", indices=[220])
     assert sorted(mode.amplitudes.values()) == [-1, *[0] * 4095, 1]

@@ -32,10 +32,14 @@ class InverseIteration:
         self._weights = block.orbit_sizes
         # The upper triangle of the symmetric matrix W M, row by row.
         self._upper: list[dict[int, Fraction]] = [{row: Fraction(0)} for row in range(block.size)]
-        for (i, j), entry in block.matrix().todok().items():
-            if i <= j:
-                self._upper[i][j] = Fraction(entry.p, entry.q) * self._weights[i]
-        self._scale = max(abs(entry) for row in self._upper for entry in row.values())
+        stiffness = block.polymer._exact_sites("A numeric mode").__getitem__
+        value = cache(
+            lambda entry, weight: weight * sum(n * element.value(stiffness) for element, n in entry)
+        )
+        for (i, j), entry in block._entries().items():
+            if i <= j and (number := value(entry, self._weights[i])):
+                self._upper[i][j] = number
+        self._scale = max(row[i] for i, row in enumerate(self._upper))
         self._balls = cache(
             lambda bits: [{j: ball(entry) for j, entry in row.items()} for row in self._upper]
         )

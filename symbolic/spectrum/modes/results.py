@@ -21,6 +21,7 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.scientific import ZERO, Scientific
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block
+from symbolic.spectrum.modes.amplitude import Amplitude
 from symbolic.spectrum.modes.lift import Lift, Placement
 from symbolic.trees.motions import Motion
 
@@ -83,7 +84,14 @@ class Mode(Rendered):
         """Each bead's amplitude. `Value`s all end at the decimal place where the largest one's digits do."""
         if isinstance(self._vector, NumericVector):
             return self._by_label(_rounded(self._vector, self._placement(), self.eigenvalue.digits))
-        substituted = cache(lambda formula: formula.xreplace({lam: self.eigenvalue}))
+        cancels = any(entry.has(lam**2) for entry in self._vector.entries)  # past square roots
+
+        @cache
+        def substituted(formula: sympy.Expr) -> sympy.Expr:
+            if cancels and formula.has(lam):
+                return Amplitude(formula, self.eigenvalue)
+            return formula.xreplace({lam: self.eigenvalue})
+
         return {bead: substituted(formula) for bead, formula in self.formulas.items()}
 
     @property
@@ -92,9 +100,15 @@ class Mode(Rendered):
         if isinstance(self._vector, NumericVector):
             return self.amplitudes
         placement = self._placement()
-        norm = sympy.sqrt(placement.square * self._vector.square)
-        uses = {(0, 0), *placement.beads.values()}
-        return self._by_label({(sign, row): sign * self._vector.entries[row] / norm for sign, row in uses})
+        entries, square = self._vector.entries, placement.square * self._vector.square
+        # sympy would search a long radicand for minutes, and find nothing to simplify.
+        short = not square.has(lam**4)
+        scale = sympy.Pow(square, -sympy.S.Half, evaluate=short)
+        formulas = {
+            (sign, row): sympy.Mul(sign * entries[row], scale, evaluate=short or entries[row] == 0)
+            for sign, row in set(placement.beads.values())
+        }
+        return self._by_label({(0, 0): sympy.S.Zero, **formulas})
 
     @property
     def vector(self) -> sympy.ImmutableMatrix:
@@ -117,7 +131,7 @@ class Mode(Rendered):
         if isinstance(self._vector, ExactVector):
             if self.polymer.free_symbols:
                 raise InputError("a mode in symbols makes no array; use Polymer(tree, q=0.9) for numbers")
-            as_float = cache(lambda amplitude: float(amplitude.evalf(20, chop=True)))
+            as_float = cache(lambda amplitude: float(amplitude.evalf(20, maxn=1000, chop=True)))
             return numpy.array([as_float(amplitude) for amplitude in self.amplitudes.values()], dtype=dtype)
         placement, unit = self._placement(), 1 << self._vector.bits
         rows = numpy.array([entry / unit for entry in self._vector.entries])
