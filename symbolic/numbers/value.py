@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
+import copyreg
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from typing import Any, Self
 
 import mpmath
 from flint import arb
 
-from symbolic.numbers.balls import accuracy_bits, ball, precision
+from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, precision
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.scientific import ZERO, Scientific, distance_bound, nearest
+
+
+@cache
+def _context(digits: int) -> Any:
+    """In a context of its own a chain of operations keeps its digits, whatever the global precision is."""
+    context = mpmath.MPContext()
+    context.prec = accuracy_bits(max(digits, DEFAULT_DIGITS))
+    copyreg.pickle(context.mpf, lambda number: (_restored, (digits, number._mpf_)))
+    return context
+
+
+def _restored(digits: int, raw: Any) -> Any:
+    return _context(digits).make_mpf(raw)
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
@@ -22,16 +37,12 @@ def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -
             return NotImplemented  # sympy converts the value and carries on
         if getattr(other, "ndim", 0):
             return operation(other, float(self)) if reflected else operation(float(self), other)
-        context = mpmath.MPContext()
-        context.prec = accuracy_bits(max(self.digits, getattr(other, "digits", 15)))
+        context = _context(max(self.digits, getattr(other, "digits", 0)))
         try:
             operands = context.convert(self.value), context.convert(getattr(other, "value", other))
         except TypeError:
             return NotImplemented
-        result = operation(*(operands[::-1] if reflected else operands))
-        if hasattr(result, "_mpc_"):
-            return mpmath.mp.make_mpc(result._mpc_)
-        return mpmath.mp.make_mpf(result._mpf_) if hasattr(result, "_mpf_") else result
+        return operation(*(operands[::-1] if reflected else operands))
 
     return method
 
@@ -125,10 +136,13 @@ class Value(Rendered):
         return hash(self.value)
 
     def __neg__(self) -> Any:
-        return mpmath.fneg(self.value, exact=True)
+        return self * -1
 
     def __abs__(self) -> Any:
-        return -self if self.decimal.mantissa < 0 else self.value
+        return abs(self * 1)
+
+    def __round__(self, places: int | None = None) -> Any:
+        return round(float(self), places)
 
     __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, reflected=True)
     __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, reflected=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
+from types import FunctionType
 from typing import Any
 
 from symbolic.numbers.display import Rendered
@@ -188,4 +189,6 @@ def _default_order(pairs: Sequence[tuple[Any, Any]]) -> tuple[Hashable, ...]:
 
 def as_topology(tree: Any) -> Topology:
     """`tree` itself, or the `Tree` of a bond list or a networkx graph."""
+    if isinstance(tree, FunctionType):
+        raise InputError(f"{tree.__name__} is a function; call it to get a tree, as in T1(3) or chain(10)")
     return tree if isinstance(tree, Topology) else Tree(tree)

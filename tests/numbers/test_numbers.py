@@ -57,7 +57,13 @@ def test_a_value_keeps_its_digits_through_conversions():
     assert float(value) == numpy.asarray(value) == 2 / 3
     assert abs(sympy.sympify(value) - sympy.Rational(2, 3)) < 1e-59
     assert abs(3 * value - 2) < 1e-59
-    assert f"{value:.3f}" == "0.667"
+    assert f"{value:.3f}" == str(round(value, 3)) == "0.667"
+
+
+def test_a_chain_of_operations_keeps_the_digits():
+    value = st.Value.from_fraction(Fraction(2, 3), 60)
+    excess = pickle.loads(pickle.dumps(-value * 3)) / -2 - 1
+    assert 4e-61 < excess < 6e-61  # what rounding 2/3 up added
 
 
 def test_global_precision_is_neither_used_nor_changed_in_any_thread():

@@ -39,6 +39,11 @@ def test_an_unfit_generator_is_named(bonds, ends, cause):
         st.Generator(bonds, ends)
 
 
+def test_a_family_without_its_size_is_named():
+    with pytest.raises(st.InputError, match="T1 is a function"):
+        st.Polymer(st.T1)
+
+
 def test_labels_and_their_order_come_from_the_graph():
     graph = networkx.Graph([("b", ("x", 1)), ("b", 7)])
     tree = st.Tree(graph)
