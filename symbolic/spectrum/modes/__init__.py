@@ -10,8 +10,8 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import integer
 from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
+from symbolic.spectrum.blocks import Block, blocks
 from symbolic.spectrum.blocks import block as block_named
-from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.modes.exact import exact_modes
 from symbolic.spectrum.modes.lift import Lift
 from symbolic.spectrum.modes.numeric import numeric_modes
@@ -51,12 +51,7 @@ def modes(
     (<mode 1 (block Atilde): eigenvalue 0.5857864376>, 0.4142135624 (certified, error <= 2.7e-11))
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
-    MODE_BEADS.enforce(
-        polymer.size,
-        f"A mode of {polymer.tree.name}",
-        "Take a smaller tree, or eigenvalue(polymer, index), which needs no beads",
-    )
-    chosen = blocks(polymer) if block is None else [block_named(polymer, block)]
+    chosen = _chosen_blocks(polymer, block)
     total = sum(each.size * each.multiplicity for each in chosen)
     owner = polymer.tree.name if block is None else f"the block {chosen[0].name}"
     wanted = range(total) if indices is None else _checked_indices(indices, total, owner)
@@ -80,6 +75,15 @@ def modes(
     return Modes(polymer, tuple(by_index[index] for index in wanted))
 
 
+def _chosen_blocks(polymer: Polymer, block: str | None) -> Sequence[Block]:
+    MODE_BEADS.enforce(
+        polymer.size,
+        f"A mode of {polymer.tree.name}",
+        "Take a smaller tree, or eigenvalue(polymer, index), which needs no beads",
+    )
+    return blocks(polymer) if block is None else [block_named(polymer, block)]
+
+
 def _checked_indices(indices: Iterable[int] | int, total: int, owner: str) -> list[int]:
     checked = []
     for given in indices if isinstance(indices, Iterable) and not isinstance(indices, str) else [indices]:
@@ -91,7 +95,7 @@ def _checked_indices(indices: Iterable[int] | int, total: int, owner: str) -> li
 
 def require_printable(polymer: Polymer, block: str | None, indices: Sequence[int] | None) -> None:
     """Modes are held as their blocks' vectors, so many more can be computed than written out bead by bead."""
-    chosen = blocks(polymer) if block is None else [block_named(polymer, block)]
+    chosen = _chosen_blocks(polymer, block)
     count = sum(each.size * each.multiplicity for each in chosen) if indices is None else len(indices)
     PRINTED_AMPLITUDES.enforce(
         count * polymer.size,
