@@ -19,6 +19,7 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	MYPYPATH=derivations $(BIN)/mypy --explicit-package-bases $(wildcard derivations/[0-9a-z]*.py)
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -13,7 +13,7 @@ from benchmarks.harness import Case, Measurement, measure
 
 
 def _ratio(ratio: float) -> str:
-    return f"{1 / ratio:.3g}x faster" if ratio < 1 else f"{ratio:.3g}x its time"
+    return f"{float(f'{1 / ratio:.3g}'):g}x faster" if ratio < 1 else f"{ratio:.3g}x its time"
 
 
 def _cost(measured: Measurement) -> str:

@@ -77,7 +77,8 @@ def same_as_block_matrices(ours: list[list[Any]], _: Any) -> bool:
 def our_polynomial(clock: Clock) -> list[Any]:
     with clock:
         factors = st.charpoly(stiff(3))
-    return math.prod(monic(factor.all_coeffs()) ** power for factor, power in factors).coeffs()
+    powers = [monic(factor.all_coeffs()) ** power for factor, power in factors]
+    return math.prod(powers, start=flint.fmpq_poly([1])).coeffs()
 
 
 def flint_polynomial(clock: Clock, roots: bool = False) -> list[Any]:

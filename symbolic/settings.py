@@ -37,7 +37,7 @@ def set_work_limits(**values: int) -> AbstractContextManager[Any]:
     >>> work_limits()["digits"]
     10000
     """
-    limits = _all_limits()
+    limits = LIMITS if values.keys() <= LIMITS.keys() else _all_limits()
     for name, value in values.items():
         if name not in limits:
             raise InputError(f"there is no limit {brief(name)}; the limits are {', '.join(sorted(limits))}")
