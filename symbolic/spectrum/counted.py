@@ -41,7 +41,17 @@ def _rounded(bracket: _Bracket, index: int, digits: int) -> Eigenvalue:
     return Eigenvalue.from_ball(enclosure, digits, index=index, multiplicity=bracket.copies)
 
 
+def piece_work(digits: int) -> int:
+    """What one piece of a tree costs an eigenvalue, in the units of `SPECTRUM_WORK`."""
+    return 1 + int((digits / 100) ** 1.5)
+
+
 def _whole_search(polymer: Polymer, digits: int) -> Search:
+    SPECTRUM_WORK.enforce(
+        len(polymer._plan.copies) * piece_work(digits),
+        f"An eigenvalue of {polymer.tree.name} to {digits} digits",
+        "Ask for fewer digits",
+    )
     prober = Prober(polymer, motions(polymer._plan), _WORK)
     return Search(prober, spectral_bound(polymer, _WORK), _bits(digits))
 
@@ -59,10 +69,9 @@ def by_index(polymer: Polymer, indices: Iterable[int], digits: int) -> Iterator[
 
 def _require_feasible(polymer: Polymer, counts: Mapping[Motion, int], digits: int) -> None:
     plan = polymer._plan
-    weight = 1 + int((digits / 100) ** 1.5)
     work = 0
     for motion, count in sorted(counts.items(), key=lambda item: -item[1]):
-        work += count * weight * len(plan.needed_for([motion.branch])) if count else 0
+        work += count * piece_work(digits) * len(plan.needed_for([motion.branch])) if count else 0
         SPECTRUM_WORK.enforce(
             work,
             f"Listing this many eigenvalues of {polymer.tree.name}",

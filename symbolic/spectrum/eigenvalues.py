@@ -18,8 +18,8 @@ def checked_index(polymer: Polymer, index: int) -> int:
     index = integer(index, "the index")
     if index >= polymer.size:
         raise InputError(
-            f"there is no index {brief(index)}: the {brief(polymer.size)} eigenvalues of "
-            f"{polymer.tree.name} have the indices from 0 to one less than that"
+            f"there is no index {brief(index)}: the eigenvalues of {polymer.tree.name} have the indices "
+            f"from 0 to N - 1, and N is {brief(polymer.size)}"
         )
     return index
 

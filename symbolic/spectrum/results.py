@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy
@@ -60,7 +60,8 @@ class ExactEigenvalue(Rendered):
 class Spectrum(Rendered, Sequence[Any]):
     """Eigenvalues of `polymer`, one row for all copies of each: `Eigenvalue`s, or `ExactEigenvalue`s.
 
-    `numpy.asarray` gives numeric ones as floats, each repeated by its multiplicity, up to `lowest` in all.
+    `numpy.asarray` gives numeric ones as floats, repeated by their multiplicities, below the index `lowest`.
+    A slice of rows is a `Spectrum` too, so `spectrum[1:]` drops the zero mode and keeps every copy.
     """
 
     polymer: Polymer
@@ -71,14 +72,15 @@ class Spectrum(Rendered, Sequence[Any]):
         return len(self.rows)
 
     def __getitem__(self, position: Any) -> Any:
-        return self.rows[position]
+        return replace(self, rows=self.rows[position]) if isinstance(position, slice) else self.rows[position]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         if any(isinstance(row, ExactEigenvalue) for row in self.rows):
             raise InputError("exact eigenvalues make no array; use Polymer(tree, q=0.9) for numbers")
-        copies = [row.multiplicity for row in self.rows]
-        if self.lowest is not None:
-            copies[-1] -= max(0, sum(copies) - self.lowest)
+        copies = [
+            row.multiplicity if self.lowest is None else min(row.multiplicity, self.lowest - row.index)
+            for row in self.rows
+        ]
         ARRAY_LENGTH.enforce(sum(copies), "This array", "Take float(row) and row.multiplicity of each row")
         return numpy.repeat(numpy.array([float(row) for row in self.rows], dtype=dtype), copies)
 

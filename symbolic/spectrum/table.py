@@ -7,8 +7,10 @@ from itertools import product
 from typing import Any
 
 from symbolic.model.polymer import Polymer
+from symbolic.numbers.balls import checked_digits
 from symbolic.numbers.exact import integer
 from symbolic.numbers.progress import progress_bar
+from symbolic.spectrum.counted import SPECTRUM_WORK, piece_work
 from symbolic.spectrum.eigenvalues import eigenvalues_at
 from symbolic.trees.families import T1, T2
 
@@ -17,8 +19,11 @@ STIFFNESSES = tuple(Fraction(tenths, 10) for tenths in (0, 3, 6, 9))
 
 def paper_table(iterations: int = 5, digits: int = 4) -> list[dict[str, Any]]:
     """One record for each entry: its tree, iteration, q, index, and the `Eigenvalue` as value."""
-    last = T1(integer(iterations, "the number of iterations", minimum=1)).iteration
-    cases = list(product((T1, T2), range(1, last + 1), STIFFNESSES))
+    last = T1(integer(iterations, "the number of iterations", minimum=1))
+    cases = list(product((T1, T2), range(1, last.iteration + 1), STIFFNESSES))
+    # A case has two eigenvalues, and on average half the pieces of the last tree.
+    work = len(cases) * len(last._plan.copies) * piece_work(checked_digits(digits))
+    SPECTRUM_WORK.enforce(work, "This table", "Take fewer iterations or digits, or sweep over a few trees")
     records = []
     with progress_bar(len(cases), "Table I") as bar:
         for family, iteration, q in cases:

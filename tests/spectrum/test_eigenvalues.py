@@ -160,3 +160,23 @@ def test_the_progress_bar_goes_to_standard_error(capsys):
 def test_bad_requests_are_named(call, cause):
     with pytest.raises(st.InputError, match=cause):
         call(st.Polymer(st.T1(12), "0.9"))
+
+
+def test_a_slice_of_a_spectrum_keeps_the_copies():
+    polymer = st.Polymer(st.star(5, 1), q=0)
+    whole, lowest = st.eigenvalues(polymer), st.eigenvalues(polymer, lowest=3)
+    assert numpy.asarray(whole[1:]).tolist() == [1, 1, 1, 1, 6]
+    assert numpy.asarray(lowest[1:]).tolist() == [1, 1]
+    assert numpy.asarray(lowest[::-1]).tolist() == [1, 1, 0]
+    assert numpy.asarray(lowest[:0]).size == 0
+
+
+def test_single_eigenvalues_and_tables_that_would_take_days_are_refused():
+    polymer = st.Polymer(st.T1(2000), "0.9")
+    for work in (
+        lambda: st.eigenvalue(polymer, 1, digits=10_000),
+        lambda: st.eigenvalues(polymer, lowest=3, digits=10_000),
+        lambda: paper_table(2000),
+    ):
+        with pytest.raises(st.LimitError, match="spectrum_work"):
+            work()
