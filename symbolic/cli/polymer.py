@@ -36,7 +36,9 @@ def add_polymer(parser: argparse.ArgumentParser, sweep: bool = False) -> None:
     parser.add_argument("tree", metavar="TREE", nargs="+" if sweep else None, help=where)
     group = parser.add_argument_group("tree and stiffness")
     if sweep:
-        group.add_argument("--q", nargs="+", required=True, help="stiffnesses, each 0 <= q < 1")
+        group.add_argument(
+            "--q", nargs="+", action="extend", required=True, help="stiffnesses, each 0 <= q < 1"
+        )
     else:
         group.add_argument("--q", help="the stiffness, 0 <= q < 1, such as 0.9 or 9/10; without it, a symbol")
         group.add_argument(
@@ -133,6 +135,8 @@ def polymer_from(arguments: argparse.Namespace) -> Polymer:
         if not all(f.isdecimal() for f, _ in pairs):
             raise InputError(f"--qf takes functionalities and values such as 2=0.7,3=0.2, not {arguments.qf}")
         by_functionality = {int(f): value for f, value in pairs}
+        if len(by_functionality) < len(pairs):
+            raise InputError(f"--qf names a functionality twice in {brief(arguments.qf)}; give each once")
     return Polymer(
         tree,
         q if arguments.q is None else arguments.q,

@@ -14,7 +14,7 @@ def register(commands: Any) -> None:
     summary = "compute eigenvalues for every combination of tree, q and index, on all cores"
     parser = add_command(commands, "sweep", summary, examples, run)
     add_polymer(parser, sweep=True)
-    parser.add_argument("--index", type=int, nargs="+", default=[1], metavar="K", help="default 1")
+    parser.add_argument("--index", type=int, nargs="+", action="extend", metavar="K", help="default 1")
     add_digits(parser)
     add_output(parser)
 
@@ -28,6 +28,6 @@ def run(arguments: argparse.Namespace) -> None:
     trees = [tree_from(argparse.Namespace(**vars(arguments) | {"tree": tree})) for tree in arguments.tree]
     records = [
         {"tree": tree.name, "q": exact_text(rational(q, "q")), **value.as_dict()}
-        for tree, q, value in sweep(trees, arguments.q, arguments.index, digits=arguments.digits)
+        for tree, q, value in sweep(trees, arguments.q, arguments.index or 1, digits=arguments.digits)
     ]
     emit(arguments, data=lambda: {"rows": records}, table=lambda: Table.from_records(records))

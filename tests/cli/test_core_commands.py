@@ -160,3 +160,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_the_old_file(tmp_path):
     os.close(screen), os.close(terminal)
     assert process.returncode == 130 and b"Traceback" not in shown
     assert list(tmp_path.iterdir()) == [out] and out.read_text() == "before"
+
+
+def test_repeated_options_are_not_dropped(command, capsys):
+    rows = command("sweep chain:3 --q 0 --q 0.5 --index 2 --index 1 --format json")["rows"]
+    assert [(row["q"], row["index"]) for row in rows] == [("0", 2), ("0", 1), ("1/2", 2), ("1/2", 1)]
+    assert main(["blocks", "T1:1", "--qf", "2=0.3,2=0.4"]) == 2
+    assert "twice" in capsys.readouterr().err

@@ -1,9 +1,11 @@
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import time
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
 import symbolic as st
+from symbolic.spectrum.sweep import _own_pool
 
 TREES = [st.T1(8), st.T2(2), st.Tree([("a", "b"), ("b", "c")])]
 
@@ -43,3 +45,15 @@ def test_bad_input_is_found_before_any_work_is_sent():
     closed.shutdown()
     with pytest.raises(st.InputError, match="no index 5"):
         st.sweep(TREES, 0, [1, 5], executor=closed)
+
+
+def test_the_own_pool_stops_its_workers_after_an_interrupt():
+    with pytest.raises(KeyboardInterrupt), _own_pool() as pool:
+        job = pool.submit(time.sleep, 60)
+        raise KeyboardInterrupt
+    assert isinstance(job.exception(), BrokenExecutor)
+
+
+def test_a_number_of_workers_is_no_executor():
+    with pytest.raises(st.InputError, match="such as ProcessPoolExecutor"):
+        st.sweep(TREES, 0, executor=4)
