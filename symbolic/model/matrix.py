@@ -92,7 +92,10 @@ def as_array(polymer: Polymer, size: int, entries: Entries, sparse: bool) -> Any
     import scipy.sparse
 
     stiffness = polymer._exact_sites("An array")
-    values = _values(entries, lambda element: element.value(stiffness.__getitem__), float)
+    try:
+        values = _values(entries, lambda element: element.value(stiffness.__getitem__), float)
+    except OverflowError:
+        raise InputError("this close to the pole, entries overflow doubles; take the exact matrix") from None
     places = [i for i, _ in values], [j for _, j in values]
     array = scipy.sparse.csr_array((list(values.values()), places), shape=(size, size), dtype=float)
     return array if sparse else array.toarray()

@@ -45,20 +45,23 @@ class Polymer(Rendered):
         by_functionality: Mapping[int, Any] | None = None,
         by_bead: Mapping[Any, Any] | None = None,
     ) -> None:
+        if isinstance(tree, Polymer):
+            raise InputError("this is a Polymer already; for another stiffness, pass its tree: polymer.tree")
         self.tree = as_topology(tree)
+        by_functionality, by_bead = _table(by_functionality, "by_functionality"), _table(by_bead, "by_bead")
         if isinstance(q, Mapping):
             if by_functionality or by_bead:
                 raise InputError("q cannot be a mapping beside by_functionality or by_bead; make it a number")
-            by_functionality, by_bead = (q, None) if _is_by_functionality(self.tree, q) else (None, q)
+            by_functionality, by_bead = (q, {}) if _is_by_functionality(self.tree, q) else ({}, q)
             q = symbols.q
         self.q = checked_q(q)
         self.by_functionality = {
             integer(f, "a functionality", minimum=1): bead_stiffness(value, f"functionality {f}", f)
-            for f, value in (by_functionality or {}).items()
+            for f, value in by_functionality.items()
         }
         self.by_bead = {
             bead: bead_stiffness(value, f"bead {brief(bead)}", self.tree.explicit().functionality(bead))
-            for bead, value in (by_bead or {}).items()
+            for bead, value in by_bead.items()
         }
 
     @property
@@ -159,6 +162,12 @@ def as_generator(source: Any) -> Generator:
             f"not {brief(source, 80)}"
         )
     return found
+
+
+def _table(stiffnesses: Any, name: str) -> dict[Any, Any]:
+    if stiffnesses is not None and not hasattr(stiffnesses, "items"):
+        raise InputError(f"{name} must be a mapping such as {{3: 0.2}}, not {brief(stiffnesses)}")
+    return {} if stiffnesses is None else dict(stiffnesses.items())
 
 
 def checked_q(q: Any) -> sympy.Expr:

@@ -49,6 +49,8 @@ def rational(number: Any, name: str) -> Fraction:
     >>> rational(0.3, "q"), rational("3/10", "q"), rational("1.0D-03", "t")
     (Fraction(3, 10), Fraction(3, 10), Fraction(1, 1000))
     """
+    if getattr(number, "shape", None) == () and hasattr(number, "ndim"):
+        number = number[()]  # the number in a numpy array with no dimension
     if isinstance(number, bool):
         raise InputError(f"{name} must be a number, not {number}")
     if isinstance(number, numbers.Rational):

@@ -105,7 +105,9 @@ class Value(Rendered):
         from decimal import Decimal
 
         numeric = specification[-1:] in tuple("eEfFgG%") or "." in specification
-        return format(Decimal(str(self)) if numeric else str(self), specification)
+        if not numeric:
+            return format(str(self), specification)
+        return format(Decimal(str(self)) if self else 0.0, specification)  # Decimal's 0 would be 0.000e+3
 
     def __float__(self) -> float:
         return float(str(self))

@@ -27,6 +27,7 @@ class Generator:
     def __init__(self, tree: Any, ends: Sequence[Hashable], *, name: str = "fractal") -> None:
         self.tree = as_topology(tree).explicit()
         self.name = name
+        ends = ends.tolist() if hasattr(ends, "tolist") else ends
         if isinstance(ends, str) or not isinstance(ends, Sequence) or len(ends) != 2:
             raise InputError(f"a generator's ends are a pair of beads, not {brief(ends)}")
         self.ends = (ends[0], ends[1])

@@ -64,7 +64,7 @@ class Tree(Topology):
             bonds, beads = bonds.edges(), bonds.nodes() if beads is None else beads
         pairs = _pairs(bonds)
         self.name = name
-        self.beads: tuple[Hashable, ...] = _default_order(pairs) if beads is None else tuple(beads)
+        self.beads: tuple[Hashable, ...] = _default_order(pairs) if beads is None else _labels(beads)
         self.size = len(self.beads)
         if self.size == 0:
             raise InputError("a tree needs at least one bead; for a single one use Tree([], beads=[0])")
@@ -169,7 +169,8 @@ class Tree(Topology):
 def _pairs(bonds: Any) -> list[tuple[Any, Any]]:
     if isinstance(bonds, str) or not isinstance(bonds, Iterable):
         raise InputError(
-            f"expected a list of bonds or a networkx graph, not {brief(bonds)}; read a file with read_tree"
+            f"expected a list of bonds or a networkx graph, not {brief(bonds)}; "
+            "call a family as in T1(3), or read a file with read_tree"
         )
     pairs = []
     for bond in bonds.tolist() if hasattr(bonds, "tolist") else bonds:
@@ -180,6 +181,15 @@ def _pairs(bonds: Any) -> list[tuple[Any, Any]]:
             raise InputError(f"a bond is a pair of bead labels, not {brief(bond)}") from None
         pairs.append((u, v))
     return pairs
+
+
+def _labels(beads: Any) -> tuple[Hashable, ...]:
+    try:
+        labels = tuple(beads.tolist() if hasattr(beads, "tolist") else beads)
+        hash(labels)
+    except TypeError:
+        raise InputError(f"beads is a list of labels such as numbers or words, not {brief(beads)}") from None
+    return labels
 
 
 def _default_order(pairs: Sequence[tuple[Any, Any]]) -> tuple[Hashable, ...]:

@@ -68,3 +68,17 @@ def test_matrices_that_cannot_be_built_are_refused():
         st.dynamical_array(st.Polymer(st.T1(5), 0))
     with pytest.raises(st.InputError, match="q is a symbol"):
         st.dynamical_array(st.Polymer(st.T1(1)))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: st.Polymer(st.T1(1), by_bead=[0.1] * 9), "by_bead must be a mapping"),
+        (lambda: st.Polymer(st.T1(1), by_functionality=0), "by_functionality must be a mapping"),
+        (lambda: st.Polymer(st.Polymer(st.T1(1)), 0.5), "polymer.tree"),
+        (lambda: st.dynamical_array(st.Polymer(st.T1(1), "0." + "9" * 400)), "overflow doubles"),
+    ],
+)
+def test_a_slip_in_a_call_is_named(call, cause):
+    with pytest.raises(st.InputError, match=cause):
+        call()

@@ -102,3 +102,11 @@ def test_a_limit_can_be_raised_for_a_while():
     assert st.work_limits()["digits"] == 10_000
     with pytest.raises(st.InputError, match="no limit 'digit'"):
         st.set_work_limits(digit=5)
+
+
+def test_zero_formats_as_a_float_does():
+    assert f"{st.Value.from_fraction(0, 15):.3e}" == "0.000e+00"
+
+
+def test_an_array_with_no_dimension_is_its_number():
+    assert rational(numpy.array(0.3, dtype="float32"), "q") == Fraction(3, 10)

@@ -1,6 +1,7 @@
 import pickle
 
 import networkx
+import numpy
 import pytest
 
 import symbolic as st
@@ -83,3 +84,10 @@ def test_a_huge_fractal_is_never_built():
         tree.explicit()
     with pytest.raises(st.InputError, match="iteration must not be negative"):
         st.T1(-1)
+
+
+def test_labels_may_come_in_arrays():
+    tree = st.Tree(numpy.array([[0, 1], [1, 2]]), beads=numpy.array([2, 1, 0]))
+    assert repr((tree.beads, st.Generator(tree, numpy.array([0, 2])).ends)) == "((2, 1, 0), (0, 2))"
+    with pytest.raises(st.InputError, match="list of labels"):
+        st.Tree([(0, 1)], beads=2)
