@@ -23,12 +23,16 @@ _END_NAMES = (
     ("end1", "end2"), ("", "parent"), ("", "neighbour"), ("", "neighbor"),
 )  # fmt: skip
 _TOTALS = ("total", "sum", "count")
+_PRINTED_LABEL = r"""\s*+('[^'\n]++'|"[^"\n]++"|[^\s,'"()\[\]{}]++)\s*+"""
+_PRINTED_PAIR = re.compile(rf"[(\[{{]{_PRINTED_LABEL},{_PRINTED_LABEL}[)\]}}]")
 _ALL_BONDS = "if every row is a bond, give skip_rows=0 (--tree-skip-rows 0)"
 _COLUMNS = "name the two columns of beads, as in columns=(2, 3) (--bond-columns 2,3)"
 
 
 def read_edge_list(source: Source, *, columns: Any = None, skip_rows: int | None = None) -> Tree:
     """`skip_rows` says where the bonds start, and that every row from there on, bar a header, is one."""
+    if columns is None and not skip_rows and (printed := _printed_bonds(source)):
+        return build_tree(source, printed)
     table = split(source, narrowest=2, skip_rows=skip_rows)
     rows = [_without_attributes(row) for row in table.rows]
     width = Counter(len(row.cells) for row in reversed(rows) if len(row.cells) > 1).most_common(1)
@@ -61,6 +65,18 @@ def read_edge_list(source: Source, *, columns: Any = None, skip_rows: int | None
                 f"if it is a title, give skip_rows={title.place} (--tree-skip-rows {title.place})",
             )
     return tree
+
+
+def _printed_bonds(source: Source) -> list[Bond]:
+    """The bonds of a file that is nothing but pairs in brackets, as Python and Mathematica print them."""
+    text = source.text
+    if _PRINTED_PAIR.sub("", text).strip("()[]{}, \t\n"):
+        return []
+    bonds, line, start = [], 1, 0
+    for pair in _PRINTED_PAIR.finditer(text):
+        line, start = line + text.count("\n", start, pair.start()), pair.start()
+        bonds.append(Bond(line, *(label[1:-1] if label[0] in "'\"" else label for label in pair.groups())))
+    return bonds
 
 
 def _without_attributes(row: Row) -> Row:
@@ -116,6 +132,8 @@ def _unnamed_ends(source: Source, rows: Sequence[Row]) -> tuple[int, int]:
     ]
     if len(columns) > 3 and indexed and len(fits) > 2 and len(set(columns[1])) == 1:
         fits = fits[2:]  # ID, type and two atoms, as in LAMMPS
+    if len(rows) == 1 and (len(columns) > 3 or kinds[2] == {"word"}) and not indexed:
+        fits = []  # a lone long row is more likely all the bonds than one
     if fits == [0] and (not kinds[1] & kinds[2] or len(set(columns[2])) == 1 or "real" in kinds[2]):
         return 0, 1
     if fits == [0]:

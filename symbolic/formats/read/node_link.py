@@ -17,7 +17,7 @@ def looks_like_json(text: str) -> bool:
 
 def read_node_link(source: Source) -> Tree:
     document = source.json()
-    if not isinstance(document, dict):
+    if bare := not isinstance(document, dict):
         document = {"edges": document}
     lists = [document[key] for key in ("edges", "links") if isinstance(document.get(key), list)]
     if not lists:
@@ -26,13 +26,16 @@ def read_node_link(source: Source) -> Tree:
         )
     if all(lists) and lists[0] != lists[-1]:
         raise source.error(None, "'edges' and 'links' list different bonds; keep one of them")
-    bonds = [_bond(source, f"edge {k}", edge) for k, edge in enumerate(lists[0] or lists[-1], 1)]
+    edges = lists[0] or lists[-1]
+    key = None if bare else "edges" if edges is document.get("edges") else "links"
+    bonds = [_bond(source, *edge) for edge in zip(_places(source, key, "edge"), edges, strict=True)]
     nodes = document.get("nodes")
     if nodes is None:
         return build_tree(source, bonds)
     if not isinstance(nodes, list):
         raise source.error(None, f"'nodes' must be a list, not {brief(nodes)}")
-    beads = [(f"node {k + 1}", _node_label(source, k, node)) for k, node in enumerate(nodes)]
+    places = enumerate(_places(source, "nodes", "node"))
+    beads = [(place, _label(source, place, _node_label(k, nodes[k]))) for k, place in places]
     by_position = {str(k): label for k, (_, label) in enumerate(beads)}
     if all(integer_label(label) is None for _, label in beads) and all(
         end in by_position for bond in bonds for end in bond[1:]
@@ -41,9 +44,12 @@ def read_node_link(source: Source) -> Tree:
     return build_tree(source, bonds, beads)
 
 
-def _node_label(source: Source, position: int, node: Any) -> str:
-    label = node.get("id", node.get("name", str(position))) if isinstance(node, dict) else node
-    return _label(source, f"node {position + 1}", label)
+def _places(source: Source, key: str | None, noun: str) -> list[str]:
+    return [f"line {line}, {noun} {k}" for k, line in enumerate(source.json_lines(key), 1)]
+
+
+def _node_label(position: int, node: Any) -> Any:
+    return node.get("id", node.get("name", str(position))) if isinstance(node, dict) else node
 
 
 def _bond(source: Source, place: str, edge: Any) -> Bond:

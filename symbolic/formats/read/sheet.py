@@ -23,8 +23,8 @@ CHECKED_VALUES = Limit("checked_values", 2_000_000, "values in one check")
 
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"])')
 _JSON_LISTS = ("eigenvalues", "values", "matrix", "rows", "data")
-_PRINTED_LIST = re.compile(r"\s*+(?:array\()?[\[{](?=[\s\[{]*+[-+.\d])")
-_LIST_MARKS = re.compile(r"array\(|\]\)|[\[\]{},]")
+_PRINTED_LIST = re.compile(r"\s*+(?:array\()?[\[{](?=[\s\[{]*+(?:[-+.\d]|np\.float))")
+_LIST_MARKS = re.compile(r"array\(|np\.float\d++\(|[\[\]{}),]")
 _RECORD = re.compile(r"(?:^[# ]*+|;)[ \t]*+(\w{1,40})[ \t]*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
 
 
@@ -149,7 +149,7 @@ def _from_printed_list(source: Source, decimal: str | None) -> Sheet:
 
 def _from_json(numerals: Numerals) -> Sheet:
     document = numerals.source.json()
-    recorded = {}
+    recorded, lines = {}, []
     if isinstance(document, dict):
         recorded = {key: value for key, value in document.items() if isinstance(value, str)}
         lists = {key: value for key, value in document.items() if isinstance(value, list)}
@@ -157,15 +157,20 @@ def _from_json(numerals: Numerals) -> Sheet:
         if len({len(each) for each in lists.values()}) == 1 and len(lists) > 1 and not _nested(lists):
             document = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
         elif known or len(lists) == 1:
-            document = lists[(known or list(lists))[0]]
+            key = (known or list(lists))[0]
+            document, lines = lists[key], numerals.source.json_lines(key)
         else:
             raise numerals.source.error(
                 None,
                 f"expected a list under 'eigenvalues', 'values' or 'matrix', not {brief(list(document))}",
             )
-    if all(isinstance(record, dict) for record in document):
-        return replace(_from_records(numerals, document), recorded=recorded)
-    return replace(_from_object(numerals, document), recorded=recorded)
+    else:
+        lines = numerals.source.json_lines()
+    read = _from_records if all(isinstance(record, dict) for record in document) else _from_object
+    sheet = replace(read(numerals, document), recorded=recorded)
+    for k, (line, row) in enumerate(zip(lines, sheet.rows, strict=False)):
+        sheet.rows[k] = Row(f"line {line}, {row.place}", row.cells)
+    return sheet
 
 
 def _nested(lists: Mapping[str, list[Any]]) -> bool:

@@ -9,6 +9,7 @@ import json
 import os
 import re
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -31,6 +32,7 @@ _MARKS = (
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']((?!utf-?(?:16|32))[\w-]+)""", re.I)
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of joined files, zero-width spaces, the end mark of DOS
+_JSON_GAP = re.compile(r"[\s,:]*+")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -127,6 +129,18 @@ class Source:
         except RecursionError:
             raise self.error(None, "the JSON is nested too deeply") from None
 
+    def json_lines(self, key: str | None = None) -> list[int]:
+        """The line on which each member starts: of the valid JSON as a whole, or of its member `key`."""
+        text = self.text
+        start = len(text) - len(text.lstrip())
+        if key is not None:
+            start = next(offset for name, offset in _members(text, start) if name == key)
+        lines, line, counted = [], 1, 0
+        for _, offset in _members(text, start):
+            line, counted = line + text.count("\n", counted, offset), offset
+            lines.append(line)
+        return lines
+
     def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
         for key, value in pairs:
@@ -134,6 +148,23 @@ class Source:
                 raise self.error(None, f"the key {brief(key)} stands twice in one JSON object")
             members[key] = value
         return members
+
+
+def _members(text: str, start: int) -> Iterator[tuple[str | None, int]]:
+    """The key, if any, and the offset of each value in the JSON list or object at `start`."""
+    decode = json.JSONDecoder(parse_float=str, parse_int=str).raw_decode
+
+    def after_gap(offset: int) -> int:
+        gap = _JSON_GAP.match(text, offset)
+        return gap.end() if gap else offset
+
+    key, offset = None, start + 1
+    while text[offset := after_gap(offset)] not in "]}":
+        if text[start] == "{":
+            key, offset = decode(text, offset)
+            offset = after_gap(offset)
+        yield key, offset
+        offset = decode(text, offset)[1]
 
 
 def _require_small(name: str, size: int) -> None:

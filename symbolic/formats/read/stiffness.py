@@ -55,7 +55,8 @@ def _json_rows(source: Source) -> list[Row]:
     document = source.json()
     if not isinstance(document, dict):
         raise source.error(None, 'stiffnesses in JSON are an object such as {"bead": 0.3}')
-    return [Row(f"key {brief(label)}", [label, str(value)]) for label, value in document.items()]
+    items = zip(source.json_lines(), document.items(), strict=True)
+    return [Row(f"line {line}, key {brief(label)}", [label, str(value)]) for line, (label, value) in items]
 
 
 def _rows(source: Source, beads: BeadNames) -> list[Row]:
@@ -79,7 +80,9 @@ def _rows(source: Source, beads: BeadNames) -> list[Row]:
     names = table.names(table.rows[:start], rows[0], width)[:width]
     bead, value = named_column(names, _BEAD_NAMES), named_column(names, _VALUE_NAMES)
     if bead is None or value is None:
-        if width > 3 or (width == 3 and not (names[0] == "" and counts_rows(row.cells[0] for row in rows))):
+        indexed = names[0] == "" and counts_rows(row.cells[0] for row in rows)
+        # A second column that repeats itself is a type or a functionality, not the beads.
+        if width > 3 or (width == 3 and not (indexed and len({row.cells[1] for row in rows}) == len(rows))):
             raise source.error(
                 rows[0].place,
                 f"it is not clear what {rows[0]} holds; add a header that names 'bead' and 'stiffness'",

@@ -228,3 +228,12 @@ def test_matrix_market_from_fortran_on_windows(saved):
 def test_broken_matrix_market(saved, content, message):
     with pytest.raises(InputError, match=message):
         read_matrix(saved(content, "matrix.mtx"))
+
+
+def test_a_printed_list_of_numpy_scalars(saved):
+    assert values_of(saved(f"[{', '.join(f'np.float64({value})' for value in VALUES)}]")) == VALUES
+
+
+def test_an_error_in_json_names_the_line(saved):
+    with pytest.raises(InputError, match="line 3, item 1"):
+        values_of(saved('{"eigenvalues": [\n0.5,\nNaN]}'))

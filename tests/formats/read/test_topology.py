@@ -230,3 +230,36 @@ def test_stiffness_files(saved, content):
 def test_broken_stiffness_files(saved, content, message):
     with pytest.raises(InputError, match=message):
         read_stiffness(saved(content), chain(4))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        str(BONDS),
+        str([(str(u), str(v)) for u, v in BONDS]),
+        "\n".join(map(str, BONDS)),
+        "{{1,2},{2,3},\n {2,4},{4,5}}",
+    ],
+)
+def test_a_printed_list_of_bonds(saved, content):
+    assert bond_set(read_tree(saved(content)).bonds) == bond_set(BONDS)
+
+
+@pytest.mark.parametrize("content", ["a b b c b d", "a,b,c", "edges: [(1, 2), (2, 3)]", "2 3 3 4 3 5"])
+def test_all_bonds_on_one_line_are_not_taken_for_one_bond(saved, content):
+    with pytest.raises(InputError, match="line 1"):
+        read_tree(saved(content))
+
+
+def test_an_error_in_json_names_the_line(saved):
+    with pytest.raises(InputError, match=r"line 5, edge 3: .* cycle"):
+        read_tree(saved('{"note": "links: [",\n"links": [\n[1, 2],\n[2, 3],\n[3, 1]]}'))
+    with pytest.raises(InputError, match="line 2, node 2"):
+        read_tree(saved('{"nodes": [{"id": 1},\n{"id": null}], "edges": [[1, 2]]}'))
+    with pytest.raises(InputError, match="line 3, key '2'"):
+        read_stiffness(saved('\n{"1": 0.5,\n "2": 1.5}'), chain(4))
+
+
+def test_a_column_of_bead_types_is_not_taken_for_the_beads(saved):
+    with pytest.raises(InputError, match="add a header"):
+        read_stiffness(saved("0 1 0.3\n1 1 0.3\n2 1 0.3\n"), chain(5))
