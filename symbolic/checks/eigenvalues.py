@@ -76,6 +76,8 @@ def check_eigenvalues(
             _by_index(polymer, listed, standard) if by_index else LowestCheck(polymer, listed, standard).run()
         )
         notes = [*file_notes(sheet, polymer, bool(faults)), *_notes(rows, faults, standard, by_index)]
+    if sheet.rows[0] == (1, ["0"]) and any(fault.kind == "spurious-zero" for fault in faults):
+        notes.append("If the 0 on line 1 is the header that pandas writes, give skip_rows=1 (--skip-rows 1).")
     spectrum = f"the {counted(polymer.size, 'eigenvalue')} of {describe(polymer)}"
     subject = f"{counted(len(listed), 'value')} against {spectrum}"
     return Report(subject, standard.rtol, tuple(rows), tuple(faults), tuple(notes))

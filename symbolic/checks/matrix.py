@@ -76,6 +76,8 @@ def check_matrix(
         tree = polymer.tree.explicit()
         theirs, floor = _significant(given, ours, standard)
         rows, faults = _compare(tree, theirs, ours, range(tree.size), floor, standard)
+        if faults and _is_laplacian(tree, theirs, standard):
+            faults = [Fault("flexible", "This is the matrix of the flexible tree, with q = 0.")]
         order = _bead_order(given, tree, floor) if faults else None
         if order is not None:
             moved = {(order[i], order[j]): value for (i, j), value in ours.items()}
@@ -147,9 +149,17 @@ def _compare(
     elements = sorted({_element(tree, *pair) for pair in wrong.values()})
     if len(wrong) > 2:
         ((kind, summary),) = inaccuracy(rows, len(rows), standard, factor)
-        faults.append(Fault(kind, f"{summary} The wrong entries are among {' and '.join(elements)}."))
+        faults.append(Fault(kind, f"{summary} The wrong entries are among {', '.join(elements)}."))
     entries = [_entry_fault(tree, row, *wrong[row]) for row in worst_of(list(wrong), 8)]
     return rows, faults + entries
+
+
+def _is_laplacian(tree: Tree, theirs: _Theirs, standard: Standard) -> bool:
+    flexible = exact_entries(Polymer(tree, 0))
+    given = {place: value for place, (_, value) in theirs.items() if value}
+    return given.keys() == {place for place, value in flexible.items() if value} and all(
+        standard.accepts(value, standard.ours(flexible[place])) for place, value in given.items()
+    )
 
 
 def _element(tree: Tree, i: int, j: int) -> str:

@@ -95,17 +95,15 @@ class Report:
         }
 
     def table(self) -> Table:
-        """Every comparison, for CSV and LaTeX."""
+        """Every comparison, for CSV."""
         rows = [["" if cell is None else cell for cell in row.as_dict().values()] for row in self.comparisons]
         return Table(Comparison._fields, rows)
 
     def text(self, every_value: bool = False) -> str:
         """The report for a terminal. Of many values it lists the worst, unless `every_value` is set."""
-        remarks = [f"{fault.kind}: {fault.message}" for fault in self.faults]
-        remarks += [f"note: {note}" for note in self.notes]
         wrapped = [
             textwrap.fill(remark, 100, initial_indent="* ", subsequent_indent="  ", break_on_hyphens=False)
-            for remark in remarks
+            for remark in self._remarks()
         ]
         caption, rows = self._shown(every_value)
         parts = [
@@ -114,6 +112,16 @@ class Report:
             f"{caption}\n{_display(rows).text()}".strip() if rows else "",
         ]
         return "\n\n".join(filter(None, parts))
+
+    def _paragraphs(self, every_value: bool = False) -> list[str | Table]:
+        """The report for `latex`."""
+        caption, rows = self._shown(every_value)
+        texts = [f"{self._verdict}: {self.subject}", self._summary(), *self._remarks(), caption]
+        return [*filter(None, texts), *([_display(rows)] if rows else [])]
+
+    def _remarks(self) -> list[str]:
+        faults = [f"{fault.kind}: {fault.message}" for fault in self.faults]
+        return faults + [f"note: {note}" for note in self.notes]
 
     def __repr__(self) -> str:
         return self.text()
@@ -175,11 +183,12 @@ def number_text(number: Decimal, digits: int | None = None) -> str:
 
 def _display(rows: Sequence[Comparison]) -> Table:
     def cells(row: Comparison) -> list[str]:
-        shown = min(max(len(row.value.as_tuple().digits), 6), 20)
+        telling = 0 if row.passed else (row.digits or 0) + 2  # a wrong value must look wrong
+        shown = max(min(len(row.value.as_tuple().digits), 20), 6, telling)
         return [
             row.item,
             row.place,
-            number_text(row.value, 20),
+            number_text(row.value, shown),
             "none" if row.reference is None else number_text(row.reference, shown),
             "" if row.relative_error is None else number_text(row.relative_error, 2),
             "" if row.digits is None else str(row.digits),

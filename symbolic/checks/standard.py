@@ -207,6 +207,8 @@ def inaccuracy(
     )
     if not factor and all(map(_is_rounded, wrong)):
         message += " They are right as far as they are written: print more digits, or raise rtol."
+    elif not factor and _is_single_precision(rows, standard):
+        message += " Single precision can do this: a float32 array, or in Fortran a constant without d0."
     return [Fault("inaccurate", message)]
 
 
@@ -230,6 +232,13 @@ def _is_rounded(row: Comparison) -> bool:
     last_place = int(row.value.as_tuple().exponent)
     rounding = Decimal("0.51").scaleb(last_place)
     return row.reference is not None and last_place < 0 and abs(row.value - row.reference) <= rounding
+
+
+def _is_single_precision(rows: Sequence[Comparison], standard: Standard) -> bool:
+    """Whether most values have about seven right digits, and more error than doubles explain."""
+    digits = [row.digits for row in rows if row.digits is not None]
+    errors = (abs(row.value - row.reference) for row in rows if row.reference)
+    return len(digits) > 2 and 6 <= median_low(digits) <= 8 and max(errors) > DOUBLE_ROUNDING * standard.scale
 
 
 def abridged(faults: Sequence[Fault]) -> list[Fault]:

@@ -60,14 +60,22 @@ def register(commands: Any) -> None:
     for unit in _UNITS:
         group.add_argument(f"--{unit.replace('_', '-')}", metavar="X", help="a unit of the curve (default 1)")
     add_output(parser)
-    parser.add_argument("--all", action="store_true", help="as text, list every value, not only the worst")
+    parser.add_argument(
+        "--all", action="store_true", help="as text or LaTeX, list every value, not only the worst"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     from symbolic.cli.output import emit
 
     report = _report(arguments)
-    emit(arguments, data=report.as_dict, table=report.table, text=lambda: report.text(arguments.all) + "\n")
+    emit(
+        arguments,
+        data=report.as_dict,
+        table=report.table,
+        typeset=lambda: report._paragraphs(arguments.all),
+        text=lambda: report.text(arguments.all) + "\n",
+    )
     return 0 if report.passed else 1
 
 

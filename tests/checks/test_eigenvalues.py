@@ -185,3 +185,20 @@ def test_a_report_shows_and_travels():
     assert "&lt;b&gt;mine" in report._repr_html_()
     assert pickle.loads(pickle.dumps(report)) == report
     assert json.loads(json.dumps(report.as_dict()))["worst"][0]["digits"] == 3
+
+
+def test_single_precision_is_named():
+    single = numpy.linalg.eigvalsh(float_matrix(st.Polymer(DENDRIMER.tree, float(numpy.float32(0.9)))))
+    assert "Single precision" in st.check_eigenvalues(st.Polymer(DENDRIMER.tree, 0.9), single).text()
+    assert "Single precision" not in st.check_eigenvalues(DENDRIMER, SPECTRUM**1.01).text()
+
+
+def test_a_wrong_value_is_shown_with_digits_that_differ():
+    text = st.check_eigenvalues(st.Polymer(st.chain(4), q=0), ["0.585786"]).text()
+    assert "0.585786  0.58578644" in text
+
+
+def test_the_header_of_pandas_is_suspected_of_a_spurious_zero(tmp_path):
+    (path := tmp_path / "series.csv").write_text("\n".join(map(str, [0, *SPECTRUM])))
+    assert "pandas" in st.check_eigenvalues(DENDRIMER, path).notes[0]
+    assert st.check_eigenvalues(DENDRIMER, path, skip_rows=1).passed

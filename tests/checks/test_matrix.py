@@ -73,3 +73,10 @@ def test_one_bead():
 def test_what_is_no_real_square_matrix(matrix):
     with pytest.raises(st.InputError):
         kinds(matrix)
+
+
+def test_a_forgotten_stiffness_is_named():
+    flexible = float_matrix(st.Polymer(POLYMER.tree, 0))
+    assert kinds(flexible) == ["flexible"]
+    flexible[0, 0] += 1
+    assert "flexible" not in kinds(flexible)

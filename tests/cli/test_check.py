@@ -114,3 +114,9 @@ def test_bad_input(run, line, message):
     Path("curve.txt").write_text("t value\n1 0.5\n")
     status, printed = run(f"check {line}")
     assert status == 2 and message in printed and printed.count("\n") <= 2
+
+
+def test_latex_gives_the_verdict(run):
+    numpy.savetxt("doubled.txt", 2 * SPECTRUM)
+    status, text = run("check doubled.txt T1:1 --q 0.5 --format latex")
+    assert status == 1 and "FAILED" in text and "constant factor 2" in text

@@ -195,6 +195,8 @@ def everything():
         Table([f"column {i}" for i in range(25)], [range(1000, 1025)] * 3),
         Table(["n", "fraction"], [[n, 1 / (n + q)] for n in range(60)]),
         Table(["nothing"], []),
+        st.exponents(st.T1(1)),
+        st.check_eigenvalues(labelled, numpy.arange(13) / 7),
     ]
 
 
@@ -274,3 +276,13 @@ def test_a_long_table_repeats_its_header_on_each_page():
 def test_bad_input_is_refused(obj, options, message):
     with pytest.raises(st.InputError, match=message):
         latex(obj, **options)
+
+
+def test_a_dictionary_is_a_table():
+    assert r"spectral\_dimension & $6/5$" in latex(st.exponents(st.T1(1)))
+    assert "errors are certified" in latex({"size": st.gyration_radius_squared(Polymer(st.T1(1), q=0.3))})
+
+
+def test_a_report_leads_with_its_verdict_and_faults():
+    text = latex(st.check_eigenvalues(Polymer(st.chain(3), q=0), [2, 6]))
+    assert text.index("FAILED") < text.index("constant factor 2") < text.index(r"\toprule")

@@ -22,7 +22,7 @@ from symbolic.numbers.value import Value
 from symbolic.spectrum.results import ExactEigenvalue
 
 GAP = Formula(r"\vdots")
-_NUMERIC_COLUMNS = ("value", "error", "at", "q")
+_NUMERIC_COLUMNS = ("value", "error", "at", "q", "yours", "ours", "rel. error")
 
 
 class Contents:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
@@ -82,7 +82,10 @@ class Describer(Contents):
             (sympy.Equality, self._equation),
             (str, lambda text: [Sentence([text])]),
             (list | tuple, self._sequence),
+            (Mapping, self._mapping),
         ]
+        if hasattr(type(obj), "_paragraphs"):  # from a later layer, which says itself what it consists of
+            obj = obj._paragraphs()
         for kind, describe in kinds:
             if isinstance(obj, kind):
                 return describe(obj)
@@ -90,6 +93,12 @@ class Describer(Contents):
 
     def _table(self, table: Table) -> list[Part]:
         return [self._tabular(table.columns, table.rows, lambda row: row)]
+
+    def _mapping(self, named: Mapping[Any, Any]) -> list[Part]:
+        header, rows = ["name", "value"], list(named.items())
+        if rows and all(isinstance(value, Value) for _, value in rows):
+            return self._values(header, rows, list)
+        return [self._tabular(header, rows, lambda row: row)]
 
     def _value(self, value: Value, symbol: Formula | None = None) -> list[Part]:
         terms = [("", self._formula(value))]
