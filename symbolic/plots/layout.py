@@ -40,14 +40,18 @@ def bond_rows(tree: Tree) -> Any:
     )
 
 
-def free_direction(tree: Tree, bead: int) -> complex:
-    """The middle of the widest angle between a bead's bonds, where its label can stand."""
+def label_directions(tree: Tree, reach: float) -> Any:
+    """For each bead, the side on which a label at the distance `reach` has the most room."""
     points = positions(tree)
-    angles = (
-        numpy.sort(numpy.angle(points[tree._neighbours[bead]] - points[bead])) if tree.size > 1 else [0.0]
-    )
-    gaps = numpy.diff([*angles, angles[0] + math.tau])
-    return cmath.exp(1j * (angles[gaps.argmax()] + gaps.max() / 2))
+    starts, ends = points[bond_rows(tree)].T
+    taken = numpy.concatenate([points, (2 * starts + ends) / 3, (starts + 2 * ends) / 3])
+    sides = numpy.exp(1j * math.tau * numpy.arange(16) / 16)
+    chosen = []
+    for point in points:
+        distances = abs((point + reach * sides)[:, None] - taken)
+        chosen.append(sides[((distances + 1e-9) ** -4).sum(axis=1).argmin()])
+        taken = numpy.append(taken, point + reach * chosen[-1])
+    return numpy.array(chosen)
 
 
 class _Hung:

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.limits import Limit
-from symbolic.plots.layout import as_pairs, bond_rows, free_direction, positions
+from symbolic.plots.layout import as_pairs, bond_rows, label_directions, positions
 from symbolic.plots.style import COLOURS, INK, axes, literal, polymer_label
 from symbolic.spectrum.modes import Mode, modes
 from symbolic.trees.fractal import Generator
@@ -32,26 +32,42 @@ def _drawable(topology: Topology, labels: bool) -> Tree:
     return topology.explicit()
 
 
-def _draw_bonds(ax: Axes, tree: Tree, labels: bool) -> float:
-    """Draw all but the beads, and give the width of lines that suits the picture's scale."""
+def _draw_bonds(ax: Axes, tree: Tree) -> float:
+    """Draw the bonds, and give the width of lines that suits the picture's scale."""
     points = as_pairs(positions(tree))
     margin = 0.6 + 0.01 * numpy.ptp(points)
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     width = float(min(1.5, 25 / max(*(high - low), 1.5 * tree.size**0.5) + 0.15))
     ax.add_collection(LineCollection(points[bond_rows(tree)], colors="#777777", linewidths=width, zorder=1))
-    for bead, label in enumerate(tree.beads if labels else ()):
-        x, y = points[bead] + 0.42 * as_pairs(numpy.array(free_direction(tree, bead)))
-        ax.text(x, y, literal(label), ha="center", va="center", size=2 + 5 * width, color=INK, usetex=False)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     return width
 
 
-def _draw_beads(ax: Axes, tree: Tree, chosen: Any, diameter: float, **style: Any) -> EllipseCollection:
-    """Discs that scale with the picture: `diameter` is in bond lengths, unless they would crowd or vanish."""
-    points = as_pairs(positions(tree))
+def _bead_scale(points: Any) -> float:
+    """One bond length, unless beads of that scale would crowd or vanish."""
     spacing = numpy.median(KDTree(points).query(points, k=2)[0][:, 1])
-    diameter *= max(min(1.0, 1.5 * spacing), numpy.ptp(points) / 40)
+    return float(max(min(1.0, 1.5 * spacing), numpy.ptp(points) / 40))
+
+
+def _draw_labels(ax: Axes, tree: Tree, diameters: Any, width: float) -> None:
+    """Each label starts at the rim of its bead and runs away from it. Long ones get smaller type."""
+    points = as_pairs(positions(tree))
+    radii = diameters * _bead_scale(points) / 2
+    sides = as_pairs(label_directions(tree, radii.max() + 0.15))
+    letters = max(3, sum(len(str(bead)) for bead in tree.beads) / tree.size)
+    style: dict[str, Any] = {"size": 2 + 5 * width * (3 / letters) ** 0.5, "color": INK, "usetex": False}
+    for label, point, radius, side in zip(tree.beads, points, radii, sides, strict=True):
+        across, up = numpy.rint(side).astype(int)
+        ha, va = ("center", "left", "right")[across], ("center", "bottom", "top")[up]
+        x, y = point + (radius + 0.03) * side
+        ax.text(x, y, literal(label), ha=ha, va=va, **style)
+
+
+def _draw_beads(ax: Axes, tree: Tree, chosen: Any, diameter: float, **style: Any) -> EllipseCollection:
+    """Discs that scale with the picture: `diameter` is in units of `_bead_scale`."""
+    points = as_pairs(positions(tree))
+    diameter *= _bead_scale(points)
     points = points[chosen]
     place: dict[str, Any] = {"units": "xy", "offsets": points, "offset_transform": ax.transData, "zorder": 2}
     beads = EllipseCollection(diameter, diameter, 0, **place, **style)
@@ -75,7 +91,9 @@ def plot_tree(
     is_marked = numpy.zeros(tree.size, dtype=bool)
     is_marked[[tree.position(bead) for bead in marked]] = True
     ax = axes(ax)
-    width = _draw_bonds(ax, tree, labels)
+    width = _draw_bonds(ax, tree)
+    if labels:
+        _draw_labels(ax, tree, numpy.where(is_marked, 0.48, 0.36), width)
     _draw_beads(ax, tree, ~is_marked, 0.36, facecolors=COLOURS[0], linewidths=0)
     _draw_beads(ax, tree, is_marked, 0.48, facecolors="white", edgecolors=COLOURS[1], linewidths=1.3 * width)
     ax.set_title(literal(tree.name))
@@ -106,7 +124,9 @@ def plot_mode(
     largest = abs(amplitudes).max()
     moves = abs(amplitudes) > _AT_REST * largest
     ax = axes(ax)
-    width = _draw_bonds(ax, tree, labels)
+    width = _draw_bonds(ax, tree)
+    if labels:
+        _draw_labels(ax, tree, numpy.where(moves, 0.55, 0.25), width)
     _draw_beads(ax, tree, ~moves, 0.25, facecolors="black", linewidths=0)
     scale = {"array": amplitudes[moves], "cmap": "coolwarm", "norm": Normalize(-largest, largest)}
     beads = _draw_beads(

@@ -167,3 +167,10 @@ def test_without_axes_a_figure_is_made_but_not_for_bad_input():
 def test_refusals_name_the_cause(draw, message):
     with pytest.raises(st.InputError, match=message):
         draw()
+
+
+def test_each_label_is_nearest_to_its_own_bead(ax):
+    tree = st.dendrimer(4, 3).explicit()
+    st.plot_tree(tree, ax=ax, labels=True)
+    anchors = numpy.array([complex(*text.get_position()) for text in ax.texts])
+    assert abs(anchors[:, None] - positions(tree)).argmin(axis=1).tolist() == list(range(tree.size))
