@@ -1,5 +1,6 @@
 import math
 import subprocess
+import warnings
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -10,6 +11,7 @@ import sympy
 
 import symbolic as st
 from symbolic import Polymer, code, lam, q
+from symbolic.cli import main
 from tests import oracles
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -192,3 +194,13 @@ def test_a_trees_name_stays_within_its_comment():
 def test_what_cannot_be_written_is_refused(obj, language, options, message):
     with pytest.raises(st.InputError, match=message):
         code(obj, language, **options)
+
+
+def test_the_command_line_warns_in_one_line_beside_the_code(capsys):
+    with warnings.catch_warnings():
+        warnings.simplefilter("default")
+        assert main(["eigenvalues", "dendrimer:20,4", "--format", "c"]) == 0
+    printed = capsys.readouterr()
+    (line,) = printed.err.splitlines()
+    assert line.startswith("symbolic-trees: warning: this form is ill-conditioned")
+    assert printed.out.startswith("#include") and "// Warning" in printed.out
