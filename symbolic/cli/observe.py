@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -157,38 +156,29 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
     emit(arguments, data=lambda: {"values": []}, table=table, typeset=lambda: result, **files)
 
 
-def _readable(expression: Any) -> str:
-    """Text for `sympy.sympify`, to which a bare Q means its table of assumptions."""
-    return re.sub(r"\bQ\b", "Symbol('Q')", str(expression))
-
-
 def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, result: Any) -> None:
     from symbolic.cli.output import emit
-    from symbolic.formats.table import Table
-    from symbolic.spectrum.root import Root
+    from symbolic.formats.plain import expression_text
+    from symbolic.formats.table import Printed, Table
 
-    forms = [result] if at is None else result
-    # As text a Root only names its polynomial, so it could not be read back.
-    if arguments.format != "latex" and any(not isinstance(form, int) and form.has(Root) for form in forms):
-        raise InputError(
-            f"{arguments.name} has no closed form here, since some eigenvalues have none.\n"
-            "Give --q and --at for numbers, or --format latex for the sum over the roots of polynomials"
-        )
     if at is None or len(at) == 1:
-        expression = forms[0]
-        emit(
+        expression = result if at is None else result[0]
+        return emit(
             arguments,
-            data=lambda: {"expression": _readable(expression)},
-            table=lambda: Table(["expression"], [[expression]]),
+            data=lambda: {"expression": expression_text(expression)},
+            table=lambda: Table(["expression"], [[Printed(expression_text(expression))]]),
             typeset=lambda: expression,
-            text=lambda: f"{expression}\n",
+            text=lambda: f"{expression_text(expression)}\n",
         )
-        return
-    rows = list(zip(at, result, strict=True))
-    emit(
+
+    def records() -> list[dict[str, Any]]:
+        texts = map(Printed, map(expression_text, result))
+        return [{"at": str(x), "expression": text} for x, text in zip(at, texts, strict=True)]
+
+    return emit(
         arguments,
-        data=lambda: {"expressions": [{"at": str(x), "expression": str(form)} for x, form in rows]},
-        table=lambda: Table(["at", "expression"], rows),
+        data=lambda: {"expressions": records()},
+        table=lambda: Table.from_records(records()),
         typeset=lambda: result,
     )
 

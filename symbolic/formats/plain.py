@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 import sympy
+from sympy.printing.str import StrPrinter
 
 from symbolic.formats.table import Printed
+from symbolic.model.symbols import lam
 from symbolic.numbers.exact import exact_text
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.limits import Limit
@@ -17,6 +20,7 @@ from symbolic.spectrum.root import Root
 
 PRINTED_CHARACTERS = Limit("printed_characters", 150_000_000, "characters of one result as text")
 _LITERAL_DIGITS = 4000  # Python reads no integer of over 4,300 digits
+_FLAT_TERMS = 1500  # and it recurses on each + of a sum
 
 
 def polynomial_text(polynomial: sympy.Poly) -> str:
@@ -54,6 +58,43 @@ def _integer_text(number: int) -> str:
         high, low = divmod(abs(number), 10**_LITERAL_DIGITS)
         digits = f"({_integer_text(high)}*10**{_LITERAL_DIGITS} + {exact_text(low)})"
     return "-" * (number < 0) + digits
+
+
+class _Readable(StrPrinter):
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        return f"Symbol({symbol.name!r})" if symbol.name in sympy.__all__ else symbol.name
+
+    def _print_Rational(self, number: sympy.Rational) -> str:
+        return _integer_text(number.p) + (f"/{_integer_text(number.q)}" if number.q > 1 else "")
+
+    _print_Integer = _print_Rational
+
+    def _print_Add(self, total: sympy.Add, order: Any = None) -> str:
+        if len(total.args) <= _FLAT_TERMS:
+            return str(super()._print_Add(total, order))
+        return f"Add({', '.join(map(self._print, total.as_ordered_terms()))})"
+
+
+def expression_text(expression: Any) -> str:
+    """Unlike `str`, this survives huge integers, long sums, and names such as Q that sympy has taken.
+
+    As text a `Root` only names its polynomial. So like terms in all the roots of one become a `RootSum`.
+    """
+    show, expression = _Readable().doprint, sympy.sympify(expression)
+    if not expression.has(Root):
+        return str(show(expression))
+    plain, sums = [], defaultdict(list)
+    for term in sympy.Add.make_args(expression):
+        if roots := term.atoms(Root):
+            (root,) = roots
+            sums[root.args[0], term.xreplace({root: lam})].append(root)
+        else:
+            plain.append(term)
+    texts = [show(sympy.Add(*plain))] if plain else []
+    for (family, term), found in sums.items():
+        assert len(found) == family.degree
+        texts.append(f"RootSum({polynomial_text(found[0].polynomial)}, Lambda(lam, {show(term)}), lam)")
+    return " + ".join(texts)
 
 
 def exact_records(spectrum: Spectrum) -> list[dict[str, Any]]:

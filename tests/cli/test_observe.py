@@ -52,6 +52,24 @@ def test_expressions_at_points_and_at_a_numeric_q(command):
     }
 
 
+@pytest.mark.parametrize("name", ["relaxation", "msd"])
+@pytest.mark.parametrize("options", ["", "--q 0.3 --exact"])
+def test_eigenvalues_past_radicals_come_as_root_sums(command, name, options):
+    form = sympy.sympify(command(f"observe {name} chain:12 {options} --tau-mon 3"))
+    number = st.observe(name, st.Polymer(st.chain(12), "0.3"), 2, tau_mon=3)
+    assert form.has(sympy.RootSum)
+    assert float(form.subs({"q": sympy.Rational(3, 10), "t": 2})) == pytest.approx(float(number), rel=1e-12)
+
+
+def test_sympy_reads_huge_integers_and_long_sums(command):
+    text = command("observe rg2 T1:5 --q 0.123456789 --exact --format json")["expression"]
+    assert sympy.sympify(text) == st.gyration_radius_squared(st.Polymer(st.T1(5), "0.123456789"), exact=True)
+    text = command("observe rg2 chain:1600 --format json")["expression"]
+    assert sympy.sympify(text) == st.gyration_radius_squared(st.chain(1600))
+    rows = command("observe kratky chain:2 --at 1 2 --format csv").splitlines()
+    assert rows[1] == "1,4*exp(-2/3) + 4"
+
+
 def test_the_wiener_index_keeps_all_its_digits(command):
     index = str(st.wiener_index(st.T1(20)))
     assert command("observe wiener T1:20 --format json") == {"expression": index}
@@ -137,7 +155,6 @@ def test_files_for_other_programs(command):
         ("rg2 T1:1 --temperature 20", "tts or gt"),
         ("msd T1:1 --q 0.9 --at 1 --format tts", "holds storage and loss"),
         ("storage T1:1 --at 1 --format tts", "give --q"),
-        ("relaxation T1:2", "no closed form"),
         ("storage T1:12", "Give a number for q"),
         ("relaxation-times T1:1", "needs a number"),
         ("distances T1:1 --beads 0 99", "99"),
