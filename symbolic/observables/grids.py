@@ -18,6 +18,7 @@ import numpy
 from flint import arb, arb_mat
 
 from symbolic.model.paths import Passage
+from symbolic.numbers.balls import precision
 
 _RADII = numpy.exp(numpy.geomspace(0.2, 40, 40))[:, None]
 _ELLIPSES = _RADII * numpy.exp(1j * numpy.linspace(0, numpy.pi, 17))
@@ -99,12 +100,16 @@ class LongFloats:
         return arb_mat(matrix.tolist()).mid()  # flint drops digits where it sees a wide radius
 
     def apply(self, rows: Any, operator: Any) -> Any:
-        return self.array((self.operator(rows) * operator).mid().tolist())
+        # The passages need a far higher precision than the products, which take most of the time.
+        with precision(self.bits + 16):
+            product = (self.operator(rows) * operator).mid()
+        return numpy.fromiter(product.entries(), object).reshape(len(rows), -1)
 
     def forms(self, left: Any, operators: Any, right: Any) -> Any:
         size = left.shape[1]
         triples = zip(left.tolist(), operators, right.tolist(), strict=True)
-        return self.array([(arb_mat(1, size, a) * m * arb_mat(size, 1, b))[0, 0] for a, m, b in triples])
+        with precision(self.bits + 16):
+            return self.array([(arb_mat(1, size, a) * m * arb_mat(size, 1, b))[0, 0] for a, m, b in triples])
 
     def operators(self, matrices: Any) -> Any:
         return [self.operator(matrix) for matrix in matrices]
