@@ -16,6 +16,7 @@ from flint import acb, arb
 from symbolic.model.paths import longest_path
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits, precision
+from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.value import Value
 from symbolic.observables.exponentials import exponential_sums, require_sums, working_bits
 from symbolic.observables.listed import is_small, length_counts, listed_sums
@@ -42,7 +43,7 @@ def contact_density(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool =
         terms = (
             n * length**-power for length, n in length_counts(polymer, "The exact contact density").items()
         )
-        return sympy.Mul((3 / (2 * sympy.pi)) ** power / polymer.size, sympy.Add(*terms))
+        return abridged_if_long(sympy.Mul((3 / (2 * sympy.pi)) ** power / polymer.size, sympy.Add(*terms)))
     with precision(working_bits(polymer, digits)):
         if is_small(polymer, digits):
             (total,) = listed_sums(polymer, [lambda length: length.rsqrt() / length], digits, _WORK)

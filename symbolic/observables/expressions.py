@@ -12,6 +12,7 @@ from flint import fmpz_mpoly_ctx
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import rational
+from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.limits import Limit
 from symbolic.spectrum.polynomials import block_polynomials, variables
 from symbolic.trees.motions import motions
@@ -36,9 +37,9 @@ def required(points: Any, name: str, work: str) -> Any:
 def exact_at(points: Any, name: str, polymer: Polymer, form: Callable[[sympy.Expr], sympy.Expr]) -> Any:
     """`form` of the symbol `name`, of one number or expression, or of each in a list."""
     if points is None:
-        return form(free_symbol(name, polymer))
+        points = free_symbol(name, polymer)
     if has_symbols(points):
-        return form(points)
+        return abridged_if_long(form(points))
     if isinstance(points, numpy.ndarray) and not points.ndim:
         points = points[()]
     if hasattr(points, "__iter__") and not isinstance(points, str):
@@ -46,7 +47,7 @@ def exact_at(points: Any, name: str, polymer: Polymer, form: Callable[[sympy.Exp
     number = rational(points, name)
     if number < 0:
         raise InputError(f"{name} must not be negative, but it is {brief(number)}")
-    return form(sympy.Rational(number.numerator, number.denominator))
+    return abridged_if_long(form(sympy.Rational(number.numerator, number.denominator)))
 
 
 def free_symbol(name: str, polymer: Polymer) -> sympy.Symbol:

@@ -55,7 +55,7 @@ class Resolvent:
         return (len(self._elimination.steps) + 2) * (1 + ((bits + self._usual_loss) / 600) ** 1.6)
 
     def require(self, steps: float) -> None:
-        instead = "Ask for fewer digits, or for fewer or less extreme points"
+        instead = "Ask for fewer digits, a smaller tree or, on a curve, fewer or less extreme points"
         SPECTRAL_STEPS.enforce(math.ceil(steps), self.work, instead)
 
     def log_determinant(self, z: Any) -> Any:

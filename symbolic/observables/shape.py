@@ -20,6 +20,7 @@ from flint import arb
 
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
+from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.value import Value
 from symbolic.observables.expressions import as_expression, free_symbol, spectral_factors
@@ -58,7 +59,7 @@ def prolateness(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool = Fal
 def _shape(polymer: Polymer, order: int, digits: int, exact: bool, work: str) -> Any:
     require_modes(polymer, work)
     if exact or polymer.is_symbolic:
-        return _integral(polymer, order)
+        return abridged_if_long(_integral(polymer, order))
     return _both_shapes(polymer, digits)[order - 2]
 
 
@@ -79,10 +80,13 @@ def _integral(polymer: Polymer, order: int) -> sympy.Expr:
 
 
 class _Integrand:
-    """Both integrands in u, where z = exp(sinh u) / S_1(0). They then die doubly exponentially."""
+    """Both integrands in u, where z = exp(u - exp(-u) + exp(u - 7)) / S_1(0). They die doubly exponentially.
 
-    def __init__(self, polymer: Polymer, bits: int) -> None:
-        self.resolvent, self.bits = Resolvent(polymer, "The shape"), bits
+    The last term sets in late, for small trees. In a large one D does its job, which allows a longer step.
+    """
+
+    def __init__(self, polymer: Polymer, resolvent: Resolvent, bits: int) -> None:
+        self.resolvent, self.bits = resolvent, bits
         self.scale = gyration_ball(polymer, 32)
         with precision(bits + 2 * polymer.size.bit_length() + 32):
             self.scale = (1 / (self.scale * polymer.size)).mid()
@@ -90,7 +94,8 @@ class _Integrand:
 
     def __call__(self, u: arb) -> tuple[arb, arb, arb]:
         """The two integrands, and D^(-3/2), which bounds what is left of either integral."""
-        z = (self.scale * u.sinh().exp()).mid()
+        low, high = (-u).exp(), (u - 7).exp()
+        z = (self.scale * (u - low + high).exp()).mid()
 
         def terms() -> tuple[arb, arb, arb]:
             logarithm = self.resolvent.log_determinant(z)
@@ -98,7 +103,8 @@ class _Integrand:
             return -2 * logarithm[2] * z**2 - 1, 3 * logarithm[3] * z**3 - 1, weight
 
         second, third, weight = self.resolvent.accurately(terms, self.bits, terms=4)
-        return second * weight * u.cosh() * 15 / 4, third * weight * u.cosh() * 105 / 16, weight
+        measure = weight * (1 + low + high)
+        return second * measure * 15 / 4, third * measure * 105 / 16, weight
 
 
 def _log_product(polymer: Polymer) -> arb:
@@ -119,14 +125,15 @@ def _log_product(polymer: Polymer) -> arb:
 def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
     """The trapezoid rule, with the step halved until it agrees with the rule on every second node."""
     bits = accuracy_bits(digits) + 8
-    integrand = _Integrand(polymer, bits)
-    resolvent, wanted = integrand.resolvent, (max(digits, 4) + 2) * math.log(10)
-    step = 8 / (wanted * math.log(wanted))
-    first = -math.asinh(bits * math.log(2) / 2 + 1)  # below it the integrands are of order z^2 at most
+    resolvent, wanted = Resolvent(polymer, "The shape"), (max(digits, 4) + 2) * math.log(10)
+    step = 7 / wanted
+    first = -math.log(bits * math.log(2) / 2)  # below it the integrands are of order z^2 at most
+    nodes = round(2 * -2.7 * first / step)  # about, in both rules of a large tree
+    resolvent.require(2 * nodes * resolvent.steps(bits))  # series of four terms cost twice as much
+    integrand = _Integrand(polymer, resolvent, bits)
 
     def rule(offset: float, bar: Any) -> list[arb]:
         """The sums over the nodes at first + step (offset + n), for as long as the remainder counts."""
-        resolvent.require(3 * -2 * first / step * 2 * resolvent.steps(2 * bits))
         totals = [arb(0), arb(0)]
         for number in itertools.count():
             *terms, remainder = integrand(first + arb(step) * (number + offset))
@@ -136,7 +143,7 @@ def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
                 break
         return totals
 
-    with precision(bits + 32), progress_bar(round(-4 * first / step), resolvent.work) as bar:
+    with precision(bits + 32), progress_bar(nodes, resolvent.work) as bar:
         tolerance, coarse = arb(10) ** -(digits + 1), rule(0, bar)
         while True:
             fine = [(one + other) / 2 for one, other in zip(coarse, rule(0.5, bar), strict=True)]
@@ -144,6 +151,7 @@ def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
             if all(change < value * tolerance for change, value in zip(changes, fine, strict=True)):
                 break
             coarse, step, bar.total = fine, step / 2, 2 * bar.total
+            resolvent.require(2 * bar.total * resolvent.steps(bits))
         # The two tails that were cut off, which both resolutions share, stay below the second term.
         errors = [change + value * tolerance / 1000 for change, value in zip(changes, fine, strict=True)]
         return tuple(

@@ -20,6 +20,7 @@ from symbolic.numbers.balls import (
     precision,
 )
 from symbolic.numbers.exact import integer
+from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.value import Value
 from symbolic.observables.pairs import pair_sum
 from symbolic.trees.fractal import Fractal, Generator
@@ -85,9 +86,8 @@ def gyration_radius_squared(
     166.633834
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
-    exact = exact or polymer.is_symbolic
-    unit = exact_unit(bond_length, "the bond length", symbol_allowed=exact) ** 2
-    if exact:
+    unit = exact_unit(bond_length, "the bond length") ** 2
+    if exact or polymer.is_symbolic or unit.free_symbols:
         domain, stiffness = exact_ring(
             polymer._sites,
             longest_path(polymer._plan),
@@ -96,7 +96,7 @@ def gyration_radius_squared(
             "Give a number for q and ask for digits, which works at any size",
         )
         total = domain.to_sympy(domain.zero + pair_sum(polymer._plan, stiffness, _TotalFlows()))
-        return total / polymer.size**2 * unit
+        return abridged_if_long(total / polymer.size**2 * unit)
     bits = accuracy_bits(digits) + 8
     radius = gyration_ball(polymer, bits)
     with precision(bits):

@@ -21,7 +21,7 @@ from symbolic.spectrum.counting import count_below
 from symbolic.spectrum.eigenvalues import eigenvalues, eigenvalues_at
 from symbolic.spectrum.results import Eigenvalue
 
-LISTED_TIMES = Limit("listed_times", 1_000_000, "modes in a list of all relaxation times")
+LISTED_TIMES = Limit("listed_times", 200_000, "modes in a list of all relaxation times")
 
 _SPARE_DIGITS = 3  # so that the rounding of an eigenvalue hardly adds to that of its inverse
 
