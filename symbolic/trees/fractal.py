@@ -140,15 +140,22 @@ class Fractal(Topology):
             return builder.finish(top.forks(centre[0], -1)[centre[0]])
         # The centre lies within a bond of the generator: close in on it from both sides.
         u, v = centre
-        halves = [top.forks(u, v)[u], top.forks(v, u)[v]]
+        forks = [top.forks(u, v)[u], top.forks(v, u)[v]]
+        # The way from the centre out to either fork. Hung one by one, its pieces would cost balls a number of
+        # bits that is quadratic in the iteration, so they are joined in a balanced order.
+        way: list[int] = []
         backbone = self.generator._backbone
         for level in reversed(levels):
             for step in range(len(backbone) - 2, len(backbone) // 2 - 1, -1):
                 site, sides = level.backbone_beads[step - 1]
+                way = [*level.segment, *way]
                 if 2 * step == len(backbone) - 1:
-                    return builder.finish(builder.bead(site, [*sides, *map(level.hung, halves)]))
-                halves = [builder.bead(site, [*sides, level.hung(half)]) for half in halves]
-        return builder.finish_on_bond(*halves)
+                    halves = [builder.join([*way, fork]) for fork in forks]
+                    return builder.finish(builder.bead(site, [*sides, *halves]))
+                way.insert(0, builder.bead(site, sides, through=True))
+        if way:  # a half starts with a `Bead`
+            forks = [builder.bead(site, [*sides, builder.join([*way[1:], fork])]) for fork in forks]
+        return builder.finish_on_bond(*forks)
 
     @property
     def _block_names(self) -> dict[tuple[int, int], str]:

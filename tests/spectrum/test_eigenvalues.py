@@ -180,3 +180,10 @@ def test_single_eigenvalues_and_tables_that_would_take_days_are_refused():
     ):
         with pytest.raises(st.LimitError, match="spectrum_work"):
             work()
+
+
+@pytest.mark.parametrize("generator", GENERATORS)
+def test_the_precision_needed_is_linear_in_the_iteration(generator):
+    polymer = st.Polymer(st.Fractal(generator, 60), "0.9")
+    with st.set_work_limits(working_bits=2500):
+        assert st.eigenvalue(polymer, 1).certified
