@@ -11,7 +11,6 @@ from symbolic.numbers.errors import InputError
 
 if TYPE_CHECKING:
     from symbolic.model.polymer import Polymer
-    from symbolic.spectrum.results import Spectrum
 
 
 def register(commands: Any) -> None:
@@ -36,12 +35,10 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from symbolic.spectrum.eigenvalues import eigenvalues
-
     polymer = polymer_from(arguments)
     chosen = arguments.index or arguments.largest or arguments.lowest is not None
     if arguments.exact or (polymer.is_symbolic and not chosen):
-        _emit_exact(arguments, eigenvalues(polymer, exact=True, digits=arguments.digits))
+        _emit_exact(arguments, polymer)
     elif arguments.format in CODE_FORMATS:
         raise InputError(f"--format {arguments.format} writes closed forms as functions of q; leave out --q")
     else:
@@ -70,37 +67,20 @@ def _emit_numbers(arguments: argparse.Namespace, polymer: Polymer) -> None:
     )
 
 
-def _emit_exact(arguments: argparse.Namespace, spectrum: Spectrum) -> None:
+def _emit_exact(arguments: argparse.Namespace, polymer: Polymer) -> None:
     from symbolic.cli.output import code_writers, emit
-    from symbolic.formats.plain import PRINTED_CHARACTERS, exact_records
+    from symbolic.formats.exact_spectrum import exact_records, exact_table, require_repeatable
     from symbolic.formats.table import Table
+    from symbolic.spectrum.eigenvalues import eigenvalues
 
-    def records() -> list[dict[str, Any]]:
-        rows = exact_records(spectrum)
-        PRINTED_CHARACTERS.enforce(
-            sum(len(row.get("polynomial", "")) for row in rows),
-            "Repeating the polynomial for each root",
-            "Use --format text or the charpoly command, which print each polynomial once",
-        )
-        return rows
-
-    def text() -> str:
-        names: dict[str, str] = {}
-        rows = []
-        for row in exact_records(spectrum):
-            if "root" in row:
-                name = names.setdefault(row["polynomial"], f"P{len(names) + 1}")
-                row["expression"] = f"root {row['root']} of {name}"
-            rows.append([row["block"], row["multiplicity"], row["expression"]])
-        legend = ["\nRoots in lam ascend, from root 0.\n"] * bool(names)
-        legend += [f"{name} = {polynomial}\n" for polynomial, name in names.items()]
-        return Table(["block", "multiplicity", "eigenvalue"], rows).text() + "".join(legend)
-
+    if arguments.format in ("json", "csv"):
+        require_repeatable(polymer)
+    spectrum = eigenvalues(polymer, exact=True, digits=arguments.digits)
     emit(
         arguments,
-        data=lambda: {"eigenvalues": records()},
-        table=lambda: Table.from_records(records()),
+        data=lambda: {"eigenvalues": exact_records(spectrum)},
+        table=lambda: Table.from_records(exact_records(spectrum)),
         typeset=lambda: spectrum,
-        text=text,
+        text=lambda: exact_table(spectrum),
         **code_writers(spectrum, "eigenvalues"),
     )

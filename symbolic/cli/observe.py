@@ -189,6 +189,7 @@ def _emit_matrix(arguments: argparse.Namespace, polymer: Polymer, matrix: Any, e
     import numpy
 
     from symbolic.cli.output import emit, write
+    from symbolic.formats.latex import NamedMatrix
     from symbolic.formats.table import Table
     from symbolic.formats.write.provenance import json_label
     from symbolic.numbers.value import Value
@@ -210,5 +211,5 @@ def _emit_matrix(arguments: argparse.Namespace, polymer: Polymer, matrix: Any, e
         table=lambda: Table(
             ["bead", *map(str, beads)], [[b, *row] for b, row in zip(beads, rows, strict=True)]
         ),
-        typeset=lambda: matrix if exact else numpy.array(rows, dtype=object),
+        typeset=lambda: NamedMatrix(matrix if exact else numpy.array(rows, dtype=object), "L", beads),
     )

@@ -15,7 +15,6 @@ from symbolic.model.symbols import lam
 from symbolic.numbers.exact import exact_text
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.limits import Limit
-from symbolic.spectrum.results import Spectrum
 from symbolic.spectrum.root import Root
 
 PRINTED_CHARACTERS = Limit("printed_characters", 150_000_000, "characters of one result as text")
@@ -95,23 +94,6 @@ def expression_text(expression: Any) -> str:
         assert len(found) == family.degree
         texts.append(f"RootSum({polynomial_text(found[0].polynomial)}, Lambda(lam, {show(term)}), lam)")
     return " + ".join(texts)
-
-
-def exact_records(spectrum: Spectrum) -> list[dict[str, Any]]:
-    """For each row its block and multiplicity, and its `expression` or else its `polynomial` and `root`."""
-    texts: dict[Any, str] = {}
-    records = []
-    for row in spectrum:
-        record: dict[str, Any] = {"block": row.block, "multiplicity": row.multiplicity}
-        if isinstance(row.expression, Root):
-            family = row.expression.args[0]
-            if family not in texts:
-                texts[family] = polynomial_text(row.expression.polynomial)
-            record |= {"polynomial": texts[family], "root": row.expression.rank}
-        else:
-            record["expression"] = row.expression
-        records.append(record)
-    return records
 
 
 def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:

@@ -56,11 +56,6 @@ def accuracy_bits(digits: int) -> int:
     return math.ceil((digits + GUARD_DIGITS) * math.log2(10))
 
 
-def is_accurate(number: arb, digits: int) -> bool:
-    """Whether a ball is narrow enough to be rounded to `digits`."""
-    return bool(number.is_finite() and number.rel_accuracy_bits() >= accuracy_bits(digits))
-
-
 def ball(number: Fraction | int) -> arb:
     """A ball that holds `number`, at the working precision."""
     return arb(fmpq(number.numerator, number.denominator))

@@ -30,7 +30,7 @@ def variables(polymer: Polymer) -> list[sympy.Symbol]:
 
 def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
     """Primitive polynomials: `fmpz_poly` in x at numeric q, else `fmpz_mpoly` in x and `variables`."""
-    _require_feasible(polymer, max(motions, key=lambda motion: polymer._plan.orbit_counts[motion.branch]))
+    require_feasible(polymer, max(motions, key=lambda motion: polymer._plan.orbit_counts[motion.branch]))
     symbols = variables(polymer)
     if not symbols:
         fractions = {site: (q.p, q.q) for site, q in polymer._sites.items()}
@@ -97,12 +97,20 @@ def as_sympy(polymer: Polymer, polynomial: Any) -> sympy.Poly:
     return (LargePoly if characters > 1500 else sympy.Poly).new(DMP(coefficients, domain, 0), lam)
 
 
-def _require_feasible(polymer: Polymer, motion: Motion) -> None:
-    plan = polymer._plan
-    degree = plan.orbit_counts[motion.branch]
+def require_feasible(polymer: Polymer, motion: Motion) -> None:
+    degree = polymer._plan.orbit_counts[motion.branch]
     work = f"A block polynomial of {polymer.tree.name}"
     by_index = "eigenvalue(polymer, index) or 'eigenvalues --q Q --index K', which need no polynomial"
     POLYNOMIAL_DEGREE.enforce(degree, work, f"Take a smaller block, or at a numeric q use {by_index}")
+    terms, bits = estimated_size(polymer, motion)
+    fix_q = "Fix the stiffness with Polymer(tree, q=0.9) or --q 0.9"
+    instead = fix_q if polymer.free_symbols else f"Use {by_index}"
+    POLYNOMIAL_BYTES.enforce(terms * (200 + bits // 8), work, instead)
+
+
+def estimated_size(polymer: Polymer, motion: Motion) -> tuple[int, int]:
+    """About how many terms a block's polynomial has, and how many bits its longest coefficient."""
+    plan = polymer._plan
     # Each bond of an orbit brings about one power of its bead's denominator.
     occurrences = Counter({motion.branch: 1})
     bonds: Counter[Site] = Counter()
@@ -119,6 +127,4 @@ def _require_feasible(polymer: Polymer, motion: Motion) -> None:
         bits += count * max((n.p.bit_length() for n in (top + bottom).atoms(sympy.Integer)), default=1)
         for symbol in top.free_symbols | bottom.free_symbols:
             powers[symbol] += count * int(max(sympy.degree(top, symbol), sympy.degree(bottom, symbol)))
-    terms = (degree + 1) * math.prod(power + 1 for power in powers.values())
-    instead = "Fix the stiffness with Polymer(tree, q=0.9) or --q 0.9" if powers else f"Use {by_index}"
-    POLYNOMIAL_BYTES.enforce(terms * (200 + bits // 8), work, instead)
+    return (plan.orbit_counts[motion.branch] + 1) * math.prod(power + 1 for power in powers.values()), bits

@@ -76,6 +76,18 @@ def test_exact_eigenvalues_read_back(command):
     assert numpy.allclose(sorted(found), numpy.linalg.eigvalsh(float_matrix(st.Polymer(st.T2(2), half))))
 
 
+@pytest.mark.parametrize("tree", ["T1", "T2"])
+def test_closed_forms_with_named_parts_keep_their_values(command, tree):
+    table, legend = command(f"eigenvalues {tree}:1").split("\nwhere\n")
+    values = {"q": sympy.Rational(1, 2)}
+    for name, part in (line.split(" = ") for line in legend.splitlines()):
+        values[name] = sympy.sympify(part, values).evalf(40)
+    rows = [line.split(maxsplit=2) for line in table.splitlines()[1:]]
+    found = [float(sympy.sympify(form, values)) for _, copies, form in rows for _ in range(int(copies))]
+    expected = numpy.linalg.eigvalsh(float_matrix(st.Polymer(getattr(st, tree)(1), "1/2")))
+    assert numpy.allclose(sorted(found), expected)
+
+
 def test_eigenvalues_by_index_come_in_the_order_given(command):
     rows = command("eigenvalues T1:1 --q 0 --index 4 0 4 --format json")["eigenvalues"]
     assert [(row["index"], row["multiplicity"], Fraction(row["value"])) for row in rows] == [
@@ -108,6 +120,8 @@ def test_every_format_works_on_the_smallest_trees(command, tree, form):
         ("eigenvalues T1:1 --q 0 --index -1", "negative"),
         ("eigenvalues T1:1 --index 1", "--q"),
         ("eigenvalues T1:1 --q 0 --digits 1000000000", "limit digits"),
+        ("eigenvalues T1:3 --format json", "each polynomial once"),
+        ("eigenvalues T1:6 --format json", "need no polynomial"),
         ("matrix T1:12", "needs no matrix"),
         ("matrix T1:5", "--sparse"),
         ("matrix T1:1 --block Z", "unknown block"),

@@ -113,6 +113,7 @@ def test_distances(command, tmp_path):
     assert command("observe distances chain:3 --q 1/3 --digits 3 --format json")["matrix"][0][2] == "2.67"
     assert "2.67" in command("observe distances chain:3 --q 1/3 --digits 3 --format latex")
     (tmp_path / "tree.txt").write_text("a b\nb =c\n")
+    assert "the beads a, " in command(f"observe distances {tmp_path}/tree.txt --format latex")
     pair = command(f"observe distances {tmp_path}/tree.txt --q 0.5 --beads a =c --digits 2 --format json")
     assert pair["values"][0]["value"] == "3.0"
     command(f"observe distances chain:3 --q 0.5 --format npy --out {tmp_path}/L.npy")

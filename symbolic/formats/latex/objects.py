@@ -198,7 +198,7 @@ class Describer(Contents):
         return self._named_matrix(NamedMatrix(block.matrix(), block.name))
 
     def _named_matrix(self, named: NamedMatrix) -> list[Part]:
-        grid = self._grid(named.matrix, block_symbol(named.name))
+        grid = self._grid(named.matrix, block_symbol(named.name) or rf"\mathbf{{{named.name}}}")
         if list(named.beads) == list(range(len(named.beads))):
             return [grid]
         return [Sentence([f"The rows are, in order, the beads {', '.join(map(str, named.beads))}."]), grid]

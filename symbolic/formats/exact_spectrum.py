@@ -1,0 +1,74 @@
+"""Exact eigenvalues as records for programs, and as a table for people."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from symbolic.formats.plain import PRINTED_CHARACTERS, polynomial_text
+from symbolic.formats.table import Table
+from symbolic.model.polymer import Polymer
+from symbolic.spectrum.blocks import blocks
+from symbolic.spectrum.polynomials import estimated_size, require_feasible
+from symbolic.spectrum.results import Spectrum
+from symbolic.spectrum.root import Root
+
+_LONG_PART = 60  # characters
+
+
+def exact_records(spectrum: Spectrum) -> list[dict[str, Any]]:
+    """For each row its block and multiplicity, and its `expression` or else its `polynomial` and `root`."""
+    texts: dict[Any, str] = {}
+    records = []
+    for row in spectrum:
+        record: dict[str, Any] = {"block": row.block, "multiplicity": row.multiplicity}
+        if isinstance(row.expression, Root):
+            family = row.expression.args[0]
+            if family not in texts:
+                texts[family] = polynomial_text(row.expression.polynomial)
+            record |= {"polynomial": texts[family], "root": row.expression.rank}
+        else:
+            record["expression"] = row.expression
+        records.append(record)
+    return records
+
+
+def require_repeatable(polymer: Polymer) -> None:
+    """Refuse, before any polynomial is built, records that would repeat a huge one for each root."""
+    largest = max(blocks(polymer), key=lambda block: block.size)
+    require_feasible(polymer, largest._motion)
+    terms, bits = estimated_size(polymer, largest._motion)
+    PRINTED_CHARACTERS.enforce(
+        largest.size * terms * (8 + bits // 8),
+        "Repeating the polynomial for each root",
+        "Use --format text or the charpoly command, which print each polynomial once",
+    )
+
+
+def exact_table(spectrum: Spectrum) -> str:
+    """For reading: each polynomial, and each long part of a closed form, has a name and is written once."""
+    polynomials: dict[str, str] = {}
+    parts: dict[sympy.Expr, sympy.Symbol] = {}
+
+    def named(expression: sympy.Expr) -> sympy.Expr:
+        if len(str(expression)) <= _LONG_PART:
+            return expression
+        expression = expression.func(*map(named, expression.args))
+        if (expression.is_Add or isinstance(expression, sympy.atan2)) and len(str(expression)) > _LONG_PART:
+            return parts.setdefault(expression, sympy.Symbol(f"u{len(parts) + 1}"))
+        return expression
+
+    rows = []
+    for record in exact_records(spectrum):
+        if "root" in record:
+            name = polynomials.setdefault(record["polynomial"], f"P{len(polynomials) + 1}")
+            shown = f"root {record['root']} of {name}"
+        else:
+            shown = str(record["expression"])
+            shown = shown if len(shown) <= 2 * _LONG_PART else str(named(record["expression"]))
+        rows.append([record["block"], record["multiplicity"], shown])
+    legend = ["\nwhere\n"] * bool(parts) + [f"{symbol} = {part}\n" for part, symbol in parts.items()]
+    legend += ["\nRoots in lam ascend, from root 0.\n"] * bool(polynomials)
+    legend += [f"{name} = {polynomial}\n" for polynomial, name in polynomials.items()]
+    return Table(["block", "multiplicity", "eigenvalue"], rows).text() + "".join(legend)
