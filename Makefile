@@ -28,7 +28,7 @@ derivations: $(VENV)/.core
 	$(BIN)/python -m derivations
 
 notebooks: $(VENV)/.notebooks
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks $(ARGS)
 
 install-check:
 	PYTHON=$(PYTHON) sh .ci/install-check
