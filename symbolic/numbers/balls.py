@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,10 @@ WORKING_BITS = Limit("working_bits", 1_000_000, "bits of working precision")
 
 # flint has one precision for all threads.
 _FLINT_LOCK = threading.RLock()
+if hasattr(os, "register_at_fork"):  # a forked worker must not inherit the lock from another thread
+    os.register_at_fork(
+        before=_FLINT_LOCK.acquire, after_in_parent=_FLINT_LOCK.release, after_in_child=_FLINT_LOCK.release
+    )
 
 
 @contextmanager

@@ -1,10 +1,12 @@
 import multiprocessing
+import threading
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
 import symbolic as st
+from symbolic.numbers.balls import precision
 from symbolic.spectrum.sweep import _own_pool
 
 TREES = [st.T1(8), st.T2(2), st.Tree([("a", "b"), ("b", "c")])]
@@ -22,6 +24,20 @@ def assert_sweeps(executor):
 
 def test_on_all_cores_by_default():
     assert_sweeps(None)
+
+
+def test_while_another_thread_holds_flints_precision():
+    holding = threading.Event()
+
+    def hold():
+        with precision(20):
+            holding.set()
+            time.sleep(0.5)
+
+    threading.Thread(target=hold).start()
+    holding.wait()
+    (row,) = st.sweep(st.chain(2), 0)
+    assert row.eigenvalue == 2
 
 
 def test_on_a_pool_of_fresh_processes_that_learn_the_limits():
