@@ -31,7 +31,7 @@ from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import rational
 from symbolic.numbers.value import Value
-from symbolic.observables.registry import OBSERVABLES, observable, observe
+from symbolic.observables.registry import OBSERVABLES, observable_name, observe
 
 _UNDERFLOW = Decimal(str(sys.float_info.min))
 _TIME_FACTORS = {"2": Fraction(2), "1/2": Fraction(1, 2)}
@@ -71,8 +71,8 @@ def check_curve(
     >>> check_curve(Polymer(chain(2), q=0), "storage", [0.5, 0.8], at=[4, 8]).passed
     True
     """
-    polymer, record = numeric_polymer(polymer), observable(name)
-    name = next(key for key in OBSERVABLES if OBSERVABLES[key] is record)
+    polymer, name = numeric_polymer(polymer), observable_name(name)
+    record = OBSERVABLES[name]
     if "beads" in record.options:
         raise InputError(f"{name} is no curve and no single number; compare it with distance_array(polymer)")
     if at is not None and record.argument is None:

@@ -90,6 +90,10 @@ class Value(Rendered):
         """The bound on the error (an estimate unless `certified`), as an mpmath number."""
         return self.decimal_error.mpf(53, upward=True)
 
+    def _ball(self) -> arb:
+        """The value with its error as a radius, at the working precision."""
+        return self.decimal.ball() + arb(0, self.decimal_error.ball().upper())
+
     def as_dict(self) -> dict[str, Any]:
         """The form that JSON and CSV output takes: real numbers are decimal strings."""
         return {"value": str(self.decimal), "error": str(self.decimal_error), "certified": self.certified}

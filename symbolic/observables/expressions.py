@@ -14,7 +14,8 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.exact import rational
 from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.limits import Limit
-from symbolic.spectrum.polynomials import block_polynomials, variables
+from symbolic.spectrum.family import coefficients_in
+from symbolic.spectrum.polynomials import block_polynomials, expanded, variables
 from symbolic.trees.motions import motions
 
 EXPRESSION_ROWS = Limit("expression_rows", 100, "rows of all blocks, for an exact sum over the spectrum")
@@ -95,18 +96,8 @@ def as_expression(polymer: Polymer, polynomial: Any, z: sympy.Expr) -> sympy.Exp
     """A polynomial from the ring of `spectral_factors`, in powers of `z` with factored coefficients."""
     symbols = variables(polymer)
 
-    def expanded(factor: Any) -> sympy.Expr:
-        terms = (
-            sympy.Mul(int(coefficient), *(s ** int(n) for s, n in zip(symbols, powers[1:], strict=True)))
-            for powers, coefficient in factor.terms()
-        )
-        return sympy.Add(*terms)
-
-    by_power: dict[int, dict[tuple[int, ...], Any]] = {}
-    for (power, *powers), coefficient in polynomial.terms():
-        by_power.setdefault(int(power), {})[0, *powers] = coefficient
     terms = []
-    for power, coefficients in by_power.items():
-        number, factors = polynomial.context().from_dict(coefficients).factor()
-        terms.append(sympy.Mul(int(number), z**power, *(expanded(f) ** int(n) for f, n in factors)))
+    for power, coefficient in enumerate(coefficients_in(polynomial, 0)):
+        number, factors = coefficient.factor()
+        terms.append(sympy.Mul(int(number), z**power, *(expanded(f, symbols) ** int(n) for f, n in factors)))
     return sympy.Add(*terms)

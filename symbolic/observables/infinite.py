@@ -153,8 +153,6 @@ def _backbone(source: Any) -> tuple[list[sympy.Expr], bool]:
     """The stiffnesses of the inner beads of the generator's backbone, and whether results are formulas."""
     generator = as_generator(source)
     polymer = source if isinstance(source, Polymer) else Polymer(Fractal(generator, 1))
-    if polymer.by_bead:
-        raise InputError("a stiffness for single beads belongs to one iteration; give it by functionality")
     sites = [Site(len(generator.tree._neighbours[bead])) for bead in generator._backbone[1:-1]]
     stiffness = [polymer._stiffness_at(site) for site in sites]
     return stiffness, polymer.is_symbolic or any(value.free_symbols for value in stiffness)
@@ -203,25 +201,21 @@ def _settled(approximant: Approximant, generator: Generator, digits: int) -> arb
             earlier = value
 
 
-def _enclosure(value: Value) -> arb:
-    return value.decimal.ball() + arb(0, value.decimal_error.ball().upper())
-
-
 def _flexible(generator: Generator, iteration: int) -> Polymer:
     return Polymer(Fractal(generator, iteration), 0)
 
 
 def _lowest_eigenvalue(generator: Generator, depth: int, digits: int) -> arb:
     scale = (generator.bond_count * generator.backbone_length) ** depth
-    return _enclosure(eigenvalue(_flexible(generator, depth), 1, digits=digits)) * scale
+    return eigenvalue(_flexible(generator, depth), 1, digits=digits)._ball() * scale
 
 
 def _asphericity(generator: Generator, depth: int, digits: int) -> arb:
-    return _enclosure(asphericity(_flexible(generator, depth), digits=digits))
+    return asphericity(_flexible(generator, depth), digits=digits)._ball()
 
 
 def _prolateness(generator: Generator, depth: int, digits: int) -> arb:
-    return _enclosure(prolateness(_flexible(generator, depth), digits=digits))
+    return prolateness(_flexible(generator, depth), digits=digits)._ball()
 
 
 def _contacts_in_a_period(generator: Generator, depth: int, digits: int) -> arb:

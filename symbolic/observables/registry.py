@@ -82,12 +82,16 @@ OBSERVABLES = {
 }
 
 
-def observable(name: Any) -> Observable:
-    """The record of this name, in any letter case, and with - or _ between words."""
-    found = OBSERVABLES.get(str(name).lower().replace("_", "-"))
-    if found is None:
+def observable_name(name: Any) -> str:
+    """The key in `OBSERVABLES` of a name in any letter case, and with - or _ between words."""
+    key = str(name).lower().replace("_", "-")
+    if key not in OBSERVABLES:
         raise InputError(f"unknown observable {brief(name)}; the names are {', '.join(OBSERVABLES)}")
-    return found
+    return key
+
+
+def observable(name: Any) -> Observable:
+    return OBSERVABLES[observable_name(name)]
 
 
 def observe(name: str, polymer: Any, at: Any = None, *, digits: int = DEFAULT_DIGITS, **options: Any) -> Any:

@@ -7,8 +7,6 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
-from flint import arb
-
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
@@ -49,8 +47,7 @@ def relaxation_times(
     @cache
     def inverse(rate: Eigenvalue) -> Value:
         with precision(accuracy_bits(digits) + 16):
-            enclosure = rate.decimal.ball() + arb(0, rate.decimal_error.ball().upper())
-            return Value.from_ball(ball(unit) / enclosure, digits)
+            return Value.from_ball(ball(unit) / rate._ball(), digits)
 
     def values(modes: Sequence[Fraction]) -> list[Value]:
         for mode in modes:

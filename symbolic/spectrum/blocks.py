@@ -13,7 +13,7 @@ from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.spectrum.counted import whole_rows
-from symbolic.spectrum.polynomials import as_sympy, block_polynomials
+from symbolic.spectrum.polynomials import as_sympy, block_polynomials, variables
 from symbolic.spectrum.results import Spectrum
 from symbolic.trees.motions import Motion, motions
 from symbolic.trees.plan import Orbit
@@ -64,7 +64,7 @@ class Block(Rendered):
 
     def charpoly(self) -> sympy.Poly:
         """det(lam - matrix) as a Poly in `lam`, scaled to whole coefficients with no common factor."""
-        return as_sympy(self.polymer, block_polynomials(self.polymer, [self._motion])[0])
+        return as_sympy(block_polynomials(self.polymer, [self._motion])[0], variables(self.polymer))
 
     def eigenvalues(self, *, digits: int = DEFAULT_DIGITS, progress: bool | None = None) -> Spectrum:
         """The block's own certified eigenvalues, with their indices and multiplicities within the block."""
@@ -161,4 +161,6 @@ def charpoly(polymer: Polymer) -> list[tuple[sympy.Poly, int]]:
     polymer = as_polymer(polymer)
     found = blocks(polymer)
     polynomials = block_polynomials(polymer, [block._motion for block in found])
-    return Factors((as_sympy(polymer, p), b.multiplicity) for p, b in zip(polynomials, found, strict=True))
+    return Factors(
+        (as_sympy(p, variables(polymer)), b.multiplicity) for p, b in zip(polynomials, found, strict=True)
+    )

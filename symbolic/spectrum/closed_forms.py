@@ -17,6 +17,7 @@ import sympy
 
 from symbolic.numbers.balls import precision
 from symbolic.spectrum.family import Family, coefficients_in, in_first_variable
+from symbolic.spectrum.polynomials import expanded
 
 # The discriminant is the longest part of a closed form. Past these sizes nobody can read it, sympy takes
 # minutes to build it, and Python refuses to print its integers.
@@ -122,7 +123,7 @@ class _Solver:
         """The expressions, with the case 0 where `polynomial` vanishes, unless it provably never does."""
         origin = [0] * (len(self.symbols) + 1)
         doubtful = [f for f, _ in polynomial.factor()[1] if f(*origin) == 0 or not self.sign(f)]
-        vanishes = sympy.Or(*(sympy.Eq(self.expanded(factor), 0) for factor in doubtful))
+        vanishes = sympy.Or(*(sympy.Eq(expanded(factor, self.symbols), 0) for factor in doubtful))
         return [sympy.Piecewise((0, vanishes), (expression, True)) for expression in expressions]
 
     def sign(self, polynomial: Any) -> int:
@@ -167,18 +168,8 @@ class _Solver:
             for factor, power in factors:
                 sign = 1 if factor.coeffs()[-1] > 0 else -1
                 number *= sign**power
-                powers.append(self.expanded(sign * factor) ** (side * power))
+                powers.append(expanded(sign * factor, self.symbols) ** (side * power))
         return sympy.Mul(number, *powers, *others)
-
-    def expanded(self, polynomial: Any) -> sympy.Expr:
-        return sympy.Add(
-            *(
-                sympy.Mul(
-                    int(coefficient), *(s ** int(k) for s, k in zip(self.symbols, powers[1:], strict=True))
-                )
-                for powers, coefficient in polynomial.terms()
-            )
-        )
 
 
 def _on_half_line(polynomial: Any, position: int, bound: sympy.Rational) -> Any:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from flint import arb
 
 from symbolic.model.polymer import Polymer
-from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, precision
+from symbolic.numbers.balls import precision
 from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
 from symbolic.spectrum.probing import Prober, spectral_bound
-from symbolic.spectrum.results import Eigenvalue
+from symbolic.spectrum.results import Eigenvalue, bracket_bits
 from symbolic.spectrum.search import Search
 from symbolic.spectrum.starts import starting_values
 from symbolic.trees.motions import Motion, motions
@@ -30,13 +30,8 @@ class _Bracket(NamedTuple):
     copies: int
 
 
-def _bits(digits: int) -> int:
-    # Multiplicities are no coarser when few digits are asked for.
-    return accuracy_bits(max(digits, DEFAULT_DIGITS))
-
-
 def _rounded(bracket: _Bracket, index: int, digits: int) -> Eigenvalue:
-    with precision(_bits(digits) + 96):
+    with precision(bracket_bits(digits) + 96):
         enclosure = bracket.low.union(bracket.high)
     return Eigenvalue.from_ball(enclosure, digits, index=index, multiplicity=bracket.copies)
 
@@ -53,7 +48,7 @@ def _whole_search(polymer: Polymer, digits: int) -> Search:
         "Ask for fewer digits",
     )
     prober = Prober(polymer, motions(polymer._plan), _WORK)
-    return Search(prober, spectral_bound(polymer, _WORK), _bits(digits))
+    return Search(prober, spectral_bound(polymer, _WORK), bracket_bits(digits))
 
 
 def by_index(polymer: Polymer, indices: Iterable[int], digits: int) -> Iterator[Eigenvalue]:
@@ -111,7 +106,7 @@ def _rows(
     brackets = []
     with progress_bar(sum(counts.values()), "eigenvalues", progress) as bar:
         for motion, count in counts.items():
-            for low, high, copies in _block_brackets(polymer, motion, count, bound, _bits(digits)):
+            for low, high, copies in _block_brackets(polymer, motion, count, bound, bracket_bits(digits)):
                 brackets.append(_Bracket(low, high, copies * weights[motion]))
                 bar.update(copies)
     rows, index = [], 0
@@ -131,7 +126,7 @@ def _block_brackets(
         return
     prober = Prober(polymer, {motion: 1}, _WORK)
     search = Search(prober, bound, bits)
-    starts = starting_values(prober.elimination, count, float(bound) if bound < 1e300 else 0.0)
+    starts = starting_values(prober.elimination, count, bound)
     while index < count:
         low, high = search.bracket(index, starts[index])
         search.forget_below()

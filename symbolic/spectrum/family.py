@@ -16,9 +16,8 @@ from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam, q
 from symbolic.numbers.balls import precision
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.large import LargePoly
 from symbolic.numbers.limits import Limit
-from symbolic.spectrum.polynomials import variables
+from symbolic.spectrum.polynomials import as_sympy, printed_length, variables
 from symbolic.spectrum.roots import Factors
 
 ROOT_BYTES = Limit(
@@ -152,15 +151,12 @@ class Family(sympy.Atom):
     @cached_property
     def poly(self) -> sympy.Poly:
         """The same as a sympy Poly in lam."""
-        terms = {tuple(map(int, powers)): int(c) for powers, c in self.flint.terms()}
-        poly = sympy.Poly.from_dict(terms, lam, *self.symbols, domain="ZZ")
-        poly = poly.eject(*self.symbols) if self.symbols else poly
-        return LargePoly.new(poly.rep, lam) if self.characters > 1500 else poly
+        return as_sympy(self.flint if self.symbols else in_first_variable(self.flint).numer(), self.symbols)
 
     @cached_property
     def characters(self) -> int:
         """About the length of the polynomial in print."""
-        return sum(4 + int(c.bit_length()) // 3 for c in self.flint.coeffs())
+        return printed_length(self.flint)
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.digest, self.real, *self.symbols

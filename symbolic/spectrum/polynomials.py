@@ -81,9 +81,22 @@ def _primitive(polynomial: Any) -> Any:
     return polynomial if (leading / content).coeffs()[-1] > 0 else -polynomial
 
 
-def as_sympy(polymer: Polymer, polynomial: Any) -> sympy.Poly:
+def printed_length(polynomial: Any) -> int:
+    """About the length of a flint polynomial in print."""
+    return sum(4 + int(coefficient.bit_length()) // 3 for coefficient in polynomial.coeffs())
+
+
+def expanded(polynomial: Any, symbols: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """A flint polynomial in x and `symbols`, in which x does not occur, as a sympy sum."""
+    terms = (
+        sympy.Mul(int(coefficient), *(s ** int(n) for s, n in zip(symbols, powers[1:], strict=True)))
+        for powers, coefficient in polynomial.terms()
+    )
+    return sympy.Add(*terms)
+
+
+def as_sympy(polynomial: Any, symbols: Sequence[sympy.Symbol]) -> sympy.Poly:
     """One of `block_polynomials`, or a factor of it, as a Poly in lam."""
-    symbols = variables(polymer)
     if symbols:
         domain = sympy.ZZ[tuple(symbols)]
         by_power: list[dict[tuple[int, ...], Any]] = [{} for _ in range(polynomial.degrees()[0] + 1)]
@@ -93,8 +106,9 @@ def as_sympy(polymer: Polymer, polynomial: Any) -> sympy.Poly:
     else:
         domain = sympy.ZZ
         coefficients = [domain(int(coefficient)) for coefficient in reversed(polynomial.coeffs())]
-    characters = sum(4 + coefficient.bit_length() // 3 for coefficient in polynomial.coeffs())
-    return (LargePoly if characters > 1500 else sympy.Poly).new(DMP(coefficients, domain, 0), lam)
+    return (LargePoly if printed_length(polynomial) > 1500 else sympy.Poly).new(
+        DMP(coefficients, domain, 0), lam
+    )
 
 
 def require_feasible(polymer: Polymer, motion: Motion) -> None:

@@ -10,7 +10,8 @@ import numpy
 import sympy
 
 from symbolic.model.polymer import Polymer
-from symbolic.numbers.display import Rendered
+from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits
+from symbolic.numbers.display import Rendered, abridged_lines
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.limits import Limit
 from symbolic.numbers.value import Value
@@ -18,11 +19,16 @@ from symbolic.numbers.value import Value
 ARRAY_LENGTH = Limit("array_length", 100_000_000, "eigenvalues in one numpy array")
 
 
+def bracket_bits(digits: int) -> int:
+    """How finely eigenvalues are told apart. Multiplicities are no coarser when few digits are asked for."""
+    return accuracy_bits(max(digits, DEFAULT_DIGITS))
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Eigenvalue(Value):
     """A `Value` with its place in the ascending spectrum, in which index 0 is the zero mode.
 
-    `multiplicity` eigenvalues are proved to lie within `error` of it. They are equal, or agree to at least
+    `multiplicity` eigenvalues are proved to lie within `error` of it. They are equal, or agree to about
     five digits more than were asked for. In a spectrum, they are those from `index` on.
     """
 
@@ -88,7 +94,4 @@ class Spectrum(Rendered, Sequence[Any]):
         def line(row: Any) -> str:
             return f"{brief(row.index)}: {row!r}" if isinstance(row, Eigenvalue) else repr(row)
 
-        if len(self.rows) <= 24:
-            return "\n".join(map(line, self.rows))
-        gap = f"... {len(self.rows) - 18} more rows ..."
-        return "\n".join([*map(line, self.rows[:12]), gap, *map(line, self.rows[-6:])])
+        return abridged_lines(self.rows, line, "rows")

@@ -17,7 +17,6 @@ from flint import arb, fmpq, fmpz_poly
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import (
     DEFAULT_DIGITS,
-    accuracy_bits,
     ball,
     checked_digits,
     precision,
@@ -25,7 +24,7 @@ from symbolic.numbers.balls import (
 )
 from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.polynomials import block_polynomials
-from symbolic.spectrum.results import Eigenvalue, Spectrum
+from symbolic.spectrum.results import Eigenvalue, Spectrum, bracket_bits
 
 # Used only inside `precision`, whose lock keeps other threads out.
 _MP = mpmath.MPContext()
@@ -64,7 +63,7 @@ def polynomial_eigenvalues(polymer: Polymer, digits: int = DEFAULT_DIGITS) -> Sp
     found = blocks(polymer)
     polynomials = block_polynomials(polymer, [block._motion for block in found])
     factors = coprime_factors(zip(polynomials, (block.multiplicity for block in found), strict=True))
-    bits = accuracy_bits(max(digits, DEFAULT_DIGITS)) + _SPARE_BITS
+    bits = bracket_bits(digits) + _SPARE_BITS
     rows, index = [], 0
     for bracket in all_roots(factors, bits):
         with precision(bits + _SPARE_BITS):

@@ -81,11 +81,7 @@ def _meaning(observable: str | None, units: Mapping[str, Any]) -> dict[str, str]
     record = {unit: exact_text(rational(size, unit)) for unit, size in units.items()}
     if observable is None:
         return record
-    known = registry.observable(observable)
-    return {
-        "observable": next(name for name, each in registry.OBSERVABLES.items() if each is known),
-        **record,
-    }
+    return {"observable": registry.observable_name(observable), **record}
 
 
 def write_reference(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from flint import arb
 from matplotlib.figure import Figure
 
 from symbolic.formats.table import Table
@@ -49,10 +48,9 @@ def spectra(iteration: int) -> tuple[Figure, Table]:
 
 def _product(one: Value, other: Value, divisor: int = 1) -> Value:
     with precision(128):
-        left, right = (
-            arb(value.decimal.ball(), value.decimal_error.ball().upper()) for value in (one, other)
+        return Value.from_ball(
+            one._ball() * other._ball() / divisor, DIGITS, one.certified and other.certified
         )
-        return Value.from_ball(left * right / divisor, DIGITS, one.certified and other.certified)
 
 
 def gyration_radii(iterations: int) -> tuple[Figure, Table]:

@@ -17,6 +17,7 @@ import sympy
 
 from symbolic.model.symbols import lam
 from symbolic.spectrum.blocks import Block
+from symbolic.spectrum.family import coefficients_in
 from symbolic.spectrum.modes.results import ExactVector
 from symbolic.spectrum.polynomials import variables
 
@@ -33,7 +34,7 @@ class Eigenspaces:
         self._ring = factors[0].context()
         self._x = self._ring.gen(0)
         self._weights = block.orbit_sizes
-        self._minimal = self._coefficients(math.prod(factors))
+        self._minimal = coefficients_in(math.prod(factors), 0)
 
         fraction = cache(lambda entry: [self._in_ring(part) for part in sympy.cancel(entry).as_numer_denom()])
         entries = {place: fraction(entry) for place, entry in block.matrix().todok().items()}
@@ -100,7 +101,7 @@ class Eigenspaces:
     def _remainders(self, vector: Vector, modulus: Any) -> tuple[Vector, Any]:
         """`vector` times a scale that is free of x, brought below the degree of `modulus`; and that scale."""
         excess = max(entry.degrees()[0] for entry in vector) - modulus.degrees()[0] + 1
-        scale = self._coefficients(modulus)[-1] ** max(excess, 0)
+        scale = coefficients_in(modulus, 0)[-1] ** max(excess, 0)
         return [entry * scale % modulus for entry in vector], scale
 
     def _reduced(self, vector: Vector, modulus: Any) -> Vector:
@@ -111,13 +112,6 @@ class Eigenspaces:
         common = _gcd(vector)
         sign = 1 if (next(filter(None, vector)) / common).coeffs()[-1] > 0 else -1
         return [sign * entry / common for entry in vector]
-
-    def _coefficients(self, polynomial: Any) -> list[Any]:
-        """Those of the powers of x, ascending."""
-        terms: list[dict[Any, Any]] = [{} for _ in range(polynomial.degrees()[0] + 1)]
-        for powers, coefficient in polynomial.terms():
-            terms[powers[0]][0, *powers[1:]] = coefficient
-        return [self._ring.from_dict(part) for part in terms]
 
     def _in_ring(self, polynomial: Any) -> Any:
         terms = sympy.Poly(polynomial, *self._symbols, domain="ZZ").terms()

@@ -9,15 +9,17 @@ from typing import Any
 
 from flint import fmpq
 
-from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, midpoint, precision
+from symbolic.numbers.balls import midpoint, precision
 from symbolic.numbers.errors import LimitError
 from symbolic.numbers.limits import Limit
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block
+from symbolic.spectrum.counted import piece_work
 from symbolic.spectrum.modes.iteration import InverseIteration
 from symbolic.spectrum.modes.results import Found, NumericVector
 from symbolic.spectrum.polynomials import block_polynomials
 from symbolic.spectrum.probing import Prober, spectral_bound
+from symbolic.spectrum.results import bracket_bits
 from symbolic.spectrum.search import Search
 from symbolic.spectrum.starts import estimates
 
@@ -29,7 +31,7 @@ _PRESUMED_EQUAL = 1_000
 
 def _require_feasible(block: Block, rows: int, digits: int) -> None:
     MODE_WORK.enforce(
-        rows * (1 + int((digits / 100) ** 1.5)),
+        rows * piece_work(digits),
         f"Computing these modes of {block.polymer.tree.name}",
         "Ask for a few with indices=[...] or for a small block with block=NAME (--index K, --block NAME)",
     )
@@ -44,14 +46,14 @@ def numeric_modes(
     """
     polymer, largest = blocks[0].polymer, max(blocks, key=lambda block: block.size)
     _require_feasible(largest, min(len(indices) * largest.size, sum(b.size**2 for b in blocks)), digits)
-    bits, bound = accuracy_bits(max(digits, DEFAULT_DIGITS)), spectral_bound(polymer, _WORK)
+    bits, bound = bracket_bits(digits), spectral_bound(polymer, _WORK)
     prober = Prober(polymer, {block._motion: block.multiplicity for block in blocks}, _WORK)
     search = Search(prober, bound, bits)
     solvers = [_Solver(block, bound, 2 * bits, digits, normalised) for block in blocks]
     starts = estimates(prober.elimination, prober.weights, indices, bound)
-    end = 0
+    end, zero_modes = 0, prober.origin().total
     for index, start in zip(indices, starts, strict=True):
-        if index < prober.origin().total:
+        if index < zero_modes:
             vector = solvers[-1].iteration.zero_mode(digits, normalised)
             yield Found(index, blocks[-1], 0, Value.from_fraction(0, digits), vector)
             continue

@@ -16,7 +16,7 @@ from symbolic.model.matrix import MATRIX_ENTRIES
 from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam
 from symbolic.numbers.balls import accuracy_bits, precision
-from symbolic.numbers.display import Rendered
+from symbolic.numbers.display import Rendered, abridged_lines
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.scientific import ZERO, Scientific
 from symbolic.numbers.value import Value
@@ -184,7 +184,4 @@ class Modes(Rendered, Sequence[Mode]):
         )
 
     def __repr__(self) -> str:
-        if len(self.rows) <= 24:
-            return "\n".join(map(repr, self.rows))
-        gap = f"... {len(self.rows) - 18} more modes ..."
-        return "\n".join([*map(repr, self.rows[:12]), gap, *map(repr, self.rows[-6:])])
+        return abridged_lines(self.rows, repr, "modes")
