@@ -151,9 +151,9 @@ for expected, parent, bond, extra in (
 polymers = list(examples())
 for polymer in polymers:
     blocks = st.blocks(polymer)
-    couplings = {site: Coupling(*coupling(site.functionality, q)) for site, q in polymer._sites.items()}
+    couplings = {site: Coupling(*coupling(site.functionality, q)) for site, q in polymer.sites.items()}
     variable = sympy.Poly(x, domain="QQ")
-    found = transfer.determinants(polymer._plan, [block._motion for block in blocks], couplings, variable)
+    found = transfer.determinants(polymer.plan, [block.motion for block in blocks], couplings, variable)
     assert found == [determinant(block.matrix(), x) for block in blocks]
     whole = sympy.prod(factor**block.multiplicity for factor, block in zip(found, blocks, strict=True))
     assert whole == determinant(st.dynamical_matrix(polymer), x)

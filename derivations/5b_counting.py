@@ -204,7 +204,7 @@ for p, q, s in itertools.product(range(-2, 3), repeat=3):
 polymers, points = list(examples()), [Rational(k * k, 101) for k in (1, 4, 8, 13, 21)]
 for polymer in polymers:
     blocks = st.blocks(polymer)
-    machine = elimination.Elimination(polymer, [block._motion for block in blocks], "A proof")
+    machine = elimination.Elimination(polymer, [block.motion for block in blocks], "A proof")
     polynomials = [determinant(block.matrix(), x) for block in blocks]
     intervals = [polynomial.intervals(eps=Rational(1, 10**6)) for polynomial in polynomials]
     for point in points:

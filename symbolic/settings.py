@@ -9,8 +9,8 @@ from importlib import import_module
 from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer
-from symbolic.numbers.limits import LIMITS, Limit, override
+from symbolic.numbers.rationals import integer
+from symbolic.numbers.work_limits import LIMITS, Limit, override
 
 
 @cache

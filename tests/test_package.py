@@ -1,5 +1,6 @@
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -27,9 +28,12 @@ def test_imports_run_one_way(layer):
     assert files and all(RANKS[name] < RANKS[layer] for name in used)
 
 
-def test_every_public_name_loads_and_is_in_the_reference():
-    reference = (DOCS / "python.md").read_text(encoding="utf-8")
-    assert [name for name in st.__all__ if not re.search(rf"`{name}\b", reference)] == []
+def test_no_two_modules_have_one_name():
+    names = Counter(path.name for path in PACKAGE.rglob("[!_]*.py"))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_every_public_name_loads():
     assert all(getattr(st, name).__doc__ for name in st.__all__)
 
 

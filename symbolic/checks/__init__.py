@@ -1,9 +1,9 @@
 """Hold the results of a user's code against ours: how many digits are right, and what went wrong."""
 
 from symbolic.checks.assertions import assert_curve, assert_eigenvalues, assert_matrix
-from symbolic.checks.curve import check_curve
-from symbolic.checks.eigenvalues import check_eigenvalues
-from symbolic.checks.matrix import check_matrix
+from symbolic.checks.curve_check import check_curve
+from symbolic.checks.eigenvalue_check import check_eigenvalues
+from symbolic.checks.matrix_check import check_matrix
 from symbolic.checks.report import Report
 
 __all__ = [

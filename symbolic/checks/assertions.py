@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from symbolic.checks.curve import check_curve
-from symbolic.checks.eigenvalues import check_eigenvalues
-from symbolic.checks.matrix import check_matrix
+from symbolic.checks.curve_check import check_curve
+from symbolic.checks.eigenvalue_check import check_eigenvalues
+from symbolic.checks.matrix_check import check_matrix
 from symbolic.checks.report import Report
 from symbolic.model.polymer import Polymer
 

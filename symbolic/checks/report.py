@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from symbolic.formats.read.numerals import arithmetic
 from symbolic.formats.table import Table
-from symbolic.numbers.exact import integer
+from symbolic.numbers.rationals import integer
 
 _SHOWN_IN_FULL = 24
 _WORST_SHOWN = 10
@@ -113,7 +113,7 @@ class Report:
         ]
         return "\n\n".join(filter(None, parts))
 
-    def _paragraphs(self, every_value: bool = False) -> list[str | Table]:
+    def paragraphs(self, every_value: bool = False) -> list[str | Table]:
         """The report for `latex`."""
         caption, rows = self._shown(every_value)
         texts = [f"{self._verdict}: {self.subject}", self._summary(), *self._remarks(), caption]

@@ -18,7 +18,7 @@ from symbolic.formats.read.sheet import Sheet
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 
 DEFAULT_RTOL = 1e-8
@@ -34,7 +34,7 @@ def numeric_polymer(polymer: Any) -> Polymer:
             "the polymer comes first and your values after it: check_eigenvalues(polymer, values)"
         )
     checked = as_polymer(polymer)
-    checked._exact_sites("A check")
+    checked.exact_sites("A check")
     return checked
 
 

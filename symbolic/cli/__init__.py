@@ -41,7 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"symbolic-trees {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        import_module(f"symbolic.cli.{name}").register(commands)
+        import_module(f"symbolic.cli.{name}_command").register(commands)
     return parser
 
 

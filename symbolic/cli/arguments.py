@@ -74,7 +74,7 @@ def assignment(text: str, option: str) -> tuple[str, str]:
 def apply_limits(arguments: argparse.Namespace) -> AbstractContextManager[Any]:
     if not arguments.limit:
         return nullcontext()
-    from symbolic.numbers.exact import rational
+    from symbolic.numbers.rationals import rational
     from symbolic.settings import set_work_limits
 
     limits = {

@@ -29,7 +29,7 @@ def points_from(texts: Sequence[str], name: str, whole: bool = False) -> list[Fr
     >>> [str(point) for point in points_from(["1/3", "1:100:3"], "t")]
     ['1/3', '1', '10', '100']
     """
-    from symbolic.numbers.exact import rational
+    from symbolic.numbers.rationals import rational
 
     points = []
     for text in texts:

@@ -37,8 +37,8 @@ def exact_records(spectrum: Spectrum) -> list[dict[str, Any]]:
 def require_repeatable(polymer: Polymer) -> None:
     """Refuse, before any polynomial is built, records that would repeat a huge one for each root."""
     largest = max(blocks(polymer), key=lambda block: block.size)
-    require_feasible(polymer, largest._motion)
-    terms, bits = estimated_size(polymer, largest._motion)
+    require_feasible(polymer, largest.motion)
+    terms, bits = estimated_size(polymer, largest.motion)
     PRINTED_CHARACTERS.enforce(
         largest.size * terms * (8 + bits // 8),
         "Repeating the polynomial for each root",

@@ -12,9 +12,9 @@ from sympy.printing.str import StrPrinter
 
 from symbolic.formats.table import Printed
 from symbolic.model.symbols import lam
-from symbolic.numbers.exact import exact_text
 from symbolic.numbers.large import LargePoly
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.rationals import exact_text
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.root import Root
 
 PRINTED_CHARACTERS = Limit("printed_characters", 150_000_000, "characters of one result as text")

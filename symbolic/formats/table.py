@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 from symbolic.numbers.display import Rendered
-from symbolic.numbers.exact import exact_text
+from symbolic.numbers.rationals import exact_text
 
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d*)?([eE][+-]?\d+)?")
 

@@ -12,7 +12,7 @@ from symbolic.model.paths import Passage, exact_ring, longest_path
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.large import sparse_matrix
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.trees.symmetry import walk
 
 DISTANCE_MATRIX_SIZE = Limit(
@@ -34,14 +34,14 @@ def mean_square_distance(polymer: Any, u: Hashable, v: Hashable, *, bond_length:
     unit = exact_unit(bond_length, "the bond length", symbol_allowed=True) ** 2
     tree = polymer.tree.explicit()
     path, goal = [tree.position(u)], tree.position(v)
-    parents = walk(tree._neighbours, goal)
+    parents = walk(tree.adjacency, goal)
     while path[-1] != goal:
         path.append(parents[path[-1]])
     if len(path) == 1:
         return sympy.S.Zero
-    sites = [polymer._bead_sites[position] for position in path[1:]]
+    sites = [polymer.bead_sites[position] for position in path[1:]]
     domain, stiffness = exact_ring(
-        {site: polymer._stiffness_at(site) for site in set(sites)},
+        {site: polymer.stiffness_at(site) for site in set(sites)},
         len(sites),
         len(sites) ** 2 // 2,
         "The exact distance of these beads",
@@ -75,11 +75,11 @@ def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.ImmutableSpa
 
 def exact_lengths(polymer: Polymer, work: str, instead: str) -> list[sympy.Expr]:
     """The N^2 distances at bond length 1, row by row. `work` and `instead` word a refusal."""
-    bonds = longest_path(polymer._plan)
+    bonds = longest_path(polymer.plan)
     DISTANCE_MATRIX_SIZE.enforce(polymer.size**2 * bonds, work, instead)
-    domain, stiffness = exact_ring(polymer._sites, bonds, polymer.size**2 // 2, work, instead)
-    by_bead = [stiffness[site] for site in polymer._bead_sites]
-    lengths = all_lengths(polymer.tree.explicit()._neighbours, numpy.array(by_bead, dtype=object))
+    domain, stiffness = exact_ring(polymer.sites, bonds, polymer.size**2 // 2, work, instead)
+    by_bead = [stiffness[site] for site in polymer.bead_sites]
+    lengths = all_lengths(polymer.tree.explicit().adjacency, numpy.array(by_bead, dtype=object))
     entries = {length: domain.to_sympy(domain.zero + length) for length in set(lengths.flat)}
     return [entries[length] for length in lengths.flat]
 
@@ -99,9 +99,9 @@ def distance_array(polymer: Any, *, bond_length: Any = 1) -> Any:
         f"The array of distances of {polymer.tree.name}",
         "Use mean_square_distance (--beads U V) for one pair, or the observables, which list no pairs",
     )
-    stiffness = polymer._exact_sites("An array of distances")
-    by_bead = numpy.array([float(stiffness[site]) for site in polymer._bead_sites])
-    lengths = all_lengths(polymer.tree.explicit()._neighbours, by_bead)
+    stiffness = polymer.exact_sites("An array of distances")
+    by_bead = numpy.array([float(stiffness[site]) for site in polymer.bead_sites])
+    lengths = all_lengths(polymer.tree.explicit().adjacency, by_bead)
     lengths += lengths.T  # the two directions of a path round differently
     lengths *= float(unit / 2)
     return lengths

@@ -10,7 +10,7 @@ import sympy
 from symbolic.model import symbols
 from symbolic.model.polymer import bead_stiffness, checked_q
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer
+from symbolic.numbers.rationals import integer
 from symbolic.trees.plan import Site
 
 

@@ -14,7 +14,7 @@ from symbolic.model.elements import Element, tidy
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.large import sparse_matrix
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.trees.plan import Orbit, Site
 from symbolic.trees.symmetry import walk
 
@@ -73,17 +73,17 @@ def _values(entries: Entries, evaluate: Callable[[Element], Any], finish: Callab
 
 
 def as_matrix(polymer: Polymer, size: int, entries: Entries, named: bool) -> sympy.ImmutableSparseMatrix:
-    if named and polymer._plan is not polymer.tree._plan:
+    if named and polymer.plan is not polymer.tree.plan:
         raise InputError(
             "the named symbols go by functionality, so they cannot show a stiffness for each bead"
         )
     if named and polymer.size > 1:
         return sparse_matrix(size, size, _values(entries, Element.symbol, lambda entry: entry))
-    return sparse_matrix(size, size, _values(entries, lambda e: e.value(polymer._stiffness_at), tidy))
+    return sparse_matrix(size, size, _values(entries, lambda e: e.value(polymer.stiffness_at), tidy))
 
 
 def require_array(polymer: Polymer, size: int, sparse: bool) -> None:
-    polymer._exact_sites("An array")
+    polymer.exact_sites("An array")
     if not sparse:
         MATRIX_ENTRIES.enforce(size**2, "A dense array of this size", "Ask for a sparse one with sparse=True")
 
@@ -91,7 +91,7 @@ def require_array(polymer: Polymer, size: int, sparse: bool) -> None:
 def as_array(polymer: Polymer, size: int, entries: Entries, sparse: bool) -> Any:
     import scipy.sparse
 
-    stiffness = polymer._exact_sites("An array")
+    stiffness = polymer.exact_sites("An array")
     try:
         values = _values(entries, lambda element: element.value(stiffness.__getitem__), float)
     except OverflowError:
@@ -102,13 +102,13 @@ def as_array(polymer: Polymer, size: int, entries: Entries, sparse: bool) -> Any
 
 
 def _bead_entries(polymer: Polymer) -> Entries:
-    parents = walk(polymer.tree.explicit()._neighbours, 0)
-    return orbit_entries([Orbit(site, parents[i], 1) for i, site in enumerate(polymer._bead_sites)])
+    parents = walk(polymer.tree.explicit().adjacency, 0)
+    return orbit_entries([Orbit(site, parents[i], 1) for i, site in enumerate(polymer.bead_sites)])
 
 
 def exact_entries(polymer: Polymer) -> dict[tuple[int, int], Fraction]:
     """The nonzero entries of the dynamical matrix at a numeric stiffness, by row and column."""
-    stiffness = polymer._exact_sites("A matrix of numbers")
+    stiffness = polymer.exact_sites("A matrix of numbers")
     return _values(_bead_entries(polymer), lambda element: element.value(stiffness.__getitem__), Fraction)
 
 

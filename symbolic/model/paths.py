@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.trees.plan import Bead, Plan
 
 DISTANCE_DEGREE = Limit("distance_degree", 2_100, "degree of a distance as a polynomial in the stiffness")

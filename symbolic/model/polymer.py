@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
 from symbolic.model import symbols
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer, rational
+from symbolic.numbers.rationals import integer, rational
 from symbolic.trees.families import T1, T2, tfractal
 from symbolic.trees.fractal import Fractal, Generator
 from symbolic.trees.plan import Bead, Plan, Site
 from symbolic.trees.symmetry import plan_of
-from symbolic.trees.tree import Topology, as_topology
+from symbolic.trees.tree import Topology, TreeLike, as_topology
 
 
 class Polymer(Rendered):
@@ -71,12 +71,12 @@ class Polymer(Rendered):
 
     def stiffness(self, bead: Hashable) -> sympy.Expr:
         """The stiffness q_v of one bead."""
-        return self._stiffness_at(Site(self.tree.explicit().functionality(bead), self.by_bead.get(bead)))
+        return self.stiffness_at(Site(self.tree.explicit().functionality(bead), self.by_bead.get(bead)))
 
     @cached_property
     def free_symbols(self) -> frozenset[sympy.Symbol]:
         """The symbols that the beads' stiffnesses depend on."""
-        return frozenset(symbol for value in self._sites.values() for symbol in value.free_symbols)
+        return frozenset(symbol for value in self.sites.values() for symbol in value.free_symbols)
 
     @cached_property
     def is_symbolic(self) -> bool:
@@ -84,7 +84,7 @@ class Polymer(Rendered):
         uniform = not self.by_functionality and not self.by_bead
         return bool(self.q.free_symbols if uniform else self.free_symbols)
 
-    def _stiffness_at(self, site: Site) -> sympy.Expr:
+    def stiffness_at(self, site: Site) -> sympy.Expr:
         if site.colour is not None:
             return site.colour
         if site.functionality in self.by_functionality:
@@ -92,30 +92,43 @@ class Polymer(Rendered):
         return self.q / (site.functionality - 1) if site.functionality > 1 else sympy.S.Zero
 
     @cached_property
-    def _bead_sites(self) -> list[Site]:
+    def bead_sites(self) -> list[Site]:
         """Each bead's site. The colour is its stiffness, where that differs from its functionality's."""
         tree = self.tree.explicit()
-        sites = [Site(len(around)) for around in tree._neighbours]
+        sites = [Site(len(around)) for around in tree.adjacency]
         for bead, value in self.by_bead.items():
             position = tree.position(bead)
-            if value != self._stiffness_at(sites[position]):
+            if value != self.stiffness_at(sites[position]):
                 sites[position] = Site(sites[position].functionality, value)
         return sites
 
     @cached_property
-    def _plan(self) -> Plan:
-        if self.by_bead and any(site.colour is not None for site in self._bead_sites):
-            return plan_of(self.tree.explicit()._neighbours, [site.colour for site in self._bead_sites])
-        return self.tree._plan
+    def plan(self) -> Plan:
+        if self.by_bead and any(site.colour is not None for site in self.bead_sites):
+            return plan_of(self.tree.explicit().adjacency, [site.colour for site in self.bead_sites])
+        return self.tree.plan
+
+    def marked_plan(self, beads: Sequence[Hashable]) -> Plan:
+        """A plan of the same tree, never mirrored, in which these different beads have the marks 1, 2, ..."""
+        tree = self.tree.explicit()
+        marks = {tree.position(bead): mark for mark, bead in enumerate(beads, start=1)}
+        plan = plan_of(tree.adjacency, [(s.colour, marks.get(i, 0)) for i, s in enumerate(self.bead_sites)])
+        pieces = [
+            piece._replace(site=Site(piece.site.functionality, *piece.site.colour))  # type: ignore[misc]
+            if isinstance(piece, Bead)
+            else piece
+            for piece in plan.pieces
+        ]
+        return Plan(tuple(pieces), plan.sizes, plan.orbit_counts, plan.root, plan.mirrored)
 
     @cached_property
-    def _sites(self) -> dict[Site, sympy.Expr]:
+    def sites(self) -> dict[Site, sympy.Expr]:
         """The stiffness of each site that occurs."""
-        pieces = (self._plan.pieces[position] for position in self._plan.copies)
+        pieces = (self.plan.pieces[position] for position in self.plan.copies)
         sites = dict.fromkeys(piece.site for piece in pieces if isinstance(piece, Bead))
-        return {site: self._stiffness_at(site) for site in sites}
+        return {site: self.stiffness_at(site) for site in sites}
 
-    def _exact_sites(self, work: str) -> dict[Site, Fraction]:
+    def exact_sites(self, work: str) -> dict[Site, Fraction]:
         """The same as fractions. `work` names what needs numbers, for the error if there are symbols."""
         if self.free_symbols:
             names = ", ".join(sorted(map(str, self.free_symbols))[:4])
@@ -123,7 +136,7 @@ class Polymer(Rendered):
                 f"{work} needs a number for the stiffness, but {names} is a symbol; "
                 "give one with Polymer(tree, q=0.9) or --q 0.9"
             )
-        return {site: Fraction(value.p, value.q) for site, value in self._sites.items()}
+        return {site: Fraction(value.p, value.q) for site, value in self.sites.items()}
 
     def _key(self) -> tuple[Any, ...]:
         return self.tree, self.q, frozenset(self.by_functionality.items()), frozenset(self.by_bead.items())
@@ -146,7 +159,13 @@ class Polymer(Rendered):
         return f"<Polymer on {self.tree.name}, {', '.join(details)}>"
 
 
-def as_polymer(polymer: Any) -> Polymer:
+# A tree alone has the stiffness q as a symbol.
+PolymerLike: TypeAlias = Polymer | TreeLike
+# A fractal's own iteration plays no part; a function is a family such as `T1`.
+GeneratorLike: TypeAlias = Generator | Topology | Polymer | Callable[[int], Fractal]
+
+
+def as_polymer(polymer: PolymerLike) -> Polymer:
     """`polymer` itself, or a tree with the stiffness q as a symbol."""
     return polymer if isinstance(polymer, Polymer) else Polymer(polymer)
 

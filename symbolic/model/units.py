@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 
 
 def exact_unit(unit: Any, name: str, symbol_allowed: bool = True) -> sympy.Expr:

@@ -12,8 +12,8 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from symbolic.numbers.exact import integer
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.rationals import integer
+from symbolic.numbers.work_limits import Limit
 
 DEFAULT_DIGITS = 15
 GUARD_DIGITS = 5

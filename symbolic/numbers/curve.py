@@ -11,7 +11,7 @@ import numpy
 
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import exact_text, rational
+from symbolic.numbers.rationals import exact_text, rational
 from symbolic.numbers.value import Value
 
 

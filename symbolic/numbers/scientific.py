@@ -9,7 +9,7 @@ import mpmath
 from flint import arb, fmpz
 
 from symbolic.numbers.balls import precision
-from symbolic.numbers.exact import exact_text
+from symbolic.numbers.rationals import exact_text
 
 
 class Scientific(NamedTuple):

@@ -90,7 +90,7 @@ class Value(Rendered):
         """The bound on the error (an estimate unless `certified`), as an mpmath number."""
         return self.decimal_error.mpf(53, upward=True)
 
-    def _ball(self) -> arb:
+    def ball(self) -> arb:
         """The value with its error as a radius, at the working precision."""
         return self.decimal.ball() + arb(0, self.decimal_error.ball().upper())
 

@@ -20,7 +20,7 @@ import sympy
 from flint import arb
 
 from symbolic.numbers.balls import ball, precision, rising_precisions
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 
 

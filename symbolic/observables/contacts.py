@@ -57,7 +57,7 @@ def _normalisation() -> arb:
 
 def _density(polymer: Polymer, digits: int) -> arb:
     size, depth = polymer.size, (digits + 2) * math.log(10)
-    bonds, stiffest = longest_path(polymer._plan), max(polymer._exact_sites(_WORK).values())
+    bonds, stiffest = longest_path(polymer.plan), max(polymer.exact_sites(_WORK).values())
     longest = bonds * min(bonds, math.ceil((1 + stiffest) / (1 - stiffest)))
     step = trapezoid_step(digits + 2)
     first = math.floor((-depth / 3.5 - math.log(longest)) / step)

@@ -11,8 +11,8 @@ from flint import arb
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import ball, precision
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.work_limits import Limit
 from symbolic.observables.grids import Floats, Grid, GridFlows, LongFloats, fastest_numbers
 from symbolic.observables.pairs import pair_sum
 from symbolic.trees.plan import parts
@@ -34,9 +34,9 @@ def require_seconds(polymer: Polymer, seconds: float, work: str) -> None:
 
 def require_sums(polymer: Polymer, count: int, digits: int, work: str) -> None:
     """Refuse `count` values of kappa before they are made, from the cost on a typical grid."""
-    typical = Grid(digits // 2 + 2 if any(polymer._exact_sites(work).values()) else 1, 0)
+    typical = Grid(digits // 2 + 2 if any(polymer.exact_sites(work).values()) else 1, 0)
     seconds = _seconds(typical, count, _arithmetic(polymer, digits)[0])
-    require_seconds(polymer, len(polymer._plan.copies) * seconds, work)
+    require_seconds(polymer, len(polymer.plan.copies) * seconds, work)
 
 
 def exponential_sums(polymer: Polymer, kappas: Sequence[arb], digits: int, work: str) -> list[arb]:
@@ -67,8 +67,8 @@ def _scale(value: arb, kappa: arb) -> arb:
 
 
 def _two_resolutions(polymer: Polymer, kappas: Sequence[arb], digits: int, work: str) -> list[arb]:
-    plan, size = polymer._plan, polymer.size
-    stiffness = polymer._exact_sites(work)
+    plan, size = polymer.plan, polymer.size
+    stiffness = polymer.exact_sites(work)
     numbers, roundings = _arithmetic(polymer, digits)
     logs, stiffest = [float(kappa.log()) for kappa in kappas], max(stiffness.values())
     batches = _batches([Grid.fitting(x, stiffest, (digits + 2) * math.log(10) + 2 * max(x, 0)) for x in logs])
@@ -96,7 +96,7 @@ def _two_resolutions(polymer: Polymer, kappas: Sequence[arb], digits: int, work:
 
 def _arithmetic(polymer: Polymer, digits: int) -> tuple[Floats | LongFloats, int]:
     """The numbers to compute in, and the allowance for rounding in units of their last place."""
-    plan = polymer._plan
+    plan = polymer.plan
     heights: dict[int, int] = {}  # the most pieces that a flow passes in turn
     for position in plan.copies:
         heights[position] = 1 + max((heights[part] for part, _ in parts(plan.pieces[position])), default=0)

@@ -11,10 +11,10 @@ from flint import fmpz_mpoly_ctx
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
 from symbolic.numbers.large import abridged_if_long
-from symbolic.numbers.limits import Limit
-from symbolic.spectrum.family import coefficients_in
+from symbolic.numbers.rationals import rational
+from symbolic.numbers.work_limits import Limit
+from symbolic.spectrum.irreducible import coefficients_in
 from symbolic.spectrum.polynomials import block_polynomials, expanded, variables
 from symbolic.trees.motions import motions
 
@@ -60,7 +60,7 @@ def free_symbol(name: str, polymer: Polymer) -> sympy.Symbol:
 
 
 def require_expression(polymer: Polymer, work: str) -> None:
-    plan = polymer._plan
+    plan = polymer.plan
     rows = sum(plan.orbit_counts[motion.branch] for motion in motions(plan))
     EXPRESSION_ROWS.enforce(rows, f"{work} of {polymer.tree.name}", _INSTEAD)
 
@@ -75,7 +75,7 @@ def spectral_factors(polymer: Polymer, work: str) -> list[tuple[Any, int]]:
     It comes as irreducible `fmpz_mpoly`s in z and the stiffness symbols, each with its power.
     """
     require_expression(polymer, work)
-    multiplicities = motions(polymer._plan)
+    multiplicities = motions(polymer.plan)
     ring = fmpz_mpoly_ctx.get(("x", len(variables(polymer)) + 1), "lex")
     z, *others = ring.gens()
     polynomials = block_polynomials(polymer, list(multiplicities))

@@ -21,9 +21,9 @@ from flint import arb
 from symbolic.model.polymer import Polymer, as_generator
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.exact import rational
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
+from symbolic.numbers.work_limits import Limit
 from symbolic.observables.backbone import characteristic_ratio, ratio_ball
 from symbolic.observables.contacts import contact_rule, node_total, trapezoid_step
 from symbolic.observables.shape import asphericity, prolateness
@@ -153,8 +153,8 @@ def _backbone(source: Any) -> tuple[list[sympy.Expr], bool]:
     """The stiffnesses of the inner beads of the generator's backbone, and whether results are formulas."""
     generator = as_generator(source)
     polymer = source if isinstance(source, Polymer) else Polymer(Fractal(generator, 1))
-    sites = [Site(len(generator.tree._neighbours[bead])) for bead in generator._backbone[1:-1]]
-    stiffness = [polymer._stiffness_at(site) for site in sites]
+    sites = [Site(len(generator.tree.adjacency[bead])) for bead in generator.backbone[1:-1]]
+    stiffness = [polymer.stiffness_at(site) for site in sites]
     return stiffness, polymer.is_symbolic or any(value.free_symbols for value in stiffness)
 
 
@@ -207,15 +207,15 @@ def _flexible(generator: Generator, iteration: int) -> Polymer:
 
 def _lowest_eigenvalue(generator: Generator, depth: int, digits: int) -> arb:
     scale = (generator.bond_count * generator.backbone_length) ** depth
-    return eigenvalue(_flexible(generator, depth), 1, digits=digits)._ball() * scale
+    return eigenvalue(_flexible(generator, depth), 1, digits=digits).ball() * scale
 
 
 def _asphericity(generator: Generator, depth: int, digits: int) -> arb:
-    return asphericity(_flexible(generator, depth), digits=digits)._ball()
+    return asphericity(_flexible(generator, depth), digits=digits).ball()
 
 
 def _prolateness(generator: Generator, depth: int, digits: int) -> arb:
-    return prolateness(_flexible(generator, depth), digits=digits)._ball()
+    return prolateness(_flexible(generator, depth), digits=digits).ball()
 
 
 def _contacts_in_a_period(generator: Generator, depth: int, digits: int) -> arb:

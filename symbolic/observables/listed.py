@@ -14,7 +14,7 @@ from flint import arb
 from symbolic.model.distances import all_lengths, exact_lengths
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import ball
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.observables.exponentials import require_seconds
 
 EXACT_PAIRS = Limit("exact_pairs", 10_000, "pairs of beads in an exact sum")
@@ -38,9 +38,9 @@ def listed_sums(polymer: Polymer, terms: Sequence[Callable[..., arb]], digits: i
     if not terms:
         return []
     require_seconds(polymer, len(terms) * polymer.size**2 * 1e-6 * (1 + digits / 200) ** 1.6, work)
-    stiffness = polymer._exact_sites(work)
-    by_bead = numpy.array([ball(stiffness[site]) for site in polymer._bead_sites], dtype=object)
-    lengths = all_lengths(polymer.tree.explicit()._neighbours, by_bead)
+    stiffness = polymer.exact_sites(work)
+    by_bead = numpy.array([ball(stiffness[site]) for site in polymer.bead_sites], dtype=object)
+    lengths = all_lengths(polymer.tree.explicit().adjacency, by_bead)
     # Symmetry makes most distances equal. One ball holds all that have the same midpoint.
     groups: dict[Any, tuple[arb, int]] = {}
     for length in map(arb, lengths[numpy.triu_indices(polymer.size, 1)]):

@@ -12,7 +12,7 @@ from symbolic.model.polymer import as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.contacts import contact_density
 from symbolic.observables.moduli import loss_modulus, storage_modulus

@@ -14,7 +14,7 @@ from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, DIGITS, accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.curve import evaluate_at
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.contour import Inversion
 from symbolic.observables.expressions import exact_at, has_symbols, require_expression, required

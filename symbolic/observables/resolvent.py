@@ -16,7 +16,7 @@ from flint import acb, acb_series, arb_series
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import WORKING_BITS, ball, precision
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.elimination import Elimination
 from symbolic.trees.motions import motions
 
@@ -42,7 +42,7 @@ class Resolvent:
     """The sums of (lambda + z)^-n over all N eigenvalues of a polymer, the zero mode among them."""
 
     def __init__(self, polymer: Polymer, work: str) -> None:
-        multiplicities = motions(polymer._plan)
+        multiplicities = motions(polymer.plan)
         self.size = polymer.size
         self.work = f"{work} of {polymer.tree.name}"
         self._multiplicities = list(multiplicities.values())

@@ -109,13 +109,13 @@ class _Integrand:
 
 def _log_product(polymer: Polymer) -> arb:
     """log of the product of the nonzero eigenvalues: N over the determinant of the bond covariance."""
-    plan, beads = polymer._plan, Counter[Site]()
+    plan, beads = polymer.plan, Counter[Site]()
     for position, copies in plan.copies.items():
         if isinstance(piece := plan.pieces[position], Bead):
             beads[piece.site] += copies
     total = arb(polymer.size).log()
     # The covariance of the f bonds of a bead has the eigenvalue 1 + q_v, f - 1 times, and 1 - (f - 1) q_v.
-    for site, stiffness in polymer._exact_sites("The shape").items():
+    for site, stiffness in polymer.exact_sites("The shape").items():
         others = max(site.functionality - 1, 0)
         total -= (ball(1 + stiffness).log() * others + ball(1 - others * stiffness).log()) * beads[site]
     return total

@@ -19,8 +19,8 @@ from symbolic.numbers.balls import (
     checked_digits,
     precision,
 )
-from symbolic.numbers.exact import integer
 from symbolic.numbers.large import abridged_if_long
+from symbolic.numbers.rationals import integer
 from symbolic.numbers.value import Value
 from symbolic.observables.pairs import pair_sum
 from symbolic.trees.fractal import Fractal, Generator
@@ -64,11 +64,11 @@ class _TotalFlows:
 
 def gyration_ball(polymer: Polymer, bits: int) -> arb:
     """A ball around Rg^2 at bond length 1, with a relative accuracy of at least `bits`."""
-    stiffness = polymer._exact_sites("A numeric gyration radius")
+    stiffness = polymer.exact_sites("A numeric gyration radius")
     # No term is negative. Only a power q^n, with n below the number of beads, magnifies rounding errors.
     with precision(bits + polymer.size.bit_length() + 32):
         balls = {site: ball(value) for site, value in stiffness.items()}
-        return arb(pair_sum(polymer._plan, balls, _TotalFlows())) / polymer.size**2
+        return arb(pair_sum(polymer.plan, balls, _TotalFlows())) / polymer.size**2
 
 
 def gyration_radius_squared(
@@ -89,13 +89,13 @@ def gyration_radius_squared(
     unit = exact_unit(bond_length, "the bond length") ** 2
     if exact or polymer.is_symbolic or unit.free_symbols:
         domain, stiffness = exact_ring(
-            polymer._sites,
-            longest_path(polymer._plan),
+            polymer.sites,
+            longest_path(polymer.plan),
             polymer.size**2 // 2,
             f"The exact gyration radius of {polymer.tree.name}",
             "Give a number for q and ask for digits, which works at any size",
         )
-        total = domain.to_sympy(domain.zero + pair_sum(polymer._plan, stiffness, _TotalFlows()))
+        total = domain.to_sympy(domain.zero + pair_sum(polymer.plan, stiffness, _TotalFlows()))
         return abridged_if_long(total / polymer.size**2 * unit)
     bits = accuracy_bits(digits) + 8
     radius = gyration_ball(polymer, bits)
@@ -113,7 +113,7 @@ def wiener_index(tree: Any) -> int:
     90
     """
     flexible = Polymer(as_polymer(tree).tree, 0)
-    return int(pair_sum(flexible._plan, dict.fromkeys(flexible._sites, 0), _TotalFlows()))
+    return int(pair_sum(flexible.plan, dict.fromkeys(flexible.sites, 0), _TotalFlows()))
 
 
 def wiener_terms(generator: Generator) -> dict[tuple[int, int], sympy.Rational]:

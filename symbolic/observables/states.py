@@ -12,9 +12,9 @@ from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.curve import evaluate_at
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.counting import count_below
 from symbolic.spectrum.eigenvalues import eigenvalues, eigenvalues_at
 from symbolic.spectrum.results import Eigenvalue
@@ -38,7 +38,7 @@ def relaxation_times(
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     unit = rational(exact_unit(tau_mon, "tau_mon"), "tau_mon") / (2 if stress else 1)
-    polymer._exact_sites("A relaxation time")
+    polymer.exact_sites("A relaxation time")
     if p is None:
         work = f"Listing the relaxation times of {polymer.tree.name}"
         LISTED_TIMES.enforce(polymer.size - 1, work, "Name the modes, as in p=range(1, 11) or --at 1 2 3")
@@ -47,7 +47,7 @@ def relaxation_times(
     @cache
     def inverse(rate: Eigenvalue) -> Value:
         with precision(accuracy_bits(digits) + 16):
-            return Value.from_ball(ball(unit) / rate._ball(), digits)
+            return Value.from_ball(ball(unit) / rate.ball(), digits)
 
     def values(modes: Sequence[Fraction]) -> list[Value]:
         for mode in modes:
@@ -90,7 +90,7 @@ def density_of_states(
     polymer, digits, factor = as_polymer(polymer), checked_digits(digits), rational(window, "window")
     if factor <= 1:
         raise InputError(f"window is a factor and must be above 1, but it is {brief(window)}")
-    polymer._exact_sites("The density of states")
+    polymer.exact_sites("The density of states")
     count = cache(partial(count_below, polymer))
 
     def share(point: Fraction) -> Fraction:

@@ -28,7 +28,7 @@ def positions(tree: Tree) -> Any:
     if tree.size <= 2 * (1 + abs(points).max()) ** 2:  # or else there is no room for more than a fan
         points = _relaxed(tree, points) if tree.size <= _RELAXED_BEADS else hung.forked()
     if len(branches := hung.children[hung.centre]) > 1:
-        left, right = (points[list(walk(tree._neighbours, top, hung.centre))].mean() for top in branches[:2])
+        left, right = (points[list(walk(tree.adjacency, top, hung.centre))].mean() for top in branches[:2])
         points = points * cmath.exp(-1j * cmath.phase(right - left))
     return points - points.mean()
 
@@ -58,12 +58,12 @@ class _Hung:
     """The tree hung from its centre, each bead's children with the largest branch first."""
 
     def __init__(self, tree: Tree) -> None:
-        self.centre = centroids(tree._neighbours)[0]
+        self.centre = centroids(tree.adjacency)[0]
         self.sizes, self.ends = [1] * tree.size, [1] * tree.size
-        parents = walk(tree._neighbours, self.centre)
+        parents = walk(tree.adjacency, self.centre)
         self.children: dict[int, list[int]] = {bead: [] for bead in parents}
         for bead in reversed(parents):
-            below = [n for n in tree._neighbours[bead] if n != parents[bead]]
+            below = [n for n in tree.adjacency[bead] if n != parents[bead]]
             self.children[bead] = sorted(below, key=lambda child: -self.sizes[child])
             self.sizes[bead] += sum(self.sizes[child] for child in below)
             self.ends[bead] = max(1, sum(self.ends[child] for child in below))

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.rationals import rational
 from symbolic.observables.registry import UNITS, observable, observe
 from symbolic.plots.sampling import (
     at_stiffness,
@@ -85,10 +85,10 @@ def plot_observable(
     if against and (record.argument or is_matrix):
         raise InputError(f"{name} is not a single number, so it cannot be drawn against {against}")
     if is_matrix:
-        polymer._exact_sites("The picture of the distances")
+        polymer.exact_sites("The picture of the distances")
         return _matrix(observe(name, polymer, at, **units), record.label, polymer, axes(ax), style)
     if record.argument:
-        polymer._exact_sites(f"The picture of the {record.title}")
+        polymer.exact_sites(f"The picture of the {record.title}")
         points = natural_range(name, polymer, **units) if at is None else listed(at, "points")
         curve = observe(name, polymer, points, digits=_DIGITS, **units)
         x, y = floats(curve.at), floats(curve)
@@ -136,7 +136,7 @@ def _against_size(
         raise InputError("a plot against the size needs a fractal, with no stiffnesses for single beads")
     label = literal(tree.generator.name)
     if observable(name) is not observable("wiener"):
-        polymer._exact_sites("A plot against the size")
+        polymer.exact_sites("A plot against the size")
         label = polymer_label(polymer, tree.generator.name)
     iterations = range(min(1, tree.iteration), tree.iteration + 1) if at is None else listed(at, "iterations")
     smaller = [

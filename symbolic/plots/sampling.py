@@ -14,10 +14,10 @@ from symbolic.model import symbols
 from symbolic.model.polymer import Polymer, checked_q
 from symbolic.numbers.balls import precision
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.search import Search
 from symbolic.spectrum.starts import estimates
@@ -30,7 +30,7 @@ _GUARD_BITS = 7
 def few_digits(polymer: Polymer, indices: Sequence[int], digits: int) -> list[Value]:
     """Nonzero eigenvalues, certified. With few digits and a good start, each takes about two counts."""
     work = "This picture"
-    prober, bound = Prober(polymer, motions(polymer._plan), work), spectral_bound(polymer, work)
+    prober, bound = Prober(polymer, motions(polymer.plan), work), spectral_bound(polymer, work)
     search = Search(prober, bound, math.ceil(digits * math.log2(10)) + _GUARD_BITS)
     starts = estimates(prober.elimination, prober.weights, indices, bound)
     values = {}

@@ -24,7 +24,7 @@ def plot_spectrum(polymer: Polymer, *, ax: Axes | None = None, **style: Any) -> 
     A large tree is sampled: the more distinct parts it has, the fewer points are drawn.
     """
     polymer = as_polymer(polymer)
-    numbers = mode_numbers(polymer, min(1000, 50 + 50_000 // len(polymer._plan.pieces)))
+    numbers = mode_numbers(polymer, min(1000, 50 + 50_000 // len(polymer.plan.pieces)))
     values = rough_eigenvalues(polymer, numbers, 4 if polymer.size < 10**6 else 2)
     ax = axes(ax)
     dots = {"marker": "o", "markersize": 4 if polymer.size < 200 else 2, "linestyle": "none"}
@@ -48,7 +48,7 @@ def plot_eigenvalues(
     the eye cannot tell apart share a line.
     """
     polymer = as_polymer(polymer)
-    grid = stiffness_grid(q, 50 if len(polymer._plan.pieces) < 200 else 11)
+    grid = stiffness_grid(q, 50 if len(polymer.plan.pieces) < 200 else 11)
     if indices is None:
         numbers = mode_numbers(polymer, 1)[:1] + list(range(2, min(_LINES + 1, polymer.size)))
     else:

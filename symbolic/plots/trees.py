@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.plots.layout import as_pairs, bond_rows, label_directions, positions
 from symbolic.plots.style import COLOURS, INK, axes, literal, polymer_label
 from symbolic.spectrum.modes import Mode, modes
@@ -114,7 +114,7 @@ def plot_mode(
     """
     if not isinstance(mode, Mode):
         polymer = as_polymer(mode)
-        polymer._exact_sites("The picture of a mode")
+        polymer.exact_sites("The picture of a mode")
         _drawable(polymer.tree, labels)
         mode = modes(polymer, indices=[min(1, polymer.size - 1) if index is None else index])[0]
     elif index is not None:

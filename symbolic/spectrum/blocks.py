@@ -8,11 +8,11 @@ from typing import Any
 import sympy
 
 from symbolic.model.matrix import MATRIX_ROWS, Entries, as_array, as_matrix, orbit_entries, require_array
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
-from symbolic.spectrum.counted import whole_rows
+from symbolic.spectrum.bracketing import whole_rows
 from symbolic.spectrum.polynomials import as_sympy, block_polynomials, variables
 from symbolic.spectrum.results import Spectrum
 from symbolic.trees.motions import Motion, motions
@@ -31,7 +31,7 @@ class Block(Rendered):
     name: str
     size: int
     multiplicity: int
-    _motion: Motion
+    motion: Motion
 
     def _orbits(self) -> list[Orbit]:
         MATRIX_ROWS.enforce(
@@ -39,10 +39,10 @@ class Block(Rendered):
             f"The block {self.name} of {self.polymer.tree.name}",
             "Use its size and multiplicity, or eigenvalue(polymer, index), which need no matrix",
         )
-        return self.polymer._plan.orbits(self._motion.branch)
+        return self.polymer.plan.orbits(self.motion.branch)
 
-    def _entries(self) -> Entries:
-        return orbit_entries(self._orbits(), self._motion.above, self._motion.mirror)
+    def entries(self) -> Entries:
+        return orbit_entries(self._orbits(), self.motion.above, self.motion.mirror)
 
     @property
     def orbit_sizes(self) -> tuple[int, ...]:
@@ -55,20 +55,20 @@ class Block(Rendered):
 
     def matrix(self, *, named: bool = False) -> sympy.ImmutableSparseMatrix:
         """The exact matrix. With `named`, in the symbols mu, nu and rho, as the paper prints it."""
-        return as_matrix(self.polymer, self.size, self._entries(), named)
+        return as_matrix(self.polymer, self.size, self.entries(), named)
 
     def array(self, *, sparse: bool = False) -> Any:
         """The matrix in doubles, as a numpy array or a scipy CSR array."""
         require_array(self.polymer, self.size, sparse)
-        return as_array(self.polymer, self.size, self._entries(), sparse)
+        return as_array(self.polymer, self.size, self.entries(), sparse)
 
     def charpoly(self) -> sympy.Poly:
         """det(lam - matrix) as a Poly in `lam`, scaled to whole coefficients with no common factor."""
-        return as_sympy(block_polynomials(self.polymer, [self._motion])[0], variables(self.polymer))
+        return as_sympy(block_polynomials(self.polymer, [self.motion])[0], variables(self.polymer))
 
     def eigenvalues(self, *, digits: int = DEFAULT_DIGITS, progress: bool | None = None) -> Spectrum:
         """The block's own certified eigenvalues, with their indices and multiplicities within the block."""
-        rows = whole_rows(self.polymer, {self._motion: 1}, checked_digits(digits), progress)
+        rows = whole_rows(self.polymer, {self.motion: 1}, checked_digits(digits), progress)
         return Spectrum(self.polymer, tuple(rows))
 
     def __repr__(self) -> str:
@@ -94,7 +94,7 @@ class Factors(Rendered, list[tuple[sympy.Poly, int]]):
     __slots__ = ()
 
 
-def blocks(polymer: Polymer) -> Blocks:
+def blocks(polymer: PolymerLike) -> Blocks:
     """All reduced matrices, with their sizes and multiplicities. No matrix is built until it is asked for.
 
     `B` holds the modes in which all equivalent beads move alike, and `Atilde` those in which two halves of
@@ -109,8 +109,8 @@ def blocks(polymer: Polymer) -> Blocks:
     <block B of T1:2: size 31, multiplicity 1>
     """
     polymer = as_polymer(polymer)
-    plan = polymer._plan
-    customary = polymer.tree._block_names if plan is polymer.tree._plan else {}
+    plan = polymer.plan
+    customary = polymer.tree.block_names if plan is polymer.tree.plan else {}
     multiplicities = motions(plan)
 
     def shape(motion: Motion) -> tuple[int, int]:
@@ -127,7 +127,7 @@ def blocks(polymer: Polymer) -> Blocks:
     return Blocks(sorted(found, key=lambda block: block.name.rstrip("0123456789")))
 
 
-def block(polymer: Polymer, name: str) -> Block:
+def block(polymer: PolymerLike, name: str) -> Block:
     """The reduced matrix of this name.
 
     >>> from symbolic.trees.families import T1
@@ -149,7 +149,7 @@ def block(polymer: Polymer, name: str) -> Block:
     )
 
 
-def charpoly(polymer: Polymer) -> list[tuple[sympy.Poly, int]]:
+def charpoly(polymer: PolymerLike) -> list[tuple[sympy.Poly, int]]:
     """det(lam - A) as (factor, multiplicity), one factor for each of `blocks(polymer)`, in their order.
 
     The product is the determinant up to a factor that is free of `lam`.
@@ -160,7 +160,7 @@ def charpoly(polymer: Polymer) -> list[tuple[sympy.Poly, int]]:
     """
     polymer = as_polymer(polymer)
     found = blocks(polymer)
-    polynomials = block_polynomials(polymer, [block._motion for block in found])
+    polynomials = block_polynomials(polymer, [block.motion for block in found])
     return Factors(
         (as_sympy(p, variables(polymer)), b.multiplicity) for p, b in zip(polynomials, found, strict=True)
     )

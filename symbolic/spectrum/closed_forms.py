@@ -16,7 +16,7 @@ from typing import Any
 import sympy
 
 from symbolic.numbers.balls import precision
-from symbolic.spectrum.family import Family, coefficients_in, in_first_variable
+from symbolic.spectrum.irreducible import Family, coefficients_in, in_first_variable
 from symbolic.spectrum.polynomials import expanded
 
 # The discriminant is the longest part of a closed form. Past these sizes nobody can read it, sympy takes

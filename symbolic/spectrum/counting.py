@@ -10,9 +10,9 @@ from flint import fmpq, fmpq_poly
 
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import ball, precision
-from symbolic.numbers.exact import rational
 from symbolic.numbers.laurent import Laurent
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.rationals import rational
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.elimination import Elimination
 from symbolic.spectrum.probing import Prober, UnsureSign, spectral_bound, sure_negatives
 from symbolic.trees.motions import Motion, motions
@@ -36,7 +36,7 @@ def count_below(polymer: Polymer, x: Any) -> int:
         return polymer.size
     if x <= 0:
         return 0
-    weights = motions(polymer._plan)
+    weights = motions(polymer.plan)
     return sum(count * weights[motion] for motion, count in _block_counts(polymer, weights, x).items())
 
 
@@ -54,7 +54,7 @@ def _block_counts(polymer: Polymer, weights: Mapping[Motion, int], x: Fraction) 
         below, above = (prober.at(side, depth, 0).counts for side in sides)
         counts |= {motion: n for motion, n, m in zip(undecided, below, above, strict=True) if n == m}
         undecided = [motion for motion in undecided if motion not in counts]
-        if sum(polymer._plan.orbit_counts[motion.branch] for motion in undecided) < 200:
+        if sum(polymer.plan.orbit_counts[motion.branch] for motion in undecided) < 200:
             break
         prober, depth = Prober(polymer, dict.fromkeys(undecided, 1), _WORK), 4 * depth
     return counts | dict(zip(undecided, _exact_counts(polymer, undecided, x), strict=True))

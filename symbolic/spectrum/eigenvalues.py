@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer
-from symbolic.spectrum.counted import by_index, lowest_rows
-from symbolic.spectrum.exact import exact_eigenvalues
+from symbolic.numbers.rationals import integer
+from symbolic.spectrum.bracketing import by_index, lowest_rows
+from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
+from symbolic.spectrum.isolation import polynomial_eigenvalues
 from symbolic.spectrum.results import Eigenvalue, Spectrum
-from symbolic.spectrum.roots import polynomial_eigenvalues
 
 
 def checked_index(polymer: Polymer, index: int) -> int:
@@ -80,11 +80,11 @@ def eigenvalues(
     if exact:
         raise InputError("exact eigenvalues come block by block, not in order; leave out lowest or exact")
     count = polymer.size if lowest is None else min(polymer.size, integer(lowest, "lowest", minimum=1))
-    stiffnesses = polymer._exact_sites("Putting eigenvalues in order").values()
+    stiffnesses = polymer.exact_sites("Putting eigenvalues in order").values()
     if count < polymer.size:
         return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)), count)
     # Polynomials win while their degree is low and their coefficients are short.
-    degree = polymer._plan.orbit_counts[polymer._plan.root]
+    degree = polymer.plan.orbit_counts[polymer.plan.root]
     if not progress and degree <= 100 and max(q.denominator for q in stiffnesses) < 10**9:
         return polynomial_eigenvalues(polymer, digits)
     return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)))

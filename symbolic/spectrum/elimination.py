@@ -35,10 +35,10 @@ class Elimination:
     """Evaluates some blocks of a polymer at many x. It holds exact numbers only, so it pickles."""
 
     def __init__(self, polymer: Polymer, motions: Sequence[Motion], work: str) -> None:
-        plan = polymer._plan
+        plan = polymer.plan
         self.motions = tuple(motions)
         self.steps = [(p, plan.pieces[p]) for p in plan.needed_for(motion.branch for motion in motions)]
-        stiffness = polymer._exact_sites(work)
+        stiffness = polymer.exact_sites(work)
         sites = {piece.site for _, piece in self.steps if isinstance(piece, Bead)}
         sites.update(motion.above for motion in motions if motion.above)
         self._couplings = {site: coupling(site.functionality, stiffness[site]) for site in sites}

@@ -20,8 +20,14 @@ from flint import arb, arb_poly, fmpq, fmpq_mpoly_ctx
 
 from symbolic.numbers.balls import precision, rising_precisions
 from symbolic.numbers.errors import InputError
-from symbolic.spectrum.family import Family, Point, coefficients_in, has_only_real_roots, in_first_variable
-from symbolic.spectrum.roots import all_roots, root_of_rank
+from symbolic.spectrum.irreducible import (
+    Family,
+    Point,
+    coefficients_in,
+    has_only_real_roots,
+    in_first_variable,
+)
+from symbolic.spectrum.isolation import all_roots, root_of_rank
 
 # a generates the number field, and s mixes it with a root into the generator of the next.
 _RING = fmpq_mpoly_ctx.get(("y", "a", "s", "t"), "lex")

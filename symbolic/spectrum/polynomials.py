@@ -14,7 +14,7 @@ from sympy.polys.polyclasses import DMP
 from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam
 from symbolic.numbers.large import LargePoly
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.transfer import Coupling, Five, determinants
 from symbolic.trees.motions import Motion
 from symbolic.trees.plan import Bead, Site, parts
@@ -30,10 +30,10 @@ def variables(polymer: Polymer) -> list[sympy.Symbol]:
 
 def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
     """Primitive polynomials: `fmpz_poly` in x at numeric q, else `fmpz_mpoly` in x and `variables`."""
-    require_feasible(polymer, max(motions, key=lambda motion: polymer._plan.orbit_counts[motion.branch]))
+    require_feasible(polymer, max(motions, key=lambda motion: polymer.plan.orbit_counts[motion.branch]))
     symbols = variables(polymer)
     if not symbols:
-        fractions = {site: (q.p, q.q) for site, q in polymer._sites.items()}
+        fractions = {site: (q.p, q.q) for site, q in polymer.sites.items()}
         raw = _determinants(polymer, motions, fractions, fmpz_poly([0, 1]))
         return [p // (p.content() if p.leading_coefficient() > 0 else -p.content()) for p in raw]
     ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
@@ -42,9 +42,7 @@ def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
         terms = sympy.Poly(expression, *symbols, domain="ZZ").terms()
         return ring.from_dict({(0, *powers): int(coefficient) for powers, coefficient in terms})
 
-    quotients = {
-        site: [*map(in_ring, sympy.cancel(q).as_numer_denom())] for site, q in polymer._sites.items()
-    }
+    quotients = {site: [*map(in_ring, sympy.cancel(q).as_numer_denom())] for site, q in polymer.sites.items()}
     return [_primitive(p) for p in _determinants(polymer, motions, quotients, ring.gen(0))]
 
 
@@ -62,7 +60,7 @@ def _determinants(
         return z, a, b, c, t
 
     couplings = {site: _coupling(site, *quotient) for site, quotient in stiffness.items()}
-    return determinants(polymer._plan, motions, couplings, x, cancel)
+    return determinants(polymer.plan, motions, couplings, x, cancel)
 
 
 def _coupling(site: Site, top: Any, bottom: Any) -> Coupling:
@@ -112,7 +110,7 @@ def as_sympy(polynomial: Any, symbols: Sequence[sympy.Symbol]) -> sympy.Poly:
 
 
 def require_feasible(polymer: Polymer, motion: Motion) -> None:
-    degree = polymer._plan.orbit_counts[motion.branch]
+    degree = polymer.plan.orbit_counts[motion.branch]
     work = f"A block polynomial of {polymer.tree.name}"
     by_index = "eigenvalue(polymer, index) or 'eigenvalues --q Q --index K', which need no polynomial"
     POLYNOMIAL_DEGREE.enforce(degree, work, f"Take a smaller block, or at a numeric q use {by_index}")
@@ -124,7 +122,7 @@ def require_feasible(polymer: Polymer, motion: Motion) -> None:
 
 def estimated_size(polymer: Polymer, motion: Motion) -> tuple[int, int]:
     """About how many terms a block's polynomial has, and how many bits its longest coefficient."""
-    plan = polymer._plan
+    plan = polymer.plan
     # Each bond of an orbit brings about one power of its bead's denominator.
     occurrences = Counter({motion.branch: 1})
     bonds: Counter[Site] = Counter()
@@ -137,7 +135,7 @@ def estimated_size(polymer: Polymer, motion: Motion) -> tuple[int, int]:
     powers: Counter[sympy.Symbol] = Counter()
     bits = 64
     for site, count in bonds.items():
-        top, bottom = polymer._sites[site].as_numer_denom()
+        top, bottom = polymer.sites[site].as_numer_denom()
         bits += count * max((n.p.bit_length() for n in (top + bottom).atoms(sympy.Integer)), default=1)
         for symbol in top.free_symbols | bottom.free_symbols:
             powers[symbol] += count * int(max(sympy.degree(top, symbol), sympy.degree(bottom, symbol)))

@@ -33,7 +33,7 @@ def sure_negatives(determinant: Any, diagonal: Any) -> int:
 
 def spectral_bound(polymer: Polymer, work: str) -> Fraction:
     """Above all eigenvalues: A <= L + rho L^2, and the Laplacian L is at most twice the largest f."""
-    sites = polymer._exact_sites(work)
+    sites = polymer.exact_sites(work)
     laplacian = 2 * max(site.functionality for site in sites)
     rho = max(coupling(site.functionality, stiffness)[1] for site, stiffness in sites.items())
     return Fraction(1 + laplacian + rho * laplacian**2)

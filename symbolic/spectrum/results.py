@@ -13,8 +13,8 @@ from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits
 from symbolic.numbers.display import Rendered, abridged_lines
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.value import Value
+from symbolic.numbers.work_limits import Limit
 
 ARRAY_LENGTH = Limit("array_length", 100_000_000, "eigenvalues in one numpy array")
 

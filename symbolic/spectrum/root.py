@@ -13,8 +13,8 @@ from flint import arb
 from sympy.printing.pretty.stringpict import prettyForm
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer, rational
-from symbolic.spectrum.family import Family, Point, as_point
+from symbolic.numbers.rationals import integer, rational
+from symbolic.spectrum.irreducible import Family, Point, as_point
 from symbolic.spectrum.perturbation import Path, expand
 from symbolic.spectrum.root_printing import call, root_in_doubles, root_in_mpmath, typeset
 from symbolic.spectrum.root_values import as_float, derivative_ball, root_ball
@@ -27,15 +27,15 @@ class _OfRoot(sympy.Expr):
     is_real = True
 
     @property
-    def _family(self) -> Family:
+    def family(self) -> Family:
         return self.args[0]
 
     @property
-    def _values(self) -> tuple[sympy.Expr, ...]:
-        return self.args[len(self.args) - len(self._family.symbols) :]
+    def stiffnesses(self) -> tuple[sympy.Expr, ...]:
+        return self.args[len(self.args) - len(self.family.symbols) :]
 
     @property
-    def _orders(self) -> tuple[int, ...]:
+    def orders(self) -> tuple[int, ...]:
         raise NotImplementedError
 
     def _ball(self, point: Point, bits: int) -> arb:
@@ -51,7 +51,7 @@ class _OfRoot(sympy.Expr):
 
     @property
     def is_number(self) -> bool:
-        return all(value.is_number for value in self._values)
+        return all(value.is_number for value in self.stiffnesses)
 
     def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
         """The value to `n` digits. Numbers in `subs` are taken exactly, where sympy would round them."""
@@ -62,15 +62,15 @@ class _OfRoot(sympy.Expr):
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
         if not self.is_number:
             return None
-        return as_float(self._ball, self._family, self._values, prec)
+        return as_float(self._ball, self.family, self.stiffnesses, prec)
 
     def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr:
-        chained = isinstance(self, RootChainTerm) or sum(value.has(x) for value in self._values) > 1
+        chained = isinstance(self, RootChainTerm) or sum(value.has(x) for value in self.stiffnesses) > 1
         kind = RootChainTerm if chained else RootDerivative
         total = sympy.S.Zero
-        for position, value in enumerate(self._values):
-            orders = [order + (k == position) for k, order in enumerate(self._orders)]
-            total += value.diff(x) * kind(self._family, self.rank, orders, *self._values)
+        for position, value in enumerate(self.stiffnesses):
+            orders = [order + (k == position) for k, order in enumerate(self.orders)]
+            total += value.diff(x) * kind(self.family, self.rank, orders, *self.stiffnesses)
         return total
 
     def _taylor_coefficients(self, x: sympy.Symbol, terms: int, direction: int) -> list[sympy.Expr]:
@@ -94,7 +94,7 @@ class _OfRoot(sympy.Expr):
         return prettyForm(str(self))
 
     def _latex(self, printer: Any) -> str:
-        return typeset(self._family, self.rank, self._orders, self._values, printer)
+        return typeset(self.family, self.rank, self.orders, self.stiffnesses, printer)
 
     def _pythoncode(self, printer: Any) -> str:
         return call(self, root_in_doubles, printer)
@@ -136,27 +136,27 @@ class Root(_OfRoot):
     @property
     def polynomial(self) -> sympy.Poly:
         """The polynomial in `lam`, with any substitutions made. The roots of one factor share one Poly."""
-        return self._family.substituted(self._values)
+        return self.family.substituted(self.stiffnesses)
 
     @property
-    def _orders(self) -> tuple[int, ...]:
-        return (0,) * len(self._values)
+    def orders(self) -> tuple[int, ...]:
+        return (0,) * len(self.stiffnesses)
 
     def _eval_is_positive(self) -> bool | None:
-        return True if self._family.real else None  # the zero mode is a factor of its own
+        return True if self.family.real else None  # the zero mode is a factor of its own
 
     def _ball(self, point: Point, bits: int) -> arb:
-        return root_ball(self._family, self.rank, point, bits)
+        return root_ball(self.family, self.rank, point, bits)
 
     def _taylor_coefficients(self, x: sympy.Symbol, terms: int, direction: int) -> list[sympy.Expr]:
         start = self.subs(x, 0)
-        values = [value.subs(x, direction * x) for value in self._values]
-        self._family.require_near_zero(values, x)
+        values = [value.subs(x, direction * x) for value in self.stiffnesses]
+        self.family.require_near_zero(values, x)
         path = _path(values, x, terms)
         if path is None:
             return super()._taylor_coefficients(x, terms, direction)
-        expansion = expand(self._family, self.rank, path, terms)
-        family = self._family if values == [x] else expansion.family(sympy.Symbol("t"))
+        expansion = expand(self.family, self.rank, path, terms)
+        family = self.family if values == [x] else expansion.family(sympy.Symbol("t"))
         coefficients = [start]
         for order in range(1, terms):
             coefficient = expansion.radicals(order)
@@ -185,11 +185,11 @@ class RootDerivative(_OfRoot):
         return super().__new__(cls, family, sympy.Integer(rank), sympy.Tuple(*orders), *exact)
 
     @property
-    def _orders(self) -> tuple[int, ...]:
+    def orders(self) -> tuple[int, ...]:
         return tuple(map(int, self.args[2]))
 
     def _ball(self, point: Point, bits: int) -> arb:
-        return derivative_ball(self._family, self.rank, self._orders, point, bits, self._one_sided)
+        return derivative_ball(self.family, self.rank, self.orders, point, bits, self._one_sided)
 
 
 class RootChainTerm(RootDerivative):

@@ -10,7 +10,7 @@ import numpy
 import sympy
 
 from symbolic.model.symbols import lam
-from symbolic.spectrum.family import Family
+from symbolic.spectrum.irreducible import Family
 
 _LONGEST_TYPESET = 120
 # Generated code can hold only text, so the roots that were lambdified are kept here by name.
@@ -41,9 +41,9 @@ def typeset(
 
 def call(root: Any, function: Callable[..., Any], printer: Any) -> str:
     """Python code that evaluates `root` through `function`. It is good in this process only."""
-    name = f"{type(root).__name__} {root._family.digest} {root.rank} {root._orders}"
+    name = f"{type(root).__name__} {root.family.digest} {root.rank} {root.orders}"
     _LAMBDIFIED[name] = root
-    arguments = ", ".join([repr(name), *map(printer._print, root._values)])
+    arguments = ", ".join([repr(name), *map(printer._print, root.stiffnesses)])
     return f"{printer._module_format(f'{__name__}.{function.__name__}')}({arguments})"
 
 

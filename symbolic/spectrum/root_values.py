@@ -14,9 +14,9 @@ from flint import arb
 
 from symbolic.numbers.balls import WORKING_BITS, precision, rising_precisions
 from symbolic.numbers.errors import InputError
-from symbolic.spectrum.family import Family, Point, as_point
+from symbolic.spectrum.irreducible import Family, Point, as_point
+from symbolic.spectrum.isolation import root_of_rank
 from symbolic.spectrum.perturbation import expand
-from symbolic.spectrum.roots import root_of_rank
 
 _GUARD_BITS = 16
 

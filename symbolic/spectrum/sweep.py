@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.limits import LIMITS, override
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.work_limits import LIMITS, override
 from symbolic.spectrum.eigenvalues import checked_index, eigenvalue
 from symbolic.spectrum.results import Eigenvalue
 from symbolic.trees.tree import Topology, as_topology
@@ -53,7 +53,7 @@ def sweep(
     jobs = []
     for tree, stiffness in product(map(as_topology, _listed(trees)), stiffnesses):
         polymer = Polymer(tree, stiffness)
-        polymer._exact_sites("A sweep")
+        polymer.exact_sites("A sweep")
         jobs += [(polymer, stiffness, checked_index(polymer, k)) for k in indices]
     limits = {name: limit.value for name, limit in LIMITS.items()}
     rows = []

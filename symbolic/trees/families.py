@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from symbolic.numbers.exact import integer
+from symbolic.numbers.rationals import integer
 from symbolic.trees.fractal import Fractal, Generator
 from symbolic.trees.tree import BEADS, Tree
 
 
 class _PaperGenerator(Generator):
-    def _block_names(self, iteration: int) -> dict[tuple[int, int], str]:
+    def block_names(self, iteration: int) -> dict[tuple[int, int], str]:
         names = {}
         for n in range(1, iteration + 1):
             names[8 ** (n - 1), 3] = f"A{n}"

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.rationals import integer
+from symbolic.numbers.work_limits import Limit
 from symbolic.trees.plan import Plan, PlanBuilder, Site
 from symbolic.trees.symmetry import centroids, classify, walk
 from symbolic.trees.tree import BEADS, Topology, Tree, as_topology
@@ -33,11 +33,11 @@ class Generator:
         self.ends = (ends[0], ends[1])
         u, v = (self.tree.position(end) for end in ends)
         self._require_fit(u, v)
-        parents = walk(self.tree._neighbours, v)
+        parents = walk(self.tree.adjacency, v)
         backbone = [u]
         while backbone[-1] != v:
             backbone.append(parents[backbone[-1]])
-        self._backbone = tuple(backbone)
+        self.backbone = tuple(backbone)
 
     def _require_fit(self, u: int, v: int) -> None:
         if u == v:
@@ -51,7 +51,7 @@ class Generator:
             raise InputError("unfit generator: a single bond does not grow; it needs at least two bonds")
         builder = PlanBuilder()
         marks = [bead in (u, v) for bead in range(self.tree.size)]
-        views = {classify(builder, self.tree._neighbours, end, colours=marks)[end] for end in (u, v)}
+        views = {classify(builder, self.tree.adjacency, end, colours=marks)[end] for end in (u, v)}
         if len(views) > 1:
             raise InputError(
                 "unfit generator: it is not symmetric, but must look the same from its ends "
@@ -66,9 +66,9 @@ class Generator:
     @property
     def backbone_length(self) -> int:
         """The number of bonds from end to end: the factor by which an iteration stretches paths."""
-        return len(self._backbone) - 1
+        return len(self.backbone) - 1
 
-    def _block_names(self, iteration: int) -> dict[tuple[int, int], str]:
+    def block_names(self, iteration: int) -> dict[tuple[int, int], str]:
         return {}
 
     def __eq__(self, other: object) -> bool:
@@ -126,7 +126,7 @@ class Fractal(Topology):
         return Tree(bonds, range(size), name=self.name)
 
     @cached_property
-    def _plan(self) -> Plan:
+    def plan(self) -> Plan:
         builder = PlanBuilder()
         level = _Level(builder, self.generator, [], builder.bead(Site(1), []))
         if self.iteration == 0:
@@ -135,7 +135,7 @@ class Fractal(Topology):
         for _ in range(self.iteration - 1):
             levels.append(levels[-1].grown())
         top = levels.pop()
-        centre = centroids(self.generator.tree._neighbours)
+        centre = centroids(self.generator.tree.adjacency)
         if len(centre) == 1:
             return builder.finish(top.forks(centre[0], -1)[centre[0]])
         # The centre lies within a bond of the generator: close in on it from both sides.
@@ -144,7 +144,7 @@ class Fractal(Topology):
         # The way from the centre out to either fork. Hung one by one, its pieces would cost balls a number of
         # bits that is quadratic in the iteration, so they are joined in a balanced order.
         way: list[int] = []
-        backbone = self.generator._backbone
+        backbone = self.generator.backbone
         for level in reversed(levels):
             for step in range(len(backbone) - 2, len(backbone) // 2 - 1, -1):
                 site, sides = level.backbone_beads[step - 1]
@@ -158,8 +158,8 @@ class Fractal(Topology):
         return builder.finish_on_bond(*forks)
 
     @property
-    def _block_names(self) -> dict[tuple[int, int], str]:
-        return self.generator._block_names(self.iteration)
+    def block_names(self) -> dict[tuple[int, int], str]:
+        return self.generator.block_names(self.iteration)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fractal):
@@ -178,7 +178,7 @@ class _Level:
 
     def __init__(self, builder: PlanBuilder, generator: Generator, segment: list[int], end_branch: int):
         self.builder, self.generator = builder, generator
-        self.neighbours = generator.tree._neighbours
+        self.neighbours = generator.tree.adjacency
         self.segment = segment  # empty for a plain bond
         self.end_branch = end_branch
 
@@ -198,12 +198,12 @@ class _Level:
 
     @cached_property
     def _forks_from_end(self) -> dict[int, int]:
-        return self.forks(self.generator._backbone[1], self.generator._backbone[0])
+        return self.forks(self.generator.backbone[1], self.generator.backbone[0])
 
     @cached_property
     def backbone_beads(self) -> list[tuple[Site, list[int]]]:
         """The inner beads of the generator's backbone, each with its side branches."""
-        backbone = self.generator._backbone
+        backbone = self.generator.backbone
         beads = []
         for before, bead, after in zip(backbone, backbone[1:], backbone[2:], strict=False):
             sides = [side for side in self.neighbours[bead] if side not in (before, after)]
@@ -214,5 +214,5 @@ class _Level:
         row = list(self.segment)
         for site, sides in self.backbone_beads:
             row += [self.builder.bead(site, sides, through=True), *self.segment]
-        end_branch = self._branch(self.generator._backbone[1], self._forks_from_end)
+        end_branch = self._branch(self.generator.backbone[1], self._forks_from_end)
         return _Level(self.builder, self.generator, [self.builder.join(row)], end_branch)

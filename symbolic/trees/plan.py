@@ -20,10 +20,17 @@ from typing import NamedTuple
 
 
 class Site(NamedTuple):
-    """What tells beads apart: the number of bonds, and a colour where single beads are marked."""
+    """What tells beads apart: the number of bonds, a colour (their own stiffness), and a mark.
+
+    Marks number the few beads that an observable follows, from 1. They play no part in the model.
+    """
 
     functionality: int
     colour: Hashable = None
+    mark: int = 0
+
+    def unmarked(self) -> Site:
+        return Site(self.functionality, self.colour)
 
 
 class Bead(NamedTuple):

@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeAlias
 
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.trees.plan import Plan
 from symbolic.trees.symmetry import plan_of, walk
 
@@ -34,10 +34,10 @@ class Topology(Rendered, ABC):
 
     @property
     @abstractmethod
-    def _plan(self) -> Plan: ...
+    def plan(self) -> Plan: ...
 
     @property
-    def _block_names(self) -> dict[tuple[int, int], str]:
+    def block_names(self) -> dict[tuple[int, int], str]:
         """Customary names of blocks, by the beads of the moving branch and its parent's functionality."""
         return {}
 
@@ -73,7 +73,7 @@ class Tree(Topology):
         if len(self._positions) != self.size:
             twice = next(bead for i, bead in enumerate(self.beads) if self._positions[bead] != i)
             raise InputError(f"bead {brief(twice)} is listed twice")
-        self.bonds, self._neighbours = self._connect(pairs)
+        self.bonds, self.adjacency = self._connect(pairs)
         self._require_connected_without_cycle()
 
     def _connect(self, pairs: Sequence[tuple[Any, Any]]) -> tuple[tuple[Any, ...], list[list[int]]]:
@@ -102,7 +102,7 @@ class Tree(Topology):
         for start in range(self.size):
             if start not in parents:
                 starts.append(start)
-                parents.update(walk(self._neighbours, start))
+                parents.update(walk(self.adjacency, start))
         if len(self.bonds) > self.size - len(starts):
             raise InputError(f"not a tree: the beads {self._cycle(parents)} form a cycle")
         if len(starts) > 1:
@@ -113,9 +113,7 @@ class Tree(Topology):
             )
 
     def _cycle(self, parents: dict[int, int]) -> str:
-        i, j = next(
-            (i, j) for i in parents for j in self._neighbours[i] if parents[i] != j and parents[j] != i
-        )
+        i, j = next((i, j) for i in parents for j in self.adjacency[i] if parents[i] != j and parents[j] != i)
         left, right = [i], [j]
         for path in left, right:
             while parents[path[-1]] >= 0:
@@ -135,11 +133,11 @@ class Tree(Topology):
 
     def functionality(self, bead: Hashable) -> int:
         """The number of bonds at `bead`."""
-        return len(self._neighbours[self.position(bead)])
+        return len(self.adjacency[self.position(bead)])
 
     @cached_property
     def functionalities(self) -> tuple[int, ...]:
-        return tuple(sorted({len(around) for around in self._neighbours}))
+        return tuple(sorted({len(around) for around in self.adjacency}))
 
     def explicit(self) -> Tree:
         return self
@@ -154,13 +152,13 @@ class Tree(Topology):
         return graph
 
     @cached_property
-    def _plan(self) -> Plan:
-        return plan_of(self._neighbours)
+    def plan(self) -> Plan:
+        return plan_of(self.adjacency)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Tree) or self.beads != other.beads:
             return False
-        return all(sorted(a) == sorted(b) for a, b in zip(self._neighbours, other._neighbours, strict=True))
+        return all(sorted(a) == sorted(b) for a, b in zip(self.adjacency, other.adjacency, strict=True))
 
     def __hash__(self) -> int:
         return hash(self.beads)
@@ -197,7 +195,11 @@ def _default_order(pairs: Sequence[tuple[Any, Any]]) -> tuple[Hashable, ...]:
     return tuple(sorted(labels) if all(hasattr(label, "__index__") for label in labels) else labels)
 
 
-def as_topology(tree: Any) -> Topology:
+# A tree, a list or an array of bonds, or a networkx graph.
+TreeLike: TypeAlias = Topology | Iterable[Any]
+
+
+def as_topology(tree: TreeLike) -> Topology:
     """`tree` itself, or the `Tree` of a bond list or a networkx graph."""
     if isinstance(tree, FunctionType):
         raise InputError(f"{tree.__name__} is a function; call it to get a tree, as in T1(3) or chain(10)")

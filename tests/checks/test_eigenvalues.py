@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse.linalg import eigsh
 
 import symbolic as st
-from symbolic.checks import lowest
+from symbolic.checks import lowest_check as lowest
 from tests.oracles import exact_eigenvalues, float_matrix, random_polymer
 
 DENDRIMER = st.Polymer(st.dendrimer(3, 3), "0.5")

@@ -10,7 +10,7 @@ import sympy
 
 import symbolic as st
 from symbolic.cli import main
-from symbolic.cli.observe import NAMES
+from symbolic.cli.observe_command import NAMES
 from symbolic.cli.points import points_from
 from symbolic.observables.registry import OBSERVABLES
 from tests.observables.mode_sums import mp, relaxation, storage

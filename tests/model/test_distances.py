@@ -49,7 +49,7 @@ def test_labels_symbols_and_bond_length():
 def test_longest_path_is_the_diameter():
     trees = [*all_trees(7), *(random_tree(300, seed) for seed in range(4)), st.chain(200), st.star(3, 40)]
     for tree in [*trees, st.T1(0), st.T1(3), st.T2(2), st.tfractal(4)]:
-        assert longest_path(tree._plan) == networkx.diameter(tree.explicit().to_networkx(), usebounds=True)
+        assert longest_path(tree.plan) == networkx.diameter(tree.explicit().to_networkx(), usebounds=True)
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,9 @@ import sympy
 
 import symbolic as st
 from symbolic.numbers.balls import ball, precision
-from symbolic.numbers.exact import rational
 from symbolic.numbers.laurent import Laurent
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.rationals import rational
 from tests.oracles import holds
 
 

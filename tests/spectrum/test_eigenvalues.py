@@ -8,9 +8,9 @@ import numpy
 import pytest
 
 import symbolic as st
-from symbolic.spectrum import counted
-from symbolic.spectrum.roots import polynomial_eigenvalues
-from symbolic.spectrum.table import paper_table
+from symbolic.spectrum import bracketing as counted
+from symbolic.spectrum.isolation import polynomial_eigenvalues
+from symbolic.spectrum.paper_table import paper_table
 from tests.oracles import GENERATORS, all_trees, exact_eigenvalues, holds, random_polymer
 from tests.paper import TABLE_I
 

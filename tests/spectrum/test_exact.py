@@ -7,10 +7,10 @@ from sympy import Rational
 
 from symbolic import T1, T2, Polymer, Root, blocks, chain, lam, q, stiffness_symbols
 from symbolic.spectrum.closed_forms import closed_forms
-from symbolic.spectrum.exact import _factored, exact_eigenvalues
-from symbolic.spectrum.family import Family, Range
+from symbolic.spectrum.exact_eigenvalues import _factored, exact_eigenvalues
+from symbolic.spectrum.irreducible import Family, Range
+from symbolic.spectrum.isolation import polynomial_eigenvalues
 from symbolic.spectrum.polynomials import block_polynomials
-from symbolic.spectrum.roots import polynomial_eigenvalues
 from tests import oracles
 
 STIFFNESSES = [Rational(0), Rational(1, 10**9), Rational(3, 10), Rational(999_999, 10**6)]
@@ -150,6 +150,6 @@ def test_closed_forms_where_roots_meet(name):
 def test_the_short_cut_to_irreducibility_agrees_with_factoring():
     for tree in oracles.all_trees(8):
         for polymer in Polymer(tree), Polymer(tree, stiffness_symbols(tree)):
-            found = block_polynomials(polymer, [block._motion for block in blocks(polymer)])
+            found = block_polynomials(polymer, [block.motion for block in blocks(polymer)])
             for polynomial in [*found, found[0] * found[-1], found[0] ** 2]:
                 assert sorted(map(str, _factored(polynomial))) == sorted(map(str, polynomial.factor()[1]))

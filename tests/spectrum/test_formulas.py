@@ -54,7 +54,7 @@ def test_every_generator_of_up_to_eight_beads():
                 generator = st.Generator(tree, ends)
             except st.InputError:
                 continue
-            if (shape := st.Fractal(generator, 2)._plan.sizes) not in seen:
+            if (shape := st.Fractal(generator, 2).plan.sizes) not in seen:
                 seen.add(shape)
                 formulas = assert_agrees_with_blocks(generator, range(1, 5))
                 kinds.add(("Atilde" in formulas, formulas.first_iteration))

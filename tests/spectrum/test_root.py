@@ -10,7 +10,7 @@ import sympy
 from sympy import O, Rational, sqrt
 
 from symbolic import T1, InputError, LimitError, Polymer, Root, Tree, lam, q, stiffness_symbols
-from symbolic.spectrum.exact import exact_eigenvalues
+from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
 from tests import oracles
 
 q2, q3, x = sympy.symbols("q2 q3 x")

@@ -8,7 +8,7 @@ import mpmath
 import pytest
 
 from symbolic import T1, T2, InputError, Polymer, chain, dendrimer, eigenvalue
-from symbolic.spectrum.roots import all_roots, coprime_factors, polynomial_eigenvalues, root_of_rank
+from symbolic.spectrum.isolation import all_roots, coprime_factors, polynomial_eigenvalues, root_of_rank
 from tests import oracles
 
 x = flint.fmpz_poly([0, 1])

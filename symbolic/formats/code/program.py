@@ -13,7 +13,7 @@ from flint import arb
 
 from symbolic.numbers.balls import ball
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 
 CODE_STEPS = Limit("code_steps", 200_000, "operations and entries of a generated function")
 # To refuse a long polynomial before it is factored and nested.

@@ -16,7 +16,7 @@ from symbolic.model import symbols
 from symbolic.model.matrix import dynamical_matrix
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.spectrum.blocks import Block
 from symbolic.spectrum.results import ExactEigenvalue, Spectrum
 
@@ -130,7 +130,7 @@ def _stiffness_bound(symbol: sympy.Symbol, polymer: Polymer | None) -> Fraction 
         match = re.fullmatch(r"q(\d{1,6})?", str(symbol))
         return match and Fraction(1, max(1, int(match[1] or 2) - 1))
     bounds = []
-    for site, stiffness in polymer._sites.items():
+    for site, stiffness in polymer.sites.items():
         if symbol in stiffness.free_symbols:
             slope = stiffness / symbol
             scale = Fraction(slope.p, slope.q) if slope.is_Rational and slope > 0 else 1

@@ -11,7 +11,7 @@ from typing import Any
 from symbolic.formats.latex import notebook, paper
 from symbolic.formats.latex.objects import Describer, NamedMatrix
 from symbolic.formats.latex.parts import Sentence
-from symbolic.formats.latex.polynomials import require_printable
+from symbolic.formats.latex.polynomial_layout import require_printable
 from symbolic.numbers.errors import InputError, brief
 
 __all__ = ["NamedMatrix", "latex", "notebook_latex"]

@@ -16,7 +16,7 @@ from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.notation import NUMERAL, block_symbol
 from symbolic.formats.latex.notebook import abridged, shown_indices
 from symbolic.formats.latex.parts import Cell, Grid, Part, Sentence, Tabular
-from symbolic.formats.latex.polynomials import RootNotation, factored, require_printable
+from symbolic.formats.latex.polynomial_layout import RootNotation, factored, require_printable
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.value import Value
 from symbolic.spectrum.results import ExactEigenvalue

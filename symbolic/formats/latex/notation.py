@@ -27,7 +27,7 @@ from symbolic.formats.latex.formula import (
 from symbolic.formats.latex.text import escaped, mathjax_text
 from symbolic.model.elements import ElementSymbol
 from symbolic.model.symbols import lam
-from symbolic.numbers.exact import exact_text
+from symbolic.numbers.rationals import exact_text
 
 Term = tuple[str, Formula]
 

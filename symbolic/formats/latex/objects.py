@@ -19,16 +19,16 @@ from symbolic.formats.latex.formula import SLOT, Formula, bracket, chain, power,
 from symbolic.formats.latex.notation import block_symbol
 from symbolic.formats.latex.notebook import abridged
 from symbolic.formats.latex.parts import Cell, Equations, Part, Sentence
-from symbolic.formats.latex.polynomials import require_printable
+from symbolic.formats.latex.polynomial_layout import require_printable
 from symbolic.formats.table import Table
 from symbolic.model import symbols
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.value import Value
+from symbolic.spectrum.block_formulas import BlockFormulas
 from symbolic.spectrum.blocks import Block, Blocks
-from symbolic.spectrum.formulas import BlockFormulas
-from symbolic.spectrum.modes.results import Mode, Modes
+from symbolic.spectrum.modes.mode import Mode, Modes
 from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
 from symbolic.trees.tree import Topology
 
@@ -85,7 +85,7 @@ class Describer(Contents):
             (Mapping, self._mapping),
         ]
         if hasattr(type(obj), "_paragraphs"):  # from a later layer, which says itself what it consists of
-            obj = obj._paragraphs()
+            obj = obj.paragraphs()
         for kind, describe in kinds:
             if isinstance(obj, kind):
                 return describe(obj)

@@ -12,7 +12,7 @@ import numpy
 
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
-from symbolic.numbers.exact import exact_text
+from symbolic.numbers.rationals import exact_text
 from symbolic.numbers.value import Value
 
 _EXACT_FORM_DIGITS = 50

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from symbolic.formats.read.numerals import counts_rows, is_number, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer
+from symbolic.numbers.rationals import integer
 
 _COMMENT_LINE = re.compile(r'[#%!]|//|"# |```')
 _COMMENT_OR_QUOTE = re.compile(r'"[^"]*+"|(?<=\s)([#%!]|//)(?=\s|$)|(?<=[\d\s]\s)([#!])')

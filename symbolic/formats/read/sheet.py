@@ -16,7 +16,7 @@ from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_
 from symbolic.formats.read.source import Source
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import brief
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 CHECKED_VALUES = Limit("checked_values", 2_000_000, "values in one check")

@@ -17,7 +17,7 @@ from typing import Any
 
 from symbolic.formats.files import PathLike
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 
 FILE_BYTES = Limit("file_bytes", 100_000_000, "bytes of an input file, after unpacking")
 FILE_LINES = Limit("file_lines", 5_000_000, "lines of an input file")

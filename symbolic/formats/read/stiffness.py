@@ -14,7 +14,7 @@ from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_
 from symbolic.formats.read.source import Source
 from symbolic.model.polymer import bead_stiffness
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.trees.tree import as_topology
 
 _BEAD_NAMES = ("bead", "label", "atom", "node", "name", "id")

@@ -1,7 +1,7 @@
 """Our values in files for other programs. Each `write_*` is atomic, and has a twin that gives the content."""
 
-from symbolic.formats.write.curves import reptate_text, sasview_text, write_reptate, write_sasview
-from symbolic.formats.write.matrices import matrix_bytes, write_matrix
+from symbolic.formats.write.curve_files import reptate_text, sasview_text, write_reptate, write_sasview
+from symbolic.formats.write.matrix_files import matrix_bytes, write_matrix
 from symbolic.formats.write.provenance import provenance, recorded_polymer, reference_csv
 from symbolic.formats.write.reference import reference_text, write_reference
 

@@ -13,7 +13,7 @@ import sympy
 from symbolic.formats.table import Table
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import exact_text
+from symbolic.numbers.rationals import exact_text
 from symbolic.trees import families
 from symbolic.trees.fractal import Fractal, Generator
 from symbolic.trees.tree import Topology, Tree

@@ -8,12 +8,12 @@ from typing import Any
 
 from symbolic.formats.files import PathLike, write_text
 from symbolic.formats.table import cell_text
-from symbolic.formats.write.paths import checked_format, format_of
+from symbolic.formats.write.destination import checked_format, format_of
 from symbolic.formats.write.provenance import provenance, reference_csv
 from symbolic.model.polymer import as_polymer
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import exact_text, rational
+from symbolic.numbers.rationals import exact_text, rational
 from symbolic.numbers.value import Value
 from symbolic.observables import registry
 from symbolic.spectrum.results import Eigenvalue, Spectrum

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from symbolic.formats.files import PathLike, write_text
 from symbolic.formats.table import Table
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.exact import integer
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.rationals import integer
+from symbolic.numbers.work_limits import Limit
 from symbolic.plots.paper import dynamics, sketches, statics
 from symbolic.plots.style import save
-from symbolic.spectrum.table import paper_table
+from symbolic.spectrum.paper_table import paper_table
 from symbolic.trees.families import T1, T2
 
 FIGURE_ITERATION = Limit("figure_iteration", 12, "iteration at which the paper's figures are redrawn")

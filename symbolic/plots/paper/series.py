@@ -14,7 +14,7 @@ from symbolic.formats.table import Table
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.value import Value
 from symbolic.plots.style import COLOURS, INK
-from symbolic.spectrum.table import STIFFNESSES
+from symbolic.spectrum.paper_table import STIFFNESSES
 from symbolic.trees.families import T1, T2
 
 DIGITS = 8

@@ -12,7 +12,7 @@ from symbolic.plots.paper.series import DIGITS, TREE_LABELS
 from symbolic.plots.style import new_figure
 from symbolic.plots.trees import plot_mode, plot_tree
 from symbolic.spectrum.modes import modes
-from symbolic.spectrum.table import STIFFNESSES
+from symbolic.spectrum.paper_table import STIFFNESSES
 from symbolic.trees.families import T1, T2
 from symbolic.trees.fractal import Fractal
 

@@ -30,7 +30,7 @@ from symbolic.plots.paper.series import (
 from symbolic.plots.sampling import few_digits, mode_numbers
 from symbolic.plots.style import new_figure
 from symbolic.spectrum.eigenvalues import eigenvalue
-from symbolic.spectrum.table import STIFFNESSES
+from symbolic.spectrum.paper_table import STIFFNESSES
 from symbolic.trees.families import T1
 
 _SPECTRUM_POINTS = 600
@@ -48,9 +48,7 @@ def spectra(iteration: int) -> tuple[Figure, Table]:
 
 def _product(one: Value, other: Value, divisor: int = 1) -> Value:
     with precision(128):
-        return Value.from_ball(
-            one._ball() * other._ball() / divisor, DIGITS, one.certified and other.certified
-        )
+        return Value.from_ball(one.ball() * other.ball() / divisor, DIGITS, one.certified and other.certified)
 
 
 def gyration_radii(iterations: int) -> tuple[Figure, Table]:

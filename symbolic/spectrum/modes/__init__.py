@@ -7,15 +7,14 @@ from collections.abc import Iterable, Sequence
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import integer
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
-from symbolic.spectrum.blocks import Block, blocks
-from symbolic.spectrum.blocks import block as block_named
-from symbolic.spectrum.modes.exact import exact_modes
+from symbolic.numbers.rationals import integer
+from symbolic.numbers.work_limits import Limit
+from symbolic.spectrum.blocks import Block, block as block_named, blocks
+from symbolic.spectrum.modes.exact_modes import exact_modes
 from symbolic.spectrum.modes.lift import Lift
-from symbolic.spectrum.modes.numeric import numeric_modes
-from symbolic.spectrum.modes.results import Mode, Modes
+from symbolic.spectrum.modes.mode import Mode, Modes
+from symbolic.spectrum.modes.numeric_modes import numeric_modes
 
 __all__ = ["Mode", "Modes", "modes"]
 
@@ -67,9 +66,7 @@ def modes(
             bar.update()
     lift = Lift(polymer)
     by_index = {
-        index: Mode(
-            polymer, source.name, index, eigenvalue, vector, lift, (source._motion, copy, orthonormal)
-        )
+        index: Mode(polymer, source.name, index, eigenvalue, vector, lift, (source.motion, copy, orthonormal))
         for index, source, copy, eigenvalue, vector in found
     }
     return Modes(polymer, tuple(by_index[index] for index in wanted))

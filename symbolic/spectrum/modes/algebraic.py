@@ -17,8 +17,8 @@ import sympy
 
 from symbolic.model.symbols import lam
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.family import coefficients_in
-from symbolic.spectrum.modes.results import ExactVector
+from symbolic.spectrum.irreducible import coefficients_in
+from symbolic.spectrum.modes.mode import ExactVector
 from symbolic.spectrum.polynomials import variables
 
 Vector = list[Any]

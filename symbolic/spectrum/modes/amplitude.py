@@ -8,7 +8,7 @@ import sympy
 from mpmath.libmp import prec_to_dps
 
 from symbolic.model.symbols import lam
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 
 _SPARE_DIGITS = (40, 160, 640, 2560)
 

@@ -18,7 +18,7 @@ from flint import arb, arb_mat
 
 from symbolic.numbers.balls import accuracy_bits, ball, precision
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.modes.results import NumericVector
+from symbolic.spectrum.modes.mode import NumericVector
 
 Vector = list[arb]
 
@@ -32,11 +32,11 @@ class InverseIteration:
         self._weights = block.orbit_sizes
         # The upper triangle of the symmetric matrix W M, row by row.
         self._upper: list[dict[int, Fraction]] = [{row: Fraction(0)} for row in range(block.size)]
-        stiffness = block.polymer._exact_sites("A numeric mode").__getitem__
+        stiffness = block.polymer.exact_sites("A numeric mode").__getitem__
         value = cache(
             lambda entry, weight: weight * sum(n * element.value(stiffness) for element, n in entry)
         )
-        for (i, j), entry in block._entries().items():
+        for (i, j), entry in block.entries().items():
             if i <= j and (number := value(entry, self._weights[i])):
                 self._upper[i][j] = number
         self._scale = max(row[i] for i, row in enumerate(self._upper))

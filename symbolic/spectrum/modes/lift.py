@@ -27,12 +27,12 @@ class Lift:
 
     def __init__(self, polymer: Polymer) -> None:
         self.polymer = polymer
-        self._neighbours = polymer.tree.explicit()._neighbours
+        self.adjacency = polymer.tree.explicit().adjacency
         self._builder = PlanBuilder()
         self._child_rows: dict[Motion, dict[tuple[int, int], int]] = {}
         found = blocks(polymer)
-        shapes = {block._motion: self._shape(block) for block in found}
-        self._root(shapes[found[-1]._motion])
+        shapes = {block.motion: self._shape(block) for block in found}
+        self._root(shapes[found[-1].motion])
 
         # Each copy is a set of equal branches, and how many of them stand against the next.
         copies: dict[tuple[int, Site], deque[tuple[list[int], int]]] = defaultdict(deque)
@@ -41,18 +41,18 @@ class Lift:
             for child in self._children(bead):
                 siblings[self._shapes[child]].append(child)
             for shape, equal in siblings.items():
-                copies[shape, polymer._bead_sites[bead]] += [(equal, k) for k in range(1, len(equal))]
+                copies[shape, polymer.bead_sites[bead]] += [(equal, k) for k in range(1, len(equal))]
         self._copies = {
             motion: [copies[shapes[motion], motion.above].popleft() for _ in range(block.multiplicity)]
             for block in found
-            if (motion := block._motion).above is not None and not motion.mirror
+            if (motion := block.motion).above is not None and not motion.mirror
         }
 
     def _shape(self, block: Block) -> int:
         """The block's branch as a piece made of beads only, which is how `classify` sees branches."""
-        orbits = self.polymer._plan.orbits(block._motion.branch)
+        orbits = self.polymer.plan.orbits(block.motion.branch)
         branches: dict[int, list[int]] = defaultdict(list)
-        child_rows = self._child_rows[block._motion] = {}
+        child_rows = self._child_rows[block.motion] = {}
         for row, (site, parent, copies) in enumerate(orbits):
             shape = self._builder.bead(site, branches.pop(row, []))
             branches[parent] += [shape] * copies
@@ -61,9 +61,9 @@ class Lift:
 
     def _root(self, symmetric_shape: int) -> None:
         """Hang the tree as the plan does. On a central bond, a fractal's plan may start from either bead."""
-        colours = [site.colour for site in self.polymer._bead_sites]
-        centre = sorted(centroids(self._neighbours))
-        if self.polymer._plan.mirrored:
+        colours = [site.colour for site in self.polymer.bead_sites]
+        centre = sorted(centroids(self.adjacency))
+        if self.polymer.plan.mirrored:
             choices = [[(centre[0], centre[1]), (centre[1], centre[0])]]
         else:
             choices = [[(bead, -1)] for bead in centre]
@@ -72,14 +72,14 @@ class Lift:
             self._parents: dict[int, int] = {}
             self._shapes: dict[int, int] = {}
             for top, above in starts:
-                self._parents |= walk(self._neighbours, top, above)
-                self._shapes |= classify(self._builder, self._neighbours, top, above, colours)
+                self._parents |= walk(self.adjacency, top, above)
+                self._shapes |= classify(self._builder, self.adjacency, top, above, colours)
             if self._shapes[self._tops[0]] == symmetric_shape:
                 return
         raise AssertionError("the plan is not rooted at the tree's centre")
 
     def _children(self, bead: int) -> list[int]:
-        return [child for child in self._neighbours[bead] if child != self._parents[bead]]
+        return [child for child in self.adjacency[bead] if child != self._parents[bead]]
 
     def placement(self, motion: Motion, copy: int, orthonormal: bool) -> Placement:
         """Copies move one branch against a sibling, as in the paper, or against all those before it."""

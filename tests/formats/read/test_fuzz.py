@@ -10,10 +10,10 @@ import numpy
 import pytest
 
 from symbolic import InputError, Tree, chain, read_stiffness, read_tree
-from symbolic.formats.read.curves import curve_points
-from symbolic.formats.read.matrices import read_matrix
+from symbolic.formats.read.curve_values import curve_points
+from symbolic.formats.read.eigenvalue_lists import listed_eigenvalues
+from symbolic.formats.read.matrix_values import read_matrix
 from symbolic.formats.read.sheet import read_sheet
-from symbolic.formats.read.spectra import listed_eigenvalues
 from tests.oracles import random_tree
 
 SEEDS = range(3)

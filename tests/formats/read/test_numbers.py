@@ -10,10 +10,10 @@ import scipy.sparse
 import sympy
 
 from symbolic import InputError, LimitError, Value
-from symbolic.formats.read.curves import curve_points
-from symbolic.formats.read.matrices import read_matrix
+from symbolic.formats.read.curve_values import curve_points
+from symbolic.formats.read.eigenvalue_lists import listed_eigenvalues
+from symbolic.formats.read.matrix_values import read_matrix
 from symbolic.formats.read.sheet import read_sheet
-from symbolic.formats.read.spectra import listed_eigenvalues
 
 VALUES = [Decimal("0.001"), Decimal("0.25"), Decimal("0.25"), Decimal("3.5")]
 CLEAN = "0.001\n0.25\n0.25\n3.5\n"

@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 from symbolic.cli.arguments import add_command, add_digits, add_output
-from symbolic.cli.polymer import add_polymer, tree_from
+from symbolic.cli.tree_options import add_polymer, tree_from
 
 
 def register(commands: Any) -> None:
@@ -22,7 +22,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
-    from symbolic.numbers.exact import exact_text, rational
+    from symbolic.numbers.rationals import exact_text, rational
     from symbolic.spectrum.sweep import sweep
 
     trees = [tree_from(argparse.Namespace(**vars(arguments) | {"tree": tree})) for tree in arguments.tree]

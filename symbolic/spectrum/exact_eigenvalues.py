@@ -10,7 +10,7 @@ from flint import fmpz_poly
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.closed_forms import closed_forms, has_closed_form
-from symbolic.spectrum.family import Family
+from symbolic.spectrum.irreducible import Family
 from symbolic.spectrum.polynomials import block_polynomials
 from symbolic.spectrum.results import ExactEigenvalue, Spectrum
 from symbolic.spectrum.root import Root
@@ -27,7 +27,7 @@ def exact_eigenvalues(polymer: Polymer) -> Spectrum:
     """
     polymer = as_polymer(polymer)
     found = blocks(polymer)
-    polynomials = block_polynomials(polymer, [block._motion for block in found])
+    polynomials = block_polynomials(polymer, [block.motion for block in found])
     rows = []
     for block, polynomial in zip(found, polynomials, strict=True):
         for family, power in irreducible_factors(polymer, polynomial):

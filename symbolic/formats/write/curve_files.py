@@ -8,13 +8,13 @@ from fractions import Fraction
 from typing import Any
 
 from symbolic.formats.files import PathLike, write_text
-from symbolic.formats.write.paths import checked_format, checked_path, format_of
+from symbolic.formats.write.destination import checked_format, checked_path, format_of
 from symbolic.formats.write.provenance import provenance
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import checked_digits
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.registry import observe
 
@@ -78,7 +78,7 @@ def sasview_text(polymer: Any, k: Any, *, bond_length: Any = 1, digits: int = _D
 
 
 def _numeric(polymer: Any, work: str) -> Polymer:
-    as_polymer(polymer)._exact_sites(work)
+    as_polymer(polymer).exact_sites(work)
     return as_polymer(polymer)
 
 

@@ -11,7 +11,7 @@ import sympy
 from symbolic.formats.latex.formula import Formula, bracket, power, product
 from symbolic.formats.latex.lines import Equation
 from symbolic.formats.latex.notation import Notation, Term
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.root import Root, RootDerivative
 
 LATEX_CHARACTERS = Limit("latex_characters", 3_000_000, "characters of LaTeX output")
@@ -67,15 +67,17 @@ class RootNotation(Notation):
             return self._derivative(expression)
         if not isinstance(expression, Root):
             return super()._formula(expression)
-        key = expression._family, expression._values
+        key = expression.family, expression.stiffnesses
         if key not in self._named:
             self._named[key] = Formula(f"P_{{{len(self._named) + 1}}}"), expression.polynomial
         return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({self._named[key][0].tex})")
 
     def _derivative(self, derivative: RootDerivative) -> Formula:
-        family = derivative._family
+        family = derivative.family
         operators, point = "", []
-        for symbol, order, value in zip(family.symbols, derivative._orders, derivative._values, strict=True):
+        for symbol, order, value in zip(
+            family.symbols, derivative.orders, derivative.stiffnesses, strict=True
+        ):
             if order:
                 operators += rf"\partial_{{{sympy.latex(symbol)}}}" + f"^{{{order}}}" * (order > 1) + " "
             if value != symbol:

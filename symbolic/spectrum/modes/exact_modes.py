@@ -6,11 +6,11 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.exact import family_roots, irreducible_factors
+from symbolic.spectrum.exact_eigenvalues import family_roots, irreducible_factors
 from symbolic.spectrum.modes.algebraic import Eigenspaces
-from symbolic.spectrum.modes.results import Found
+from symbolic.spectrum.modes.mode import Found
 from symbolic.spectrum.polynomials import block_polynomials
 
 EXACT_MODE_ROWS = Limit("exact_mode_rows", 64, "rows of a block whose modes are exact")
@@ -29,7 +29,7 @@ def exact_modes(blocks: Sequence[Block], indices: Sequence[int], normalised: boo
         start = end
     if not needed:
         return
-    polynomials = block_polynomials(blocks[0].polymer, [block._motion for block, _, _ in needed])
+    polynomials = block_polynomials(blocks[0].polymer, [block.motion for block, _, _ in needed])
     for (block, _, _), polynomial in zip(needed, polynomials, strict=True):
         EXACT_MODE_TERMS.enforce(block.size * len(polynomial), _work(block), _INSTEAD)
     for (block, start, within), polynomial in zip(needed, polynomials, strict=True):

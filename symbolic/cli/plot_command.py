@@ -6,9 +6,9 @@ import argparse
 from typing import Any
 
 from symbolic.cli.arguments import add_command
-from symbolic.cli.observe import NAMES
+from symbolic.cli.observe_command import NAMES
 from symbolic.cli.points import add_points, points_from
-from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.cli.tree_options import add_polymer, polymer_from
 from symbolic.numbers.errors import InputError, brief
 
 EXAMPLES = (

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from symbolic.cli.arguments import FORMATS, add_command, add_digits, add_output
 from symbolic.cli.points import add_points, point_text, points_from
-from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.cli.tree_options import add_polymer, polymer_from
 from symbolic.numbers.errors import InputError
 
 if TYPE_CHECKING:

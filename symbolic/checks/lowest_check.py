@@ -20,7 +20,7 @@ from symbolic.checks.standard import (
     inaccuracy,
     relative_error,
 )
-from symbolic.formats.read.spectra import Listed
+from symbolic.formats.read.eigenvalue_lists import Listed
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import brief
 from symbolic.spectrum.eigenvalues import eigenvalue, eigenvalues, largest_eigenvalue
@@ -132,7 +132,7 @@ class LowestCheck:
                     "of ARPACK and eigsh; ask for the lowest with a small negative sigma.",
                 )
         flexible = Polymer(self.polymer.tree, 0)
-        if self._tails and any(self.polymer._exact_sites("A check").values()):
+        if self._tails and any(self.polymer.exact_sites("A check").values()):
             tail = self._tails[-1][:3]
             ours = (standard.ours(eigenvalue(flexible, k)) for k in range(1, flexible.size))
             if all(

@@ -11,12 +11,12 @@ from flint import fmpq
 
 from symbolic.numbers.balls import midpoint, precision
 from symbolic.numbers.errors import LimitError
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.value import Value
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.counted import piece_work
+from symbolic.spectrum.bracketing import piece_work
 from symbolic.spectrum.modes.iteration import InverseIteration
-from symbolic.spectrum.modes.results import Found, NumericVector
+from symbolic.spectrum.modes.mode import Found, NumericVector
 from symbolic.spectrum.polynomials import block_polynomials
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.results import bracket_bits
@@ -47,7 +47,7 @@ def numeric_modes(
     polymer, largest = blocks[0].polymer, max(blocks, key=lambda block: block.size)
     _require_feasible(largest, min(len(indices) * largest.size, sum(b.size**2 for b in blocks)), digits)
     bits, bound = bracket_bits(digits), spectral_bound(polymer, _WORK)
-    prober = Prober(polymer, {block._motion: block.multiplicity for block in blocks}, _WORK)
+    prober = Prober(polymer, {block.motion: block.multiplicity for block in blocks}, _WORK)
     search = Search(prober, bound, bits)
     solvers = [_Solver(block, bound, 2 * bits, digits, normalised) for block in blocks]
     starts = estimates(prober.elimination, prober.weights, indices, bound)
@@ -99,7 +99,7 @@ class _Solver:
                     self._vectors.update(zip(ranks, flagged, strict=True))
                     break
             if bits not in self._searches:
-                prober = Prober(self.block.polymer, {self.block._motion: 1}, _WORK)
+                prober = Prober(self.block.polymer, {self.block.motion: 1}, _WORK)
                 self._searches[bits] = Search(prober, self._bound, bits)
             below, above = self._searches[bits].bracket(rank, float(min(low, Fraction(10**300))))
             ranks, low, high = range(below.total, above.total), midpoint(below.x), midpoint(above.x)
@@ -110,7 +110,7 @@ class _Solver:
     def _square_free(self) -> dict[int, Any] | None:
         """For each multiplicity, the polynomial of the eigenvalues that have it; None if too large."""
         try:
-            (polynomial,) = block_polynomials(self.block.polymer, [self.block._motion])
+            (polynomial,) = block_polynomials(self.block.polymer, [self.block.motion])
         except LimitError:
             return None
         return {int(power): factor for factor, power in polynomial.factor_squarefree()[1]}

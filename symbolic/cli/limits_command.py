@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from symbolic.cli.arguments import add_command, add_digits, add_output
-from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.cli.tree_options import add_polymer, polymer_from
 from symbolic.numbers.errors import InputError
 
 if TYPE_CHECKING:

@@ -22,7 +22,7 @@ from symbolic.checks.standard import (
     numeric_polymer,
     without_factor,
 )
-from symbolic.formats.read.matrices import Matrix, read_matrix
+from symbolic.formats.read.matrix_values import Matrix, read_matrix
 from symbolic.formats.read.sheet import CHECKED_VALUES
 from symbolic.model.matrix import exact_entries
 from symbolic.model.polymer import Polymer
@@ -163,10 +163,10 @@ def _is_laplacian(tree: Tree, theirs: _Theirs, standard: Standard) -> bool:
 
 
 def _element(tree: Tree, i: int, j: int) -> str:
-    few, many = sorted((i, j), key=lambda bead: len(tree._neighbours[bead]))
-    if i == j or many in tree._neighbours[few]:
+    few, many = sorted((i, j), key=lambda bead: len(tree.adjacency[bead]))
+    if i == j or many in tree.adjacency[few]:
         return "mu" if i == j else "nu"
-    return "rho" if set(tree._neighbours[few]).intersection(tree._neighbours[many]) else "the zeros"
+    return "rho" if set(tree.adjacency[few]).intersection(tree.adjacency[many]) else "the zeros"
 
 
 def _entry_fault(tree: Tree, row: Comparison, i: int, j: int) -> Fault:

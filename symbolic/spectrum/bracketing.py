@@ -10,8 +10,8 @@ from flint import arb
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import precision
-from symbolic.numbers.limits import Limit
 from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.results import Eigenvalue, bracket_bits
 from symbolic.spectrum.search import Search
@@ -43,11 +43,11 @@ def piece_work(digits: int) -> int:
 
 def _whole_search(polymer: Polymer, digits: int) -> Search:
     SPECTRUM_WORK.enforce(
-        len(polymer._plan.copies) * piece_work(digits),
+        len(polymer.plan.copies) * piece_work(digits),
         f"An eigenvalue of {polymer.tree.name} to {digits} digits",
         "Ask for fewer digits",
     )
-    prober = Prober(polymer, motions(polymer._plan), _WORK)
+    prober = Prober(polymer, motions(polymer.plan), _WORK)
     return Search(prober, spectral_bound(polymer, _WORK), bracket_bits(digits))
 
 
@@ -63,7 +63,7 @@ def by_index(polymer: Polymer, indices: Iterable[int], digits: int) -> Iterator[
 
 
 def _require_feasible(polymer: Polymer, counts: Mapping[Motion, int], digits: int) -> None:
-    plan = polymer._plan
+    plan = polymer.plan
     work = 0
     for motion, count in sorted(counts.items(), key=lambda item: -item[1]):
         work += count * piece_work(digits) * len(plan.needed_for([motion.branch])) if count else 0
@@ -76,7 +76,7 @@ def _require_feasible(polymer: Polymer, counts: Mapping[Motion, int], digits: in
 
 def lowest_rows(polymer: Polymer, count: int, digits: int, progress: bool | None) -> list[Eigenvalue]:
     """The rows that cover the indices below `count`."""
-    weights = motions(polymer._plan)
+    weights = motions(polymer.plan)
     if count >= polymer.size:
         return whole_rows(polymer, weights, digits, progress)
     if count == 1:
@@ -90,7 +90,7 @@ def whole_rows(
     polymer: Polymer, weights: Mapping[Motion, int], digits: int, progress: bool | None
 ) -> list[Eigenvalue]:
     """All eigenvalues of the blocks in `weights`, each block counted as often as its weight says."""
-    counts = {motion: polymer._plan.orbit_counts[motion.branch] for motion in weights}
+    counts = {motion: polymer.plan.orbit_counts[motion.branch] for motion in weights}
     return _rows(polymer, weights, counts, spectral_bound(polymer, _WORK), digits, progress)
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from symbolic.checks.lowest import LowestCheck, zero_floor
+from symbolic.checks.lowest_check import LowestCheck, zero_floor
 from symbolic.checks.report import Comparison, Fault, Report
 from symbolic.checks.standard import (
     DEFAULT_RTOL,
@@ -21,8 +21,8 @@ from symbolic.checks.standard import (
     inaccuracy,
     numeric_polymer,
 )
+from symbolic.formats.read.eigenvalue_lists import Listed, listed_eigenvalues
 from symbolic.formats.read.sheet import read_sheet
-from symbolic.formats.read.spectra import Listed, listed_eigenvalues
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import brief
 from symbolic.spectrum.counting import count_below

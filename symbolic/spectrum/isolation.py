@@ -59,9 +59,9 @@ def polynomial_eigenvalues(polymer: Polymer, digits: int = DEFAULT_DIGITS) -> Sp
     3: 8.000000000 (certified, error <= ...)
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
-    polymer._exact_sites("A numeric spectrum")
+    polymer.exact_sites("A numeric spectrum")
     found = blocks(polymer)
-    polynomials = block_polynomials(polymer, [block._motion for block in found])
+    polynomials = block_polynomials(polymer, [block.motion for block in found])
     factors = coprime_factors(zip(polynomials, (block.multiplicity for block in found), strict=True))
     bits = bracket_bits(digits) + _SPARE_BITS
     rows, index = [], 0

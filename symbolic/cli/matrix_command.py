@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from symbolic.cli.arguments import CODE_FORMATS, FORMATS, add_command, add_output
-from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.cli.tree_options import add_polymer, polymer_from
 from symbolic.numbers.errors import InputError
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy
 
 from symbolic.formats.files import PathLike, atomic_file
-from symbolic.formats.write.paths import checked_format, format_of
+from symbolic.formats.write.destination import checked_format, format_of
 from symbolic.formats.write.provenance import json_label, pieces, provenance
 from symbolic.model.matrix import MATRIX_ENTRIES, dynamical_array, dynamical_matrix
 from symbolic.model.polymer import Polymer, as_polymer
@@ -47,7 +47,7 @@ def matrix_bytes(source: Polymer | Block, format: str, *, digits: int | None = N
         raise InputError(f"expected a Polymer or one of its blocks, not {brief(source)}")
     source = source if isinstance(source, Block) else as_polymer(source)
     polymer = source.polymer if isinstance(source, Block) else source
-    polymer._exact_sites("A matrix file")
+    polymer.exact_sites("A matrix file")
     if format == "mtx":
         entries = _doubles(source) if digits is None else _decimals(source, checked_digits(digits))
         lines = ["%%MatrixMarket matrix coordinate real general", *_comments(source, polymer, digits)]

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from symbolic.cli.arguments import add_command, add_output
-from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.cli.tree_options import add_polymer, polymer_from
 from symbolic.numbers.errors import InputError
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments,
         data=report.as_dict,
         table=report.table,
-        typeset=lambda: report._paragraphs(arguments.all),
+        typeset=lambda: report.paragraphs(arguments.all),
         text=lambda: report.text(arguments.all) + "\n",
     )
     return 0 if report.passed else 1
@@ -81,7 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _report(arguments: argparse.Namespace) -> Report:
     from symbolic.checks import check_curve, check_eigenvalues, check_matrix
-    from symbolic.formats.read.contents import kind_of, observable_of
+    from symbolic.formats.read.file_kinds import kind_of, observable_of
     from symbolic.formats.read.source import Source
 
     source = Source.open(arguments.file, arguments.encoding)

@@ -11,7 +11,7 @@ from symbolic.formats.read.delimited import Row, chosen_columns, named_column, p
 from symbolic.formats.read.numerals import counts_rows
 from symbolic.formats.read.sheet import Sheet, read_sheet
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 
 _POINT_NAMES = ("at", "key", "t", "time", "w", "omega", "\u03c9", "frequency", "k", "x")
 _INDEX_NAMES = ("", "index", "i", "n", "no", "row", "id")

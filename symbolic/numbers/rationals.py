@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpz
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
 
 INPUT_DIGITS = Limit("input_digits", 100_000, "digits, or the power of ten, of a number given as input")
 

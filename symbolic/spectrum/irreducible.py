@@ -16,9 +16,9 @@ from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam, q
 from symbolic.numbers.balls import precision
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.limits import Limit
+from symbolic.numbers.work_limits import Limit
+from symbolic.spectrum.isolation import Factors
 from symbolic.spectrum.polynomials import as_sympy, printed_length, variables
-from symbolic.spectrum.roots import Factors
 
 ROOT_BYTES = Limit(
     "root_bytes", 20_000_000, "bytes that substituting numbers adds to the polynomial of a Root"
@@ -53,7 +53,7 @@ class Range(NamedTuple):
 def ranges(polymer: Polymer) -> tuple[Range, ...]:
     """What the polymer's symbols must satisfy for every bead to have 0 <= q_v < 1/(f - 1)."""
     found = set()
-    for site, stiffness in polymer._sites.items():
+    for site, stiffness in polymer.sites.items():
         if stiffness.free_symbols:
             scale, expression = stiffness.as_content_primitive()
             found.add(Range(expression, 1 / (scale * (site.functionality - 1))))

@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 from symbolic.cli.arguments import add_command, add_digits, add_output
-from symbolic.cli.polymer import add_polymer, polymer_from
+from symbolic.cli.tree_options import add_polymer, polymer_from
 
 EXAMPLES = (
     "T1:1",

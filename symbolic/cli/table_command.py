@@ -21,7 +21,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
-    from symbolic.spectrum.table import STIFFNESSES, paper_table
+    from symbolic.spectrum.paper_table import STIFFNESSES, paper_table
 
     entries = paper_table(arguments.iterations, arguments.digits)
     records = [entry | {"q": str(entry["q"])} | entry["value"].as_dict() for entry in entries]

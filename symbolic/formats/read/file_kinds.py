@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from symbolic.formats.read.arrays import is_npy, load_npy
-from symbolic.formats.read.matrices import is_matrix_market
+from symbolic.formats.read.matrix_values import is_matrix_market
 from symbolic.formats.read.sheet import read_sheet
 from symbolic.formats.read.source import Source
 

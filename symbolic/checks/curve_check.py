@@ -24,12 +24,12 @@ from symbolic.checks.standard import (
     relative_error,
     written_digits,
 )
-from symbolic.formats.read.curves import Point, curve_points, single_value, with_points
+from symbolic.formats.read.curve_values import Point, curve_points, single_value, with_points
 from symbolic.formats.read.numerals import parse
 from symbolic.formats.read.sheet import read_sheet
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.exact import rational
+from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.registry import OBSERVABLES, observable_name, observe
 

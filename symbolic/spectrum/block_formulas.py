@@ -81,7 +81,7 @@ def block_formulas(
     growth = _Growth(generator)
     ending, inner = (_sibling_motions(plan) for plan in (growth.ending, growth.inner))
     central = _sibling_motions(growth.central)
-    customary = generator._block_names(1)
+    customary = generator.block_names(1)
     formulas = BlockFormulas()
     numbers: Counter[str] = Counter()
 
@@ -93,7 +93,7 @@ def block_formulas(
 
     # Each generator adds its own end beads to the tree's, and the first bond has two.
     bonds = generator.bond_count ** (iteration - level)
-    new_ends = sum(len(around) == 1 for around in generator.tree._neighbours) - 2
+    new_ends = sum(len(around) == 1 for around in generator.tree.adjacency) - 2
     ends = 2 + new_ends * (bonds - 1) / (generator.bond_count - 1)
     for motion in sorted(ending | inner):
         multiplicity = ending[motion] * ends + inner[motion] * (bonds - ends)
@@ -130,7 +130,7 @@ class _Growth:
 
     def __init__(self, generator: Generator) -> None:
         builder = PlanBuilder()
-        neighbours, backbone = generator.tree._neighbours, generator._backbone
+        neighbours, backbone = generator.tree.adjacency, generator.backbone
         continued = [bead == backbone[-1] or None for bead in range(len(neighbours))]
         ending = classify(builder, neighbours, backbone[1], backbone[0])
         inner = classify(builder, neighbours, backbone[1], backbone[0], continued)

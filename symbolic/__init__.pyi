@@ -1,0 +1,89 @@
+"""The public interface. `lazy_loader` reads it, and so do editors and type checkers."""
+
+from .checks import (
+    Report as Report,
+    assert_curve as assert_curve,
+    assert_eigenvalues as assert_eigenvalues,
+    assert_matrix as assert_matrix,
+    check_curve as check_curve,
+    check_eigenvalues as check_eigenvalues,
+    check_matrix as check_matrix,
+)
+from .formats.code import code as code
+from .formats.latex import latex as latex
+from .formats.read import read_stiffness as read_stiffness, read_tree as read_tree
+from .formats.write import (
+    write_matrix as write_matrix,
+    write_reference as write_reference,
+    write_reptate as write_reptate,
+    write_sasview as write_sasview,
+)
+from .model.distances import (
+    distance_array as distance_array,
+    distance_matrix as distance_matrix,
+    mean_square_distance as mean_square_distance,
+)
+from .model.elements import mu as mu, nu as nu, rho as rho
+from .model.matrix import dynamical_array as dynamical_array, dynamical_matrix as dynamical_matrix
+from .model.polymer import Polymer as Polymer
+from .model.symbols import lam as lam, q as q, stiffness_symbols as stiffness_symbols
+from .numbers.curve import Curve as Curve
+from .numbers.errors import InputError as InputError, LimitError as LimitError
+from .numbers.value import Value as Value
+from .observables.backbone import characteristic_ratio as characteristic_ratio
+from .observables.contacts import contact_density as contact_density
+from .observables.infinite import (
+    contact_slope as contact_slope,
+    eigenvalue_amplitude as eigenvalue_amplitude,
+    exponents as exponents,
+    gyration_amplitude as gyration_amplitude,
+    limiting_asphericity as limiting_asphericity,
+    limiting_prolateness as limiting_prolateness,
+)
+from .observables.moduli import loss_modulus as loss_modulus, storage_modulus as storage_modulus
+from .observables.registry import observe as observe
+from .observables.relaxation import (
+    mean_square_displacement as mean_square_displacement,
+    relaxation_modulus as relaxation_modulus,
+)
+from .observables.scattering import form_factor as form_factor, kratky as kratky
+from .observables.shape import asphericity as asphericity, prolateness as prolateness
+from .observables.size import (
+    gyration_radius_squared as gyration_radius_squared,
+    wiener_formula as wiener_formula,
+    wiener_index as wiener_index,
+)
+from .observables.states import density_of_states as density_of_states, relaxation_times as relaxation_times
+from .plots import (
+    plot_eigenvalues as plot_eigenvalues,
+    plot_mode as plot_mode,
+    plot_observable as plot_observable,
+    plot_spectrum as plot_spectrum,
+    plot_tree as plot_tree,
+)
+from .settings import set_work_limits as set_work_limits, work_limits as work_limits
+from .spectrum.block_formulas import block_formulas as block_formulas
+from .spectrum.blocks import Block as Block, block as block, blocks as blocks, charpoly as charpoly
+from .spectrum.counting import count_below as count_below
+from .spectrum.eigenvalues import (
+    eigenvalue as eigenvalue,
+    eigenvalues as eigenvalues,
+    largest_eigenvalue as largest_eigenvalue,
+)
+from .spectrum.modes import modes as modes
+from .spectrum.results import Eigenvalue as Eigenvalue, Spectrum as Spectrum
+from .spectrum.root import Root as Root
+from .spectrum.sweep import sweep as sweep
+from .trees.families import (
+    T1 as T1,
+    T2 as T2,
+    chain as chain,
+    dendrimer as dendrimer,
+    star as star,
+    tfractal as tfractal,
+    vicsek as vicsek,
+)
+from .trees.fractal import Fractal as Fractal, Generator as Generator
+from .trees.tree import Tree as Tree
+
+__version__: str
