@@ -1,4 +1,4 @@
-"""What both halves of derivation 5 need: Gaussian integration, and trees on which to run the whole rule."""
+"""What derivations 5 and 6 need: Gaussian integration, and trees on which to run the whole rule."""
 
 from __future__ import annotations
 

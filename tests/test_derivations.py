@@ -31,8 +31,8 @@ def test_a_script_writes_its_section(derive, tmp_path):
 @pytest.mark.parametrize(
     ("script", "module", "step"),
     [
-        *(("5a_transfer_rule", transfer, step) for step in ("start", "attach", "merge", "close_branch")),
-        ("5b_counting", elimination, "_join"),
+        *(("5_transfer_rule", transfer, step) for step in ("start", "attach", "merge", "close_branch")),
+        ("6_counting", elimination, "_join"),
     ],
 )
 def test_a_wrong_step_in_the_package_fails_its_proof(derive, monkeypatch, tmp_path, script, module, step):
