@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy
-import sympy
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits
@@ -15,6 +14,7 @@ from symbolic.numbers.display import Rendered, abridged_lines
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.value import Value
 from symbolic.numbers.work_limits import Limit
+from symbolic.spectrum.exact_row import ExactEigenvalue
 
 ARRAY_LENGTH = Limit("array_length", 100_000_000, "eigenvalues in one numpy array")
 
@@ -41,25 +41,6 @@ class Eigenvalue(Value):
     def __repr__(self) -> str:
         copies = f", multiplicity {brief(self.multiplicity)}" if self.multiplicity > 1 else ""
         return f"{super().__repr__()[:-1]}{copies})"
-
-
-@dataclass(frozen=True, repr=False)
-class ExactEigenvalue(Rendered):
-    """An eigenvalue of the block named `block` as a sympy `expression`: a closed form, or a `Root`.
-
-    `root` is the same eigenvalue, always as a `Root` (or 0). Take it for a series of a cubic or a quartic.
-    """
-
-    block: str
-    multiplicity: int
-    expression: sympy.Expr
-    root: sympy.Expr
-
-    def _sympy_(self) -> sympy.Expr:
-        return self.expression
-
-    def __repr__(self) -> str:
-        return f"{brief(self.expression, 200)} (block {self.block}, multiplicity {brief(self.multiplicity)})"
 
 
 @dataclass(frozen=True, repr=False)
