@@ -9,8 +9,8 @@ from typing import Any
 from symbolic.formats.files import PathLike, write_text
 from symbolic.formats.table import cell_text
 from symbolic.formats.write.destination import checked_format, format_of
-from symbolic.formats.write.provenance import provenance, reference_csv
-from symbolic.model.polymer import as_polymer
+from symbolic.formats.write.provenance import json_label, provenance, reference_csv
+from symbolic.model.polymer import PolymerLike, as_polymer
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import exact_text, rational
@@ -19,6 +19,9 @@ from symbolic.observables import registry
 from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 _FORMATS = ("csv", "json")
+OPTIONS_VERSION = 2
+# These keywords of an observable do not change what its values mean.
+HOW_COMPUTED = ("digits", "exact", "progress")
 
 
 def reference_text(
@@ -28,6 +31,7 @@ def reference_text(
     *,
     observable: str | None = None,
     units: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
 ) -> str:
     """The content of the file that `write_reference` writes.
 
@@ -52,8 +56,11 @@ def reference_text(
     records = [value.as_dict() for value in values]
     if isinstance(result, Curve):
         records = [{"at": exact_text(at), **row} for at, row in zip(result.at, records, strict=True)]
-    record = provenance(polymer, min(value.digits for value in values)) | _meaning(observable, units or {})
+    digits = min(value.digits for value in values)
+    record = reference_record(polymer, digits, observable, {**_units(units), **(options or {})})
     if format == "csv":
+        if "options" in record:
+            record["options"] = json.dumps(record["options"])
         return reference_csv(records, record)
     key = "eigenvalues" if isinstance(values[0], Eigenvalue) else "values"
     return json.dumps(record | {key: records}, default=cell_text) + "\n"
@@ -74,14 +81,37 @@ def _values(result: Any) -> list[Value]:
     return values
 
 
-def _meaning(observable: str | None, units: Mapping[str, Any]) -> dict[str, str]:
-    for unit in units:
+def _units(units: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    for unit in units or ():
         if unit not in registry.UNITS:
             raise InputError(f"there is no unit {brief(unit)}; the units are {', '.join(registry.UNITS)}")
-    record = {unit: exact_text(rational(size, unit)) for unit, size in units.items()}
-    if observable is None:
-        return record
-    return {"observable": registry.observable_name(observable), **record}
+    return units or {}
+
+
+def reference_record(
+    polymer: PolymerLike, digits: int | None, observable: str | None, options: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The keys beside the values of `observable`. `options` are the keywords of `observe`, units included."""
+    name = None if observable is None else registry.observable_name(observable)
+    units, others = {}, {}
+    for option, value in options.items():
+        if option in registry.UNITS:
+            units[option] = exact_text(rational(value, option))
+        elif name is None:
+            raise InputError(f"the option {brief(option)} belongs to an observable; name that too")
+        elif option not in registry.OBSERVABLES[name].options:
+            raise InputError(f"{name} has no option {brief(option)}")
+        elif option not in HOW_COMPUTED and value is not None and value is not False:
+            others[option] = _option(option, value)
+    record = provenance(polymer, digits) | ({} if name is None else {"observable": name}) | units
+    # A program that knows only version 1 would take such values for those without the options.
+    return record | ({"format_version": OPTIONS_VERSION, "options": others} if others else {})
+
+
+def _option(option: str, value: Any) -> Any:
+    if option == "beads":
+        return [json_label(bead) for bead in (value if isinstance(value, list | tuple) else [value])]
+    return value if value is True else exact_text(rational(value, option))
 
 
 def write_reference(
@@ -91,6 +121,7 @@ def write_reference(
     *,
     observable: str | None = None,
     units: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     format: str | None = None,
 ) -> None:
     """Write a `Spectrum`, one or more `Eigenvalue`s or `Value`s, or a `Curve` to a .csv or .json file.
@@ -100,4 +131,5 @@ def write_reference(
     "msd" and {"tau_mon": 1e-9}; they do not change the values.
     """
     chosen = format_of(path, format, _FORMATS)
-    write_text(path, reference_text(result, chosen, polymer, observable=observable, units=units))
+    text = reference_text(result, chosen, polymer, observable=observable, units=units, options=options)
+    write_text(path, text)

@@ -1,0 +1,58 @@
+"""The units and options of observables, which `observe`, `check` and `plot` share."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from symbolic.numbers.errors import InputError
+
+if TYPE_CHECKING:
+    from symbolic.trees.tree import Topology
+
+# Each is a keyword of the observables' functions, with the settings of its flag.
+_UNITS: dict[str, dict[str, Any]] = {
+    "bond_length": {"metavar": "B", "help": "for SasView, in Angstrom"},
+    "tau_mon": {"metavar": "TAU", "help": "the monomer's relaxation time; for RepTate, in s"},
+    "modulus_unit": {"metavar": "CKT", "help": "c k_B T; for RepTate, in Pa"},
+}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "beads": {"nargs": "+", "metavar": "U", "help": "the one or two beads to follow"},
+    "k": {"metavar": "K", "help": "dynamic-form-factor: the wave number"},
+    "stress": {"action": "store_true", "help": "relaxation-times: those of G(t), half as long"},
+    "window": {"metavar": "W", "help": "density-of-states: count from lam/W to lam*W (default 2)"},
+    "cumulative": {"action": "store_true", "help": "density-of-states: the share below lam"},
+}
+OBSERVABLE_FLAGS = (*_UNITS, *_OPTIONS)
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def given(arguments: argparse.Namespace, options: Iterable[str]) -> dict[str, Any]:
+    """Those of `options` that stand on the command line."""
+    found = {option: getattr(arguments, option) for option in options}
+    return {option: value for option, value in found.items() if value is not None and value is not False}
+
+
+def add_observable_options(parser: argparse.ArgumentParser) -> None:
+    for title, options in ("units (each is 1 unless given)", _UNITS), ("for single observables", _OPTIONS):
+        group = parser.add_argument_group(title)
+        for option, settings in options.items():
+            group.add_argument(flag(option), **settings)
+
+
+def observable_options(arguments: argparse.Namespace, name: str, tree: Topology) -> dict[str, Any]:
+    """The units and options on the command line, as keywords for `observe(name, ...)`."""
+    from symbolic.formats.read.bonds import BeadNames
+    from symbolic.observables.registry import OBSERVABLES, observable
+
+    options = given(arguments, _OPTIONS)
+    for option in options.keys() - observable(name).options:
+        names = [other for other, record in OBSERVABLES.items() if option in record.options]
+        raise InputError(f"{flag(option)} does not go with {name}, only with {', '.join(names)}")
+    if "beads" in options:
+        options["beads"] = list(map(BeadNames(tree.explicit()).find, options["beads"]))
+    return given(arguments, _UNITS) | options
