@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import sympy
@@ -13,11 +16,32 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import integer
 from symbolic.trees.plan import Site
 
+_LISTED_NEIGHBOURS = 100  # in the name of a mu
+
 
 def coupling(functionality: int, stiffness: Any) -> tuple[Any, Any]:
     """g and rho of a bead, in r'Ar = sum over bonds (g_u + g_v) (r_u - r_v)^2 + sum of rho_v (Lr)_v^2."""
     g = (1 - stiffness) / (2 * (1 + stiffness))
     return g, stiffness / ((1 + stiffness) * (1 - (functionality - 1) * stiffness))
+
+
+def element_latex(name: str) -> str | None:
+    """The paper's notation for the symbol of an `Element`, or None for any other name."""
+    match = re.fullmatch(r"(mu|nu|rho)(\d+(?:_\d+)*|(?:_[^\W_]+)+)", name, re.ASCII)
+    if match is None:
+        return None
+    indices = [_index_latex(index) for index in match[2].strip("_").split("_")]
+    if match[1] != "mu":
+        return rf"\{match[1]}_{{{','.join(indices)}}}"
+    return rf"\mu^{{({indices[0]})}}_{{{','.join(indices[1:])}}}" if len(indices) > 1 else None
+
+
+def _index_latex(index: str) -> str:
+    if run := re.fullmatch(r"(\d+)x(\d+)", index):
+        return rf"{run[1]}^{{\times {run[2]}}}"
+    single = index.removesuffix("dots") or index
+    text = single if single.isdigit() else sympy.latex(sympy.Symbol(single))
+    return text if single == index else rf"{text} \dots {text}"
 
 
 class ElementSymbol(sympy.Symbol):
@@ -47,16 +71,38 @@ ElementSymbol.__name__ = "Symbol"
 
 
 class Element(NamedTuple):
-    """mu of a bead and its neighbours, nu of two bonded beads, or rho of the bead between two others."""
+    """mu of a bead and its neighbours, nu of two bonded beads, or rho of the bead between two others.
+
+    `copies` says how many of each neighbour a bead has, if not one.
+    """
 
     letter: str
     sites: tuple[Site, ...]
+    copies: tuple[Any, ...] = ()
 
-    def symbol(self) -> ElementSymbol:
-        functionalities = [site.functionality for site in self.sites]
-        head = f"{functionalities.pop(0)}_" if self.letter == "mu" else ""
-        separator = "_" if max(functionalities, default=0) > 9 else ""
-        return ElementSymbol(self.letter + head + separator.join(map(str, sorted(functionalities))))
+    def _neighbours(self) -> Iterator[tuple[Site, Any]]:
+        return zip(self.sites[1:], self.copies or itertools.repeat(1), strict=False)
+
+    def symbol(self) -> sympy.Symbol:
+        """mu3_113, nu13 or rho3. In mu_f_1dots_f, all neighbours but one have the functionality 1."""
+        first = [self.sites[0].functionality]
+        counts = Counter(first * (self.letter != "mu"))
+        for site, copies in self._neighbours():
+            counts[site.functionality] += copies
+        head, order = first * (self.letter == "mu"), sorted(counts, key=sympy.default_sort_key)
+        if all(isinstance(f, int) for f in (*head, *order)) and counts.total() <= _LISTED_NEIGHBOURS:
+            separator = "_" if max(order, default=0) > 9 else ""
+            listed = separator.join(str(f) for f in order for _ in range(counts[f]))
+            return sympy.Symbol(self.letter + "".join(f"{f}_" for f in head) + listed)
+
+        def run(f: Any) -> list[str]:
+            name, count = re.sub(r"[\W_]", "", str(f).replace("+", "p").replace("-", "m")), counts[f]
+            if not sympy.sympify(count).is_Integer:
+                return [f"{name}dots"]
+            return [name] * count if count <= 4 else [f"{name}x{count}"]
+
+        heads = [re.sub(r"[\W_]", "", str(f)) for f in head]
+        return sympy.Symbol("_".join([self.letter, *heads, *(index for f in order for index in run(f))]))
 
     def value(self, stiffness: Callable[[Site], Any]) -> Any:
         """The element, from stiffnesses that are sympy expressions or fractions."""
@@ -66,7 +112,10 @@ class Element(NamedTuple):
         if self.letter == "nu":
             ((f2, q2),) = others
             return -(1 - (f - 1) * (f2 - 1) * q * q2) / ((1 - (f - 1) * q) * (1 - (f2 - 1) * q2))
-        return f / (1 - (f - 1) * q) + sum((fs - 1) * qs * coupling(fs, qs)[1] for fs, qs in others)
+        return f / (1 - (f - 1) * q) + sum(
+            copies * (fs - 1) * qs * coupling(fs, qs)[1]
+            for (fs, qs), (_, copies) in zip(others, self._neighbours(), strict=True)
+        )
 
 
 def tidy(expression: Any) -> sympy.Expr:
@@ -98,8 +147,8 @@ def mu(
 
     >>> mu(1, [3])
     (q - 2)/((q - 1)*(q + 2))
-    >>> sympy.latex(mu(3, [1, 1, 3], named=True))
-    '\\\\mu^{(3)}_{113}'
+    >>> mu(3, [1, 1, 3], named=True)
+    mu3_113
     """
     around = list(neighbours) if isinstance(neighbours, Iterable) else [neighbours]
     if len(around) != integer(functionality, "a functionality", minimum=1):

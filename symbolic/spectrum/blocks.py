@@ -13,6 +13,7 @@ from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.spectrum.bracketing import whole_rows
+from symbolic.spectrum.naming import block_names
 from symbolic.spectrum.polynomials import as_sympy, block_polynomials, variables
 from symbolic.spectrum.results import Spectrum
 from symbolic.trees.motions import Motion, motions
@@ -109,22 +110,11 @@ def blocks(polymer: PolymerLike) -> Blocks:
     <block B of T1:2: size 31, multiplicity 1>
     """
     polymer = as_polymer(polymer)
-    plan = polymer.plan
-    customary = polymer.tree.block_names if plan is polymer.tree.plan else {}
-    multiplicities = motions(plan)
-
-    def shape(motion: Motion) -> tuple[int, int]:
-        return plan.sizes[motion.branch], motion.above.functionality if motion.above else 0
-
-    found = []
-    by_size = sorted(multiplicities, key=lambda m: (m.mirror != 0, plan.orbit_counts[m.branch], *shape(m)))
-    for number, motion in enumerate(by_size, start=1):
-        if motion.above is None or motion.mirror:
-            name = "Atilde" if motion.mirror < 0 else "B"
-        else:
-            name = customary.get(shape(motion), f"A{number}")
-        found.append(Block(polymer, name, plan.orbit_counts[motion.branch], multiplicities[motion], motion))
-    return Blocks(sorted(found, key=lambda block: block.name.rstrip("0123456789")))
+    rows, multiplicities = polymer.plan.orbit_counts, motions(polymer.plan)
+    return Blocks(
+        Block(polymer, name, rows[motion.branch], multiplicities[motion], motion)
+        for motion, name in block_names(polymer).items()
+    )
 
 
 def block(polymer: PolymerLike, name: str) -> Block:
