@@ -1,0 +1,384 @@
+"""sympy functions that are known through their values and Taylor coefficients.
+
+Describe one by a frozen dataclass that derives from `Definition`, and call it: `MyDefinition(...)(q)`.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import uuid
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy
+import sympy
+from flint import arb
+from sympy.printing.pretty.stringpict import prettyForm
+
+from symbolic.numbers.balls import WORKING_BITS, precision, rising_precisions
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.rationals import rational
+
+# A number for each variable.
+Point = tuple[Fraction, ...]
+Values = Sequence[sympy.Expr]
+
+_GUARD_BITS = 16
+# Generated code can hold only text, so the functions that were lambdified are kept here by name.
+_NAMES: dict[Partial, str] = {}
+_LAMBDIFIED: dict[str, Partial] = {}
+
+
+def as_point(values: Values) -> Point:
+    return tuple(Fraction(value.p, value.q) for value in values)
+
+
+class Definition:
+    """A real function of real variables. Only `name` and `taylor` must be given."""
+
+    is_positive = False
+
+    def name(self, latex: bool) -> str:
+        raise NotImplementedError
+
+    def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
+        """The first coefficients of f(point + line * t) for small t > 0.
+
+        flint runs at `bits` of precision, on series of `terms` terms. While balls are wide, `bits` rises.
+        """
+        raise NotImplementedError
+
+    def require(self, values: Values) -> None:
+        """Raise InputError for values outside the domain. Some of them may hold symbols."""
+
+    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
+        """The derivative of these orders as a plain expression, where that is known at little cost."""
+        return None
+
+    def has_kink(self, point: Point, varied: tuple[int, ...]) -> bool:
+        """Whether derivatives in the variables at these positions depend on the side."""
+        return False
+
+    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
+        """Where `values` is a pole: the function of `symbols` in parts that are regular, as g(q)/(1 - q)."""
+        return None
+
+    def text(self, orders: tuple[int, ...], arguments: list[str], latex: bool) -> str:
+        """The derivative of these orders in print, at arguments that are already printed."""
+        marks, inside = ", ".join(map(str, orders)), ", ".join(arguments)
+        if not any(orders):
+            marks = ""
+        elif len(orders) == 1 and orders[0] < 3:
+            marks = "'" * orders[0]
+        else:
+            marks = f"^{{({marks})}}" if latex else f"^({marks})"
+        return self.name(latex) + marks + (rf"\left({inside}\right)" if latex else f"({inside})")
+
+    def __call__(self, *values: Any) -> sympy.Expr:
+        return NumericFunction(Partial(self, (0,) * len(values)), *values)
+
+    def __lt__(self, other: Definition) -> bool:  # sympy sorts the terms of a sum
+        return (repr(self), hash(self)) < (repr(other), hash(other))
+
+
+class Partial(NamedTuple):
+    """A derivative of a function, or with orders 0 the function itself."""
+
+    definition: Definition
+    orders: tuple[int, ...]
+    varied: tuple[int, ...] = ()  # the positions of all variables that moved, also in other terms of a sum
+    side: int = 0  # 1 or -1 for a derivative from one side, in one variable
+
+    def __call__(self, *values: Any) -> sympy.Expr:
+        return NumericFunction(self, *values) if any(self.orders) else self.definition(*values)
+
+    def ball(self, point: Point, bits: int) -> arb:
+        """The value, with `bits` accurate bits."""
+        total = sum(self.orders)
+        if total and not self.side and self.definition.has_kink(point, self.varied):
+            raise InputError(
+                "several branches meet at this point, so a derivative depends on its direction; "
+                "write every argument in one symbol and use series()"
+            )
+        if max(self.orders, default=0) == total:
+            side = self.side or 1
+            lines = {
+                tuple(side * min(order, 1) for order in self.orders): side**total * math.factorial(total)
+            }
+        else:
+            # A mixed derivative is a finite difference, over directions, of Taylor coefficients along lines.
+            lines = {
+                line: math.prod(
+                    (-1) ** (n - k) * math.comb(n, k) for n, k in zip(self.orders, line, strict=True)
+                )
+                for line in itertools.product(*(range(order + 1) for order in self.orders))
+            }
+        # A ball around an exact zero never gets a relative accuracy.
+        negligible = 4 * bits + 1000 + 8 * sum(x.denominator.bit_length() for x in point)
+        for working in rising_precisions(bits + _GUARD_BITS + 32 * total):
+            with precision(working, total + 1):
+                result = arb(0)
+                for line, weight in lines.items():
+                    series = self.definition.taylor(point, tuple(map(Fraction, line)), total + 1, working)
+                    result += weight * series[total]
+                if result.is_zero() or (result.is_finite() and result.rel_accuracy_bits() >= bits):
+                    break
+                scale = arb(1) if series[0].contains(0) else abs(series[0])
+                if result.contains(0) and result.rad() < scale * arb(2) ** -negligible:
+                    return arb(0)
+        return result
+
+
+class _Leaf(sympy.Atom):
+    """A `Partial` as an argument that sympy does not look into."""
+
+    is_commutative = True
+
+    def __new__(cls, partial: Partial) -> _Leaf:
+        self = super().__new__(cls)
+        self.partial = partial
+        return self
+
+    def __getnewargs__(self) -> tuple[Partial]:
+        return (self.partial,)
+
+    def _hashable_content(self) -> tuple[Partial]:
+        return (self.partial,)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"<{self.partial.definition.name(False)} {self.partial.orders}>"
+
+    _sympyrepr = _sympystr
+
+
+def _called(name: str, in_doubles: bool, *values: Any) -> Any:
+    """What lambdified code runs."""
+    partial = _LAMBDIFIED[name]
+    if not in_doubles:  # at the precision that the caller has set in mpmath
+        return mpmath.mpf(partial(*values).evalf(mpmath.mp.dps + 5))
+    if any(isinstance(value, sympy.Basic) for value in values):
+        return partial(*values)
+
+    def double(*point: Any) -> float:
+        try:
+            number = partial(*point)
+        except InputError:
+            if not any(map(numpy.iscomplexobj, point)) or any(map(numpy.iscomplex, point)):
+                raise
+            return math.nan  # sympy.plot passes x + 0j, and leaves a gap where there is no value
+        return float(number)
+
+    if not values:
+        return double()
+    points = numpy.broadcast(*values)
+    return numpy.reshape([double(*point) for point in points], points.shape)[()]
+
+
+class NumericFunction(sympy.Function):
+    """A `Definition`, or a derivative of one, at some arguments.
+
+    It substitutes, evaluates to any precision, differentiates, expands as a series, has limits, and works in
+    lambdify, plot and nsolve. A float that is substituted means the decimal that it prints as.
+    """
+
+    is_commutative = True
+    is_real = True
+    _imp_ = staticmethod(_called)
+
+    def __new__(cls, partial: Partial | _Leaf, *values: Any, **options: Any) -> sympy.Expr:
+        leaf = partial if isinstance(partial, _Leaf) else _Leaf(partial)
+        return cls.build([leaf], leaf.partial, values)
+
+    @classmethod
+    def build(cls, head: Sequence[sympy.Basic], partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        """For a subclass, whose args start with a `head` of its own and which overrides `partial`."""
+        exact = tuple(map(exact_argument, values))
+        partial.definition.require(exact)
+        plain = partial.definition.exact(exact, partial.orders, partial.side)
+        return sympy.Function.__new__(cls, *head, *exact, evaluate=False) if plain is None else plain
+
+    @property
+    def partial(self) -> Partial:
+        return self.args[0].partial
+
+    @property
+    def definition(self) -> Any:
+        return self.partial.definition
+
+    @property
+    def arguments(self) -> tuple[sympy.Expr, ...]:
+        return self.args[len(self.args) - len(self.partial.orders) :]
+
+    @property
+    def is_number(self) -> bool:
+        return all(value.is_number for value in self.arguments)
+
+    def _eval_is_positive(self) -> bool | None:
+        return (self.definition.is_positive and not any(self.partial.orders)) or None
+
+    def _eval_is_meromorphic(self, x: sympy.Symbol, a: sympy.Expr) -> None:
+        return None
+
+    def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
+        """The value to `n` digits. Numbers in `subs` are taken exactly, where sympy would round them."""
+        return sympy.Expr.evalf(self.subs(subs) if subs else self, n, **options)
+
+    n = evalf
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        if not self.is_number:
+            return None
+        WORKING_BITS.enforce(prec + _GUARD_BITS, "This precision", "Ask for fewer digits")
+        if all(value.is_Rational for value in self.arguments):
+            return _as_float(self.partial.ball(as_point(self.arguments), prec + 8), prec)
+        # Irrational arguments are enclosed ever more closely, until both ends give the same result.
+        side = self.partial.side
+        for fine in (2**doublings * (prec + 64) for doublings in range(6)):
+            one, other = (
+                self.partial.ball(tuple(_beside(value, steps, fine) for value in self.arguments), prec + 8)
+                for steps in ((side, 2 * side) if side else (-1, 1))
+            )
+            with precision(prec + _GUARD_BITS):
+                if abs(one - other) * 2**prec <= abs(one):
+                    return _as_float(one, prec)
+        raise InputError(f"{brief(self)} vanishes or jumps at this irrational point; use series()")
+
+    def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr:
+        definition, orders, varied, side = self.partial
+        moving = [position for position, value in enumerate(self.arguments) if value.has(x)]
+        total, varied = sympy.S.Zero, tuple(sorted({*varied, *moving}))
+        for position in moving:
+            raised = tuple(order + (k == position) for k, order in enumerate(orders))
+            total += self.arguments[position].diff(x) * Partial(definition, raised, varied, side)(
+                *self.arguments
+            )
+        return total
+
+    def _eval_nseries(self, x: sympy.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sympy.Expr:
+        if not self.has(x):
+            return self
+        definition, orders, *_ = self.partial
+        terms, values = max(1, int(sympy.ceiling(n))), self.arguments
+        start = [sympy.limit(value, x, 0, "-" if cdir == -1 else "+") for value in values]
+        if not all(value.is_finite is not False and not value.has(sympy.AccumBounds) for value in start):
+            raise sympy.PoleError(f"{brief(self)} has no series where an argument is infinite")
+        signs = [_sign(value - at, x, cdir) for value, at in zip(values, start, strict=True)]
+        try:
+            definition.require(
+                [at + sign * sympy.Rational(1, 10**200) for at, sign in zip(start, signs, strict=True)]
+            )
+        except InputError as error:
+            if all(at.is_number for at in start) and self.definition.near(start, values) is None:
+                definition.require(start)
+            cause = str(error).split(", but")[0]
+            raise InputError(
+                f"there is no series on this side of the point: {cause}; try the other dir"
+            ) from None
+        symbols = [sympy.Dummy() for _ in values]
+        regular = definition.near(start, symbols)
+        if regular is not None:
+            regular = regular.diff(*zip(symbols, orders, strict=True))
+            return regular.xreplace(dict(zip(symbols, values, strict=True))).nseries(x, n=terms, cdir=cdir)
+        return self.taylor_series(x, terms, start, signs, cdir) + sympy.Order(x**terms, x)
+
+    def taylor_series(
+        self, x: sympy.Symbol, terms: int, start: Values, signs: list[int], cdir: Any
+    ) -> sympy.Expr:
+        """The series in x, where the arguments leave the regular point `start` with these `signs`."""
+        definition, orders, varied, _ = self.partial
+        moving = [position for position, value in enumerate(self.arguments) if value.has(x)]
+        varied, side = tuple(sorted({*varied, *moving})), 0
+        if len(varied) == 1 and all(at.is_number for at in start):
+            is_rational = all(at.is_Rational for at in start)
+            side = signs[varied[0]] if not is_rational or definition.has_kink(as_point(start), varied) else 0
+        # Each entry is a derivative's orders, with the product of steps and factorials that goes with it.
+        products = {orders: sympy.S.One}
+        for position in moving:
+            step = (self.arguments[position] - start[position]).nseries(x, n=terms, cdir=cdir).removeO()
+            for lower, product in list(products.items()):
+                for k in itertools.count(1):
+                    product = ((product * step / k).expand() + sympy.Order(x**terms, x)).removeO()
+                    if product == 0:
+                        break
+                    products[(*lower[:position], lower[position] + k, *lower[position + 1 :])] = product
+        return sympy.Add(
+            *(
+                Partial(definition, raised, varied, side)(*start) * term
+                for raised, product in products.items()
+                for term in sympy.Add.make_args(product)
+            )
+        )
+
+    def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any, cdir: Any) -> sympy.Expr:
+        for terms in (1, 2, 4, 8):
+            series = self._eval_nseries(x, terms, logx, cdir).removeO().expand()
+            zeros = {
+                each: 0 for each in series.atoms(NumericFunction) if each.is_number and not each.evalf(2)
+            }
+            if (series := series.xreplace(zeros)) != 0:
+                return series.as_leading_term(x)
+        raise sympy.PoleError(f"found no leading term of {brief(self)}")
+
+    def _text(self, printer: Any, latex: bool) -> str:
+        arguments = [printer._print(value) for value in self.arguments]
+        if self.partial.side:
+            sign = "+" if self.partial.side > 0 else "-"
+            arguments[self.partial.varied[0]] += f" {sign} 0"
+        return self.definition.text(self.partial.orders, arguments, latex)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._text(printer, latex=False)
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        return prettyForm(str(self))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = self._text(printer, latex=True)
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _pythoncode(self, printer: Any, in_doubles: bool = True) -> str:
+        name = _NAMES.setdefault(self.partial, uuid.uuid4().hex)
+        _LAMBDIFIED[name] = self.partial
+        arguments = [repr(name), str(in_doubles), *map(printer._print, self.arguments)]
+        return f"{type(self).__name__}({', '.join(arguments)})"
+
+    _numpycode = _lambdacode = _pythoncode
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return NumericFunction._pythoncode(self, printer, in_doubles=False)
+
+
+def exact_argument(value: Any) -> sympy.Expr:
+    """A number or an expression with no floats in it. A number must be real and finite."""
+    if not isinstance(value, sympy.Expr):
+        if numpy.iscomplexobj(value) or isinstance(value, mpmath.mpc):
+            value = value if value.imag else value.real
+        return sympy.Rational(rational(value, "an argument"))
+    # sympy prints a double to 15 digits, which would turn 0.9999999999999999 into 1.
+    printed = {x: float(x) if x == sympy.Float(float(x)) else x for x in value.atoms(sympy.Float)}
+    value = value.xreplace({x: sympy.Rational(rational(y, "an argument")) for x, y in printed.items()})
+    if value.is_number and not (value.is_comparable and value.is_finite):
+        raise InputError(f"an argument must be a finite real number, not {brief(value)}")
+    return value
+
+
+def _sign(step: sympy.Expr, x: sympy.Symbol, cdir: Any) -> int:
+    """The sign of `step` as x leaves 0, or 0 if that is not known."""
+    leading = step.subs(x, -x if cdir == -1 else x).as_leading_term(x).as_coeff_exponent(x)[0]
+    return 1 if leading.is_positive else -1 if leading.is_negative else 0
+
+
+def _beside(value: sympy.Expr, steps: int, bits: int) -> Fraction:
+    """A rational `value` itself, or a fraction that is so many steps of 2^-bits of its size away."""
+    if value.is_Rational:
+        return Fraction(value.p, value.q)
+    near = rational(sympy.Rational(value.evalf(bits // 3 + 5)), "an argument")
+    return near + steps * abs(near) / 2**bits
+
+
+def _as_float(number: arb, bits: int) -> sympy.Float:
+    mantissa, exponent = number.mid().man_exp()
+    return sympy.Float(mpmath.ldexp(mpmath.mpmathify(int(mantissa)), int(exponent)), precision=bits)
