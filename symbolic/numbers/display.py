@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from importlib import import_module
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 
 def abridged_lines(rows: Sequence[Any], line: Callable[[Any], str], noun: str) -> str:
@@ -16,13 +16,21 @@ def abridged_lines(rows: Sequence[Any], line: Callable[[Any], str], noun: str) -
 
 
 class Rendered:
-    """Shows as mathematics in Jupyter.
+    """Shows as mathematics in Jupyter, by the `typesetter` that `symbolic.jupyter` hands down.
 
-    All typesetting lives in `symbolic.formats`. Looking it up only when a notebook asks keeps the
-    layers' imports running one way.
+    A class that `latex` does not know says what it consists of in a method `paragraphs`: a list of text,
+    `Prose`, sympy expressions and equations, values, dictionaries and tables.
     """
 
     __slots__ = ()
+    typesetter: ClassVar[Callable[[Any], str]]
 
     def _repr_latex_(self) -> str:
-        return str(import_module("symbolic.formats.latex").notebook_latex(self))
+        return str(__import__("symbolic.formats.latex", fromlist=["_"]).notebook_latex(self))
+
+
+@dataclass(frozen=True)
+class Prose:
+    """A sentence for `latex`, whose `words` are pieces of text, numbers and sympy expressions."""
+
+    words: Sequence[Any]

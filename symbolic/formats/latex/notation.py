@@ -25,14 +25,13 @@ from symbolic.formats.latex.formula import (
     product,
 )
 from symbolic.formats.latex.text import escaped, mathjax_text
-from symbolic.model.elements import ElementSymbol
+from symbolic.model.elements import element_latex
 from symbolic.model.symbols import lam
 from symbolic.numbers.rationals import exact_text
 
 Term = tuple[str, Formula]
 
 NUMERAL = re.compile(r"(-?)(\d+(?:\.\d*)?)(?:e([+-]?)0*(\d+))?", re.ASCII)
-_ELEMENT = re.compile(r"mu\d+(_\d+)+|nu\d+(_\d+)?|rho\d+")
 _STIFFNESS = re.compile(r"q(\d*|_.*)")
 _BLOCK = re.compile(r"([AB])(hat|tilde)?(\d*)")
 _SHOWN_DIGITS = 60
@@ -111,8 +110,8 @@ class Notation:
 
     def _symbol(self, symbol: sympy.Symbol) -> Formula:
         name = symbol.name
-        if _ELEMENT.fullmatch(name):
-            return Formula(ElementSymbol(name)._latex())
+        if element := element_latex(name):
+            return Formula(element)
         if re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
             return Formula(sympy.latex(sympy.Symbol(re.sub(r"^lam(?![A-Za-z])", "lambda", name))))
         written_in_tex = re.search(r"[\\{^']", name) and not re.search(r"[%#&$]", name)

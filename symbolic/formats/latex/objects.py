@@ -24,6 +24,7 @@ from symbolic.formats.table import Table
 from symbolic.model import symbols
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.curve import Curve
+from symbolic.numbers.display import Prose
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.value import Value
 from symbolic.spectrum.block_formulas import BlockFormulas
@@ -81,10 +82,11 @@ class Describer(Contents):
             (sympy.MatrixBase | numpy.ndarray, lambda matrix: [self._grid(matrix, None)]),
             (sympy.Equality, self._equation),
             (str, lambda text: [Sentence([text])]),
+            (Prose, lambda prose: [Sentence([self._cell(word, "") for word in prose.words])]),
             (list | tuple, self._sequence),
             (Mapping, self._mapping),
         ]
-        if hasattr(type(obj), "_paragraphs"):  # from a later layer, which says itself what it consists of
+        if hasattr(type(obj), "paragraphs"):
             obj = obj.paragraphs()
         for kind, describe in kinds:
             if isinstance(obj, kind):
