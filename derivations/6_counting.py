@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from typing import Any
-from unittest import mock
 
 import sympy
 from document import Section, vanishes
@@ -15,10 +14,10 @@ import symbolic as st
 from symbolic.spectrum import elimination
 from symbolic.spectrum.probing import sure_negatives
 from symbolic.trees.motions import Motion
-from symbolic.trees.plan import Bead, Join, Site
+from symbolic.trees.plan import Bead, Site
 
 section = Section(__file__, "Counting eigenvalues by elimination")
-x, g, rho = symbols("x g rho")
+x, g, rho, bottom = symbols("x g rho bottom")
 PAIRING = Matrix([[0, 1], [1, 0]])  # 2 F d, on a bond's (d, F)
 SITE = Site(3)
 
@@ -81,28 +80,16 @@ def entries(form: Matrix) -> tuple[Any, ...]:
     return near if form.rows == 2 else (*near, *form[:2, 2:], *entries(form[2:, 2:]))
 
 
-def generic(name: str, bonds: int) -> tuple[Matrix, tuple[Any, ...]]:
+def generic(name: str, bonds: int) -> tuple[Matrix, Any]:
     """Any form on so many bonds, and the piece that has it, with any count and product."""
     form = Matrix(2 * bonds, 2 * bonds, lambda i, j: sympy.Symbol(f"{name}{min(i, j)}{max(i, j)}"))
-    return form, (*symbols(f"{name}_count {name}_product"), *entries(form))
+    kind = elimination.Branch if bonds == 1 else elimination.Segment
+    return form, kind(*symbols(f"{name}_count {name}_product"), *entries(form))
 
 
 def energy(form: Matrix, *bonds: Matrix) -> sympy.Expr:
     vector = Matrix.vstack(*bonds)
     return (vector.T * form * vector)[0]
-
-
-def run(given: list[tuple[Any, ...]], last: Bead | Motion, signs: Signs) -> tuple[Any, ...]:
-    """One step of the package's `run` on given pieces, which go in and come out through its joins."""
-    machine = elimination.Elimination(st.Polymer(st.chain(2), 0), [], "A proof")
-    machine.steps = [(-1, Bead(SITE, (), False)), *((k, Join(-1, -1)) for k in range(len(given)))]
-    if isinstance(last, Bead):
-        machine.steps += [(-2, last), (-3, Join(-2, -2))]
-    else:
-        machine.motions = (last,)
-    with mock.patch.object(elimination, "_join", side_effect=[*given, ()]) as join:
-        results = machine.run(x, {SITE: (g, rho)}, signs)
-    return tuple(join.call_args.args[0] if isinstance(last, Bead) else results[0])
 
 
 near, middle, far = (Matrix(symbols(f"d_{name} F_{name}")) for name in ("near", "middle", "far"))
@@ -113,9 +100,9 @@ for lower_bonds in (middle,), (middle, far):
     form = energy(upper_form, near, middle) + energy(PAIRING, middle) + energy(lower_form, *lower_bonds)
     pivots, rest = integrate(form, [*middle], [*near, *itertools.chain(*lower_bonds[1:])])
     signs = Signs()
-    count, *found = elimination._join(upper, lower, 1, signs)
-    assert count == 1 + (upper[0] - 1) + (lower[0] - 1) + signs.of(matrix_of(form, [*middle]))
-    assert vanishes(Matrix(found) - Matrix([-upper[1] * lower[1] * pivots, *entries(rest)]))
+    count, *found = elimination.join(upper, lower, 1, signs)
+    assert count == 1 + (upper.below - 1) + (lower.below - 1) + signs.of(matrix_of(form, [*middle]))
+    assert vanishes(Matrix(found) - Matrix([-upper.product * lower.product * pivots, *entries(rest)]))
 
 # A bead with no, one and two kinds of children, each in any number of copies.
 R = diag(rho, 1 / x)
@@ -126,16 +113,20 @@ for kinds, through in itertools.product(range(3), (False, True)):
     compliance = sum((m * inverse(k) for m, k in zip(copies, K, strict=True)), inverse(R))
     signs = Signs()
     bead = Bead(SITE, tuple(enumerate(copies)), through)
-    count, *found = run([piece for _, piece in children], bead, signs)
+    branches = {position: piece for position, (_, piece) in enumerate(children)}
+    count, *found = elimination.bead(bead, branches, (g, rho), x, sympy.S.One, signs)
 
     total = sympy.eye(2).row_join(-sympy.eye(2)) if through else sympy.eye(2)  # of the outer bonds
     reduced = total.T * inverse(compliance) * total + diag(*[g, 0] * (1 + through))
-    product = -sympy.prod(-piece[1] * det(k) for (_, piece), k in zip(children, K, strict=True))
+    product = -sympy.prod(-piece.product * det(k) for (_, piece), k in zip(children, K, strict=True))
     product *= rho * det(compliance)
     assert vanishes(Matrix(found) - Matrix([product, *entries(reduced)]))
     # Scaling a row by rho > 0 keeps the signs of the determinant and of the first entry.
-    inside = sum(piece[0] - 1 + signs.of(k) for (_, piece), k in zip(children, K, strict=True))
+    inside = sum(piece.below - 1 + signs.of(k) for (_, piece), k in zip(children, K, strict=True))
     assert count == 1 + inside - signs.of(diag(rho, 1) * compliance)
+    # With rho as a fraction, only the product changes.
+    _, *scaled = elimination.bead(bead, branches, (g, rho * bottom, bottom), x, sympy.S.One, Signs())
+    assert vanishes(Matrix(scaled) - Matrix([bottom * product, *entries(reduced)]))
 
 # The compliance is what integrating out a child directly gives; more children follow by induction, with the
 # inverse of the compliance so far in the place of R.
@@ -153,11 +144,11 @@ for motion, pivot in (
     (Motion(0, SITE, -1), 2 * branch_form + PAIRING),
 ):
     signs = Signs()
-    count, product = run([branch], motion, signs)
-    assert count == branch[0] - 1 + signs.of(pivot)
-    assert vanishes(product + branch[1] * det(pivot))
+    count, product = elimination.close_block(motion, branch, {SITE: (g, rho)}, 1, signs)
+    assert count == branch.below - 1 + signs.of(pivot)
+    assert vanishes(product + branch.product * det(pivot))
 for motion in Motion(0, None), Motion(0, SITE, 1):
-    assert run([branch], motion, Signs()) == branch[:2]
+    assert elimination.close_block(motion, branch, {SITE: (g, rho)}, 1, Signs()) == branch[:2]
 
 section.add(
     r"""
@@ -181,7 +172,7 @@ section.add(
        \det M = \det R\,\det C \prod_i \det K_i. \]
     The outer bonds are left with $gd^2$ each and with $C^{-1}$ on their sum. The package works with
     $\rho\det C$ and $\rho\,C_{11}$, which have the same signs and stay finite as $\rho \to 0$. (The script
-    takes up to two kinds of children through the package's loop, and proves the step from any number to the
+    takes up to two kinds of children through the package's step, and proves the step from any number to the
     next.)
 
     \paragraph{Blocks.} Where all equivalent beads move alike, no bond is left. A branch that moves against

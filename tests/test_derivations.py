@@ -32,7 +32,7 @@ def test_a_script_writes_its_section(derive, tmp_path):
     ("script", "module", "step"),
     [
         *(("5_transfer_rule", transfer, step) for step in ("start", "attach", "merge", "close_branch")),
-        ("6_counting", elimination, "_join"),
+        *(("6_counting", elimination, step) for step in ("join", "bead", "close_block")),
     ],
 )
 def test_a_wrong_step_in_the_package_fails_its_proof(derive, monkeypatch, tmp_path, script, module, step):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,6 +11,7 @@ import numpy
 
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import Points
 from symbolic.numbers.rationals import exact_text, rational
 from symbolic.numbers.value import Value
 
@@ -38,22 +39,32 @@ class Curve(Rendered, Sequence[Value]):
         return "\n".join([f"Curve of {len(rows)} points", *shown])
 
 
+def is_many(items: object, one: type = str) -> bool:
+    """Whether an argument that takes one item or many holds many.
+
+    Text, a graph, an array with no dimension and an instance of `one` are one item, though they are iterable.
+    """
+    single = isinstance(items, (str, one)) or hasattr(items, "edges") or getattr(items, "ndim", 1) == 0
+    return isinstance(items, Iterable) and not single
+
+
+def each_of(items: Any) -> Iterator[Any]:
+    """One item or many, in turn. An array of any shape gives its entries."""
+    if isinstance(items, numpy.ndarray):
+        return iter(items.flat)
+    return iter(items if is_many(items) else [items])
+
+
 def evaluate_at(
-    points: Any, name: str, compute: Callable[[Sequence[Fraction]], Sequence[Value]]
+    points: Points, name: str, compute: Callable[[Sequence[Fraction]], Sequence[Value]]
 ) -> Value | Curve:
     """Call `compute` once with all of `points`, one number or a list or an array, none negative."""
-    if not isinstance(points, numpy.ndarray):
-        many = hasattr(points, "__iter__") and not isinstance(points, str)
-        points = numpy.array(list(points), dtype=object) if many else _scalar_array(points)
-    exact = tuple(rational(point, name) for point in points.flat)
+    many = is_many(points)
+    if many and not isinstance(points, numpy.ndarray):
+        points = numpy.array(list(each_of(points)), dtype=object)  # nested lists keep their shape
+    exact = tuple(rational(point, name) for point in each_of(points))
     for point in exact:
         if point < 0:
             raise InputError(f"{name} must not be negative, but it is {brief(point)}")
     values = tuple(compute(exact)) if exact else ()
-    return Curve(exact, values, points.shape) if points.ndim else values[0]
-
-
-def _scalar_array(point: Any) -> Any:
-    array = numpy.empty((), dtype=object)
-    array[()] = point
-    return array
+    return Curve(exact, values, numpy.shape(points)) if many else values[0]  # type: ignore[arg-type]

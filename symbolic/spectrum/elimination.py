@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
@@ -25,6 +25,44 @@ from symbolic.trees.plan import Bead, Site
 
 # The negative directions of a symmetric 2x2 matrix, from its determinant and a diagonal entry.
 Negatives = Callable[[Any, Any], Any]
+_new = tuple.__new__  # quicker than calling a named tuple's class
+
+
+class Branch(NamedTuple):
+    """A piece with its inner bonds eliminated: the symmetric form that is left on (d, F) of its first bond.
+
+    `below` and `product` collect the signs and the determinants of the pivots. A product of None is not kept.
+    """
+
+    below: Any
+    product: Any
+    near11: Any
+    near12: Any
+    near22: Any
+
+
+class Segment(NamedTuple):
+    """The same with a second outer bond. The form is [[near, across], [across', far]]."""
+
+    below: Any
+    product: Any
+    near11: Any
+    near12: Any
+    near22: Any
+    across11: Any
+    across12: Any
+    across21: Any
+    across22: Any
+    far11: Any
+    far12: Any
+    far22: Any
+
+
+class Outcome(NamedTuple):
+    """The number of a block's eigenvalues below x, and det(block - x)."""
+
+    below: Any
+    determinant: Any
 
 
 def _no_count(determinant: Any, diagonal: Any) -> int:
@@ -50,76 +88,120 @@ class Elimination:
     def run(
         self,
         x: Any,
-        couplings: Mapping[Site, tuple[Any, Any]],
+        couplings: Mapping[Site, tuple[Any, ...]],
         negatives: Negatives = _no_count,
         determinants: bool = True,
-    ) -> list[tuple[Any, Any]]:
+    ) -> list[Outcome]:
         """For each motion, its number of eigenvalues below x and det(block - x).
 
         x must not be 0; it may be a ball, a series or a numpy array. The counts need x > 0 and `negatives`.
         """
         one = x**0
-        product: Any
-        pieces: dict[int, tuple[Any, ...]] = {}  # count, determinant, then the form
+        pieces = self.reduced(x, couplings, negatives, determinants)
+        return [
+            close_block(motion, pieces[motion.branch], couplings, one, negatives) for motion in self.motions
+        ]
+
+    def reduced(
+        self,
+        x: Any,
+        couplings: Mapping[Site, tuple[Any, ...]],
+        negatives: Negatives = _no_count,
+        determinants: bool = True,
+    ) -> dict[int, Any]:
+        """The `Branch` or `Segment` of each piece, by its position in the plan."""
+        one = x**0
+        pieces: dict[int, Any] = {}
         for position, piece in self.steps:
             if isinstance(piece, Bead):
-                g, rho = couplings[piece.site]
-                count, product, c11, c12, c22 = 1, -1, 0, 0, x
-                # c is the compliance of the branches: the sum of their inverse pivots.
-                for child, copies in piece.children:
-                    below, factor, k11, k12, k22 = pieces[child]
-                    k11, k12 = k11 + g, k12 + one
-                    pivot = k11 * k22 - k12 * k12
-                    count = count + below + negatives(pivot, k11) - 1
-                    if determinants:
-                        product = -product * factor * pivot
-                    weight = copies / pivot
-                    c11, c12, c22 = c11 + weight * k22, c12 - weight * k12, c22 + weight * k11
-                diagonal, r12 = one + rho * c11, -rho * c12
-                pivot = diagonal * c22 + r12 * c12
-                count = count - negatives(pivot, diagonal)
-                product = product * pivot if determinants else None
-                inverse = one / pivot
-                r11, r12, r22 = rho * c22 * inverse, r12 * inverse, diagonal * inverse
-                end = r11 + g, r12, r22
-                across = (-r11, -r12, -r12, -r22, *end) if piece.through else ()
-                pieces[position] = count, product, *end, *across
+                pieces[position] = bead(piece, pieces, couplings[piece.site], x, one, negatives, determinants)
             else:
-                pieces[position] = _join(pieces[piece.upper], pieces[piece.lower], one, negatives)
-
-        results = []
-        for motion in self.motions:
-            count, product, k11, k12, k22 = pieces[motion.branch]
-            if motion.above and not motion.is_symmetric:  # the branch's own bond moves too
-                if motion.mirror:
-                    k11, k12, k22 = 2 * k11, 2 * k12 + one, 2 * k22
-                else:
-                    k11, k12 = k11 + couplings[motion.above][0], k12 + one
-                pivot = k11 * k22 - k12 * k12
-                count = count + negatives(pivot, k11) - 1
-                product = -product * pivot if determinants else None
-            results.append((count, product))
-        return results
+                pieces[position] = join(pieces[piece.upper], pieces[piece.lower], one, negatives)
+        return pieces
 
 
-def _join(upper: tuple[Any, ...], lower: tuple[Any, ...], one: Any, negatives: Negatives) -> tuple[Any, ...]:
-    """Eliminate the bond between two pieces. A segment is (near end, coupling u across it, far end)."""
-    count, product, near11, near12, near22, u11, u12, u21, u22, p11, p12, p22 = upper
-    p11, p12, p22 = p11 + lower[2], p12 + lower[3] + one, p22 + lower[4]
-    pivot = p11 * p22 - p12 * p12
-    count = count + lower[0] + negatives(pivot, p11) - 1
-    if product is not None:
-        product = -product * lower[1] * pivot
+def bead(
+    piece: Bead,
+    branches: Mapping[int, Branch],
+    couplings: tuple[Any, ...],
+    x: Any,
+    one: Any,
+    negatives: Negatives,
+    determinants: bool = True,
+) -> Branch | Segment:
+    """Eliminate the bonds from a bead to its branches.
+
+    `couplings` is (g, rho), or (g, top, bottom) with rho = top / bottom. Then the product gains the factor
+    `bottom`, which is 0 for a rigid bead.
+    """
+    g, rho, bottom = couplings[0], couplings[1], couplings[2] if len(couplings) == 3 else one
+    product: Any
+    c12: Any
+    # [[c11, -c12], [-c12, c22]] is the compliance of the branches: the sum of their inverse pivots.
+    count, product, c11, c12, c22 = 1, -1, None, None, x
+    for child, copies in piece.children:
+        below, factor, k11, k12, k22 = branches[child]
+        k11, k12 = k11 + g, k12 + one
+        pivot = k11 * k22 - k12 * k12
+        count = count + below + negatives(pivot, k11) - 1
+        if determinants:
+            product = -product * factor * pivot
+        weight = copies / pivot
+        c22 = c22 + weight * k11
+        c11, c12 = (weight * k22, weight * k12) if c11 is None else (c11 + weight * k22, c12 + weight * k12)
+    if c11 is None:
+        diagonal, r12, pivot = bottom, one - one, bottom * x
+    else:
+        diagonal, r12 = bottom + rho * c11, rho * c12
+        pivot = diagonal * c22 - r12 * c12
+    count = count - negatives(pivot, diagonal)
+    product = product * pivot if determinants else None
     inverse = one / pivot
-    i11, i12, i22 = -p22 * inverse, p12 * inverse, -p11 * inverse  # minus the inverse of the pivot
+    r11, r12, r22 = rho * c22 * inverse, r12 * inverse, diagonal * inverse
+    end11 = r11 + g
+    if not piece.through:
+        return _new(Branch, (count, product, end11, r12, r22))
+    opposite = -r12
+    return _new(Segment, (count, product, end11, r12, r22, -r11, opposite, opposite, -r22, end11, r12, r22))
+
+
+def join(upper: Segment, lower: Branch | Segment, one: Any, negatives: Negatives) -> Branch | Segment:
+    """Eliminate the bond between two pieces."""
+    count, product, near11, near12, near22, u11, u12, u21, u22, p11, p12, p22 = upper
+    p11, p12, p22 = p11 + lower.near11, p12 + lower.near12 + one, p22 + lower.near22
+    pivot = p11 * p22 - p12 * p12
+    count = count + lower.below + negatives(pivot, p11) - 1
+    pivot = -pivot
+    if product is not None:
+        product = product * lower.product * pivot
+    inverse = one / pivot
+    i11, i12, i22 = p22 * inverse, -p12 * inverse, p11 * inverse  # minus the inverse of the pivot
     a11, a12 = u11 * i11 + u12 * i12, u11 * i12 + u12 * i22
     a21, a22 = u21 * i11 + u22 * i12, u21 * i12 + u22 * i22
-    near = near11 + a11 * u11 + a12 * u12, near12 + a11 * u21 + a12 * u22, near22 + a21 * u21 + a22 * u22
-    if len(lower) == 5:
-        return count, product, *near
-    v11, v12, v21, v22, far11, far12, far22 = lower[5:]
+    near11, near12 = near11 + a11 * u11 + a12 * u12, near12 + a11 * u21 + a12 * u22
+    near22 = near22 + a21 * u21 + a22 * u22
+    if isinstance(lower, Branch):
+        return _new(Branch, (count, product, near11, near12, near22))
+    _, _, _, _, _, v11, v12, v21, v22, far11, far12, far22 = lower
     b11, b12 = i11 * v11 + i12 * v21, i11 * v12 + i12 * v22
     b21, b22 = i12 * v11 + i22 * v21, i12 * v12 + i22 * v22
-    across = a11 * v11 + a12 * v21, a11 * v12 + a12 * v22, a21 * v11 + a22 * v21, a21 * v12 + a22 * v22
-    far = far11 + v11 * b11 + v21 * b21, far12 + v11 * b12 + v21 * b22, far22 + v12 * b12 + v22 * b22
-    return count, product, *near, *across, *far
+    u11, u12 = a11 * v11 + a12 * v21, a11 * v12 + a12 * v22
+    u21, u22 = a21 * v11 + a22 * v21, a21 * v12 + a22 * v22
+    far11, far12 = far11 + v11 * b11 + v21 * b21, far12 + v11 * b12 + v21 * b22
+    far22 = far22 + v12 * b12 + v22 * b22
+    return _new(Segment, (count, product, near11, near12, near22, u11, u12, u21, u22, far11, far12, far22))
+
+
+def close_block(
+    motion: Motion, branch: Branch, couplings: Mapping[Site, tuple[Any, ...]], one: Any, negatives: Negatives
+) -> Outcome:
+    """Eliminate the branch's own bond, if it moves too."""
+    count, product, k11, k12, k22 = branch
+    if motion.above is None or motion.is_symmetric:
+        return Outcome(count, product)
+    if motion.mirror:
+        k11, k12, k22 = 2 * k11, 2 * k12 + one, 2 * k22
+    else:
+        k11, k12 = k11 + couplings[motion.above][0], k12 + one
+    pivot = k11 * k22 - k12 * k12
+    return Outcome(count + negatives(pivot, k11) - 1, None if product is None else -product * pivot)

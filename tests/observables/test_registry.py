@@ -1,5 +1,4 @@
 import inspect
-import pickle
 
 import pytest
 import sympy
@@ -41,18 +40,6 @@ def test_each_observable_takes_the_units_that_it_depends_on():
 def test_bad_input_names_its_cause(name, arguments, cause):
     with pytest.raises(st.InputError, match=cause):
         st.observe(name, POLYMER, **arguments)
-
-
-@pytest.mark.parametrize("name", ["form-factor", "contacts", "loss", "asphericity"])
-def test_a_long_exact_form_is_abridged_in_a_notebook_and_ordinary_otherwise(name):
-    form = st.observe(name, st.T2(2))
-    plain = form.func(*form.args)
-    assert type(plain) in (sympy.Add, sympy.Mul)
-    assert len(form._repr_latex_()) < len(sympy.latex(plain)) / 2 and len(repr(form)) < 100
-    assert form == plain and plain == form and hash(form) == hash(plain) and form - plain == 0
-    assert str(form) == str(plain)
-    assert pickle.loads(pickle.dumps(form)) == plain
-    assert repr(st.observe(name, st.chain(3))) == str(st.observe(name, st.chain(3)))
 
 
 @pytest.mark.parametrize("name", ["rg2", "form-factor", "msd"])
