@@ -11,16 +11,13 @@ from flint import arb
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import precision
 from symbolic.numbers.progress import progress_bar
-from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.results import Eigenvalue, bracket_bits
 from symbolic.spectrum.search import Search
 from symbolic.spectrum.starts import starting_values
+from symbolic.trees.cost import pass_seconds, require_time
 from symbolic.trees.motions import Motion, motions
 
-SPECTRUM_WORK = Limit(
-    "spectrum_work", 6_000_000, "eigenvalues times the tree's distinct pieces, weighted by digits"
-)
 _WORK = "A numeric eigenvalue"
 
 
@@ -41,12 +38,14 @@ def piece_work(digits: int) -> int:
     return 1 + int((digits / 100) ** 1.5)
 
 
+def search_seconds(polymer: Polymer, digits: int) -> float:
+    """The estimated time of one eigenvalue by its index. Balls lose bits in proportion to log N."""
+    return 45 * pass_seconds(len(polymer.plan.copies), 3 * polymer.size.bit_length() + bracket_bits(digits))
+
+
 def _whole_search(polymer: Polymer, digits: int) -> Search:
-    SPECTRUM_WORK.enforce(
-        len(polymer.plan.copies) * piece_work(digits),
-        f"An eigenvalue of {polymer.tree.name} to {digits} digits",
-        "Ask for fewer digits",
-    )
+    work = f"An eigenvalue of {polymer.tree.name} to {digits} digits"
+    require_time(search_seconds(polymer, digits), work, "Ask for fewer digits", "spectrum_work")
     prober = Prober(polymer, motions(polymer.plan), _WORK)
     return Search(prober, spectral_bound(polymer, _WORK), bracket_bits(digits))
 
@@ -64,13 +63,16 @@ def by_index(polymer: Polymer, indices: Iterable[int], digits: int) -> Iterator[
 
 def _require_feasible(polymer: Polymer, counts: Mapping[Motion, int], digits: int) -> None:
     plan = polymer.plan
-    work = 0
+    work = 0.0
     for motion, count in sorted(counts.items(), key=lambda item: -item[1]):
-        work += count * piece_work(digits) * len(plan.needed_for([motion.branch])) if count else 0
-        SPECTRUM_WORK.enforce(
+        work += (
+            min(count, 1e30) * 5 * pass_seconds(len(plan.needed_for([motion.branch])), bracket_bits(digits))
+        )
+        require_time(
             work,
             f"Listing this many eigenvalues of {polymer.tree.name}",
             "Ask for a few with lowest=K or eigenvalue(polymer, index) (--lowest K, --index K)",
+            "spectrum_work",
         )
 
 

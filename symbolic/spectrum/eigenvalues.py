@@ -85,6 +85,6 @@ def eigenvalues(
         return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)), count)
     # Polynomials win while their degree is low and their coefficients are short.
     degree = polymer.plan.orbit_counts[polymer.plan.root]
-    if not progress and degree <= 100 and max(q.denominator for q in stiffnesses) < 10**9:
+    if degree <= 100 and max(q.denominator for q in stiffnesses) < 10**9:
         return polynomial_eigenvalues(polymer, digits)
     return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)))

@@ -8,10 +8,10 @@ from typing import Any
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import checked_digits
-from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.rationals import integer
-from symbolic.spectrum.bracketing import SPECTRUM_WORK, piece_work
+from symbolic.spectrum.bracketing import search_seconds
 from symbolic.spectrum.eigenvalues import eigenvalues_at
+from symbolic.trees.cost import job
 from symbolic.trees.families import T1, T2
 
 STIFFNESSES = tuple(Fraction(tenths, 10) for tenths in (0, 3, 6, 9))
@@ -22,10 +22,10 @@ def paper_table(iterations: int = 5, digits: int = 4) -> list[dict[str, Any]]:
     last = T1(integer(iterations, "the number of iterations", minimum=1))
     cases = list(product((T1, T2), range(1, last.iteration + 1), STIFFNESSES))
     # A case has two eigenvalues, and on average half the pieces of the last tree.
-    work = len(cases) * len(last.plan.copies) * piece_work(checked_digits(digits))
-    SPECTRUM_WORK.enforce(work, "This table", "Take fewer iterations or digits, or sweep over a few trees")
+    seconds = len(cases) * search_seconds(Polymer(last, 0), checked_digits(digits))
+    instead = "Take fewer iterations or digits, or sweep over a few trees"
     records = []
-    with progress_bar(len(cases), "Table I") as bar:
+    with job(seconds, len(cases), "Table I", instead, "spectrum_work") as bar:
         for family, iteration, q in cases:
             records += [
                 {
