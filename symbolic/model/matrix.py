@@ -3,27 +3,52 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from itertools import permutations
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy
 import sympy
 
 from symbolic.model.elements import Element, tidy
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.large import sparse_matrix
 from symbolic.numbers.work_limits import Limit
-from symbolic.trees.plan import Orbit, Site
+from symbolic.trees.plan import Bead, Orbit, Site
 from symbolic.trees.symmetry import walk
+
+if TYPE_CHECKING:
+    import scipy.sparse
 
 MATRIX_ROWS = Limit("matrix_rows", 110_000, "rows of a sympy matrix")
 MATRIX_ENTRIES = Limit("matrix_entries", 25_000_000, "stored entries of a matrix")
 
 # An entry is a sum of elements with whole coefficients.
-Entry = tuple[tuple[Element, int], ...]
-Entries = dict[tuple[int, int], Entry]
+Entry = tuple[tuple[Element, Any], ...]
+# Up to so many siblings, to list their pairs is quicker than to handle them as an array.
+_FEW_SIBLINGS = 8
+
+
+class Entries(NamedTuple):
+    """A matrix's nonzero entries. A bead with f neighbours couples f^2 pairs, which are not all `listed`.
+
+    Each of the `hubs` maps many siblings to the entry that their column has in the rows of the others.
+    """
+
+    listed: dict[tuple[int, int], Entry]
+    hubs: list[dict[int, Entry]]
+
+    def items(self) -> Iterator[tuple[tuple[int, int], Entry]]:
+        yield from self.listed.items()
+        for hub in self.hubs:
+            yield from _between(hub)
+
+
+def _between(siblings: dict[int, Entry]) -> Iterator[tuple[tuple[int, int], Entry]]:
+    return (((i, j), siblings[j]) for i, j in permutations(siblings, 2))
 
 
 def orbit_entries(orbits: Sequence[Orbit], above: Site | None = None, mirror: int = 0) -> Entries:
@@ -39,36 +64,48 @@ def orbit_entries(orbits: Sequence[Orbit], above: Site | None = None, mirror: in
     MATRIX_ENTRIES.enforce(
         sum((len(below) + 1) ** 2 for below in children), "This matrix", "Take its blocks, which are smaller"
     )
-    entries: Entries = defaultdict(tuple)
+    listed: dict[tuple[int, int], Entry] = defaultdict(tuple)
+    hubs = []
     element = cache(Element)
 
-    def add(i: int, j: int, count: int, letter: str, *sites: Site) -> None:
-        if count:
-            entries[i, j] += ((element(letter, sites), count),)
+    def add(i: int, j: int, count: Any, letter: str, *sites: Site) -> None:
+        if count != 0:
+            listed[i, j] += ((element(letter, sites), count),)
 
     for i, (site, parent, _) in enumerate(orbits):
         upper = [orbits[parent].site] if parent >= 0 else [above] if above else []
-        lower = [orbits[child].site for child in children[i] for _ in range(orbits[child].copies)]
-        add(i, i, 1, "mu", site, *upper, *lower)
+        lower = [orbits[child] for child in children[i]]
+        sites = site, *upper, *(orbit.site for orbit in lower)
+        counts = *(1 for _ in upper), *(orbit.copies for orbit in lower)
+        listed[i, i] += ((element("mu", sites, counts), 1),)
+        siblings: dict[int, Entry] = {}
         for child in children[i]:
             copies = orbits[child].copies
             add(child, i, 1, "nu", site, orbits[child].site)
             add(i, child, copies, "nu", site, orbits[child].site)
-            for sibling in children[i]:
-                add(sibling, child, copies - (sibling == child), "rho", site)
+            add(child, child, copies - 1, "rho", site)
+            siblings[child] = ((element("rho", (site,)), copies),)
             # The bead above is the next-nearest neighbour of each child.
             opposite, weight = (parent, orbits[i].copies) if parent >= 0 else (i, mirror)
             add(child, opposite, 1 if parent >= 0 else mirror, "rho", site)
             add(opposite, child, copies * weight, "rho", site)
+        if len(siblings) > _FEW_SIBLINGS:
+            hubs.append(siblings)
+        else:
+            listed.update(_between(siblings))
         if parent < 0 and above:
             add(i, i, mirror, "nu", site, above)
             add(i, i, 0 if mirror else -1, "rho", above)
-    return entries
+    return Entries(listed, hubs)
+
+
+def _evaluator(evaluate: Callable[[Element], Any], finish: Callable[[Any], Any]) -> Callable[[Entry], Any]:
+    element_value = cache(evaluate)
+    return cache(lambda entry: finish(sum(count * element_value(element) for element, count in entry)))
 
 
 def _values(entries: Entries, evaluate: Callable[[Element], Any], finish: Callable[[Any], Any]) -> dict:
-    element_value = cache(evaluate)
-    entry_value = cache(lambda entry: finish(sum(count * element_value(element) for element, count in entry)))
+    entry_value = _evaluator(evaluate, finish)
     return {place: value for place, entry in entries.items() if (value := entry_value(entry)) != 0}
 
 
@@ -77,7 +114,7 @@ def as_matrix(polymer: Polymer, size: int, entries: Entries, named: bool) -> sym
         raise InputError(
             "the named symbols go by functionality, so they cannot show a stiffness for each bead"
         )
-    if named and polymer.size > 1:
+    if named and polymer.tree.size != 1:
         return sparse_matrix(size, size, _values(entries, Element.symbol, lambda entry: entry))
     return sparse_matrix(size, size, _values(entries, lambda e: e.value(polymer.stiffness_at), tidy))
 
@@ -92,16 +129,35 @@ def as_array(polymer: Polymer, size: int, entries: Entries, sparse: bool) -> Any
     import scipy.sparse
 
     stiffness = polymer.exact_sites("An array")
+    double = _evaluator(lambda element: element.value(stiffness.__getitem__), float)
     try:
-        values = _values(entries, lambda element: element.value(stiffness.__getitem__), float)
+        values = numpy.fromiter(map(double, entries.listed.values()), float)
+        hubs = [(list(hub), list(map(double, hub.values()))) for hub in entries.hubs]
     except OverflowError:
         raise InputError("this close to the pole, entries overflow doubles; take the exact matrix") from None
-    places = [i for i, _ in values], [j for _, j in values]
-    array = scipy.sparse.csr_array((list(values.values()), places), shape=(size, size), dtype=float)
-    return array if sparse else array.toarray()
+    places = numpy.array(list(entries.listed), dtype=numpy.int32).reshape(-1, 2).T
+    if hubs:
+        more_places, more_values = zip(*(_hub_arrays(*hub) for hub in hubs), strict=True)
+        places, values = numpy.hstack([places, *more_places]), numpy.hstack([values, *more_values])
+    array = scipy.sparse.coo_array((values, tuple(places)), shape=(size, size))
+    if not sparse:
+        return array.toarray()
+    array = array.tocsr()
+    array.eliminate_zeros()
+    return array
+
+
+def _hub_arrays(siblings: list[int], row: list[float]) -> tuple[Any, Any]:
+    rows, apart = numpy.array(siblings, dtype=numpy.int32), ~numpy.eye(len(siblings), dtype=bool)
+    places = numpy.array([side[apart] for side in numpy.broadcast_arrays(rows[:, None], rows)])
+    return places, numpy.broadcast_to(row, apart.shape)[apart]
 
 
 def _bead_entries(polymer: Polymer) -> Entries:
+    plan = polymer.plan
+    pieces = ((plan.pieces[position], copies) for position, copies in plan.copies.items())
+    pairs = sum(copies * piece.site.functionality**2 for piece, copies in pieces if isinstance(piece, Bead))
+    MATRIX_ENTRIES.enforce(pairs, f"The matrix of {polymer.tree.name}", "Take its blocks, which are smaller")
     parents = walk(polymer.tree.explicit().adjacency, 0)
     return orbit_entries([Orbit(site, parents[i], 1) for i, site in enumerate(polymer.bead_sites)])
 
@@ -120,31 +176,66 @@ def require_matrix(polymer: Polymer) -> None:
     )
 
 
-def dynamical_matrix(polymer: Polymer, *, named: bool = False) -> sympy.ImmutableSparseMatrix:
-    """The exact dynamical matrix, its rows in the order of the tree's beads.
+def dynamical_matrix(polymer: PolymerLike, *, named: bool = False) -> sympy.ImmutableSparseMatrix:
+    r"""The exact dynamical matrix :math:`A`, with its rows in the order of the tree's beads.
 
-    With `named`, the entries are the symbols mu, nu and rho.
+    .. math:: \tau_\mathrm{mon}\,\dot r_i = -\sum_j A_{ij}\,r_j + \text{noise}
 
-    >>> from symbolic.trees.families import chain
-    >>> dynamical_matrix(Polymer(chain(3)), named=True)
+    Its entries are `mu` on the diagonal, `nu` between bonded beads and `rho` between next-nearest
+    neighbours. At :math:`q = 0` it is the Laplacian of the tree.
+
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        A tree alone has the symbol ``q`` as its stiffness.
+    named : bool
+        Write the entries as the symbols of the paper.
+
+    Returns
+    -------
+    sympy.ImmutableSparseMatrix
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.dynamical_matrix(st.chain(3), named=True)
     Matrix([
     [mu1_2,   nu12,  rho2],
     [ nu12, mu2_11,  nu12],
     [ rho2,   nu12, mu1_2]])
+
+    References
+    ----------
+    arXiv:1706.07589, Eqs. (3) to (5).
     """
     polymer = as_polymer(polymer)
     require_matrix(polymer)
     return as_matrix(polymer, polymer.size, _bead_entries(polymer), named)
 
 
-def dynamical_array(polymer: Polymer, *, sparse: bool = False) -> Any:
-    """The dynamical matrix as a numpy array or a scipy CSR array: each entry is the nearest double.
+def dynamical_array(polymer: PolymerLike, *, sparse: bool = False) -> numpy.ndarray | scipy.sparse.csr_array:
+    """The `dynamical_matrix` in doubles. Each entry is the double nearest to the exact one.
 
-    >>> from symbolic.trees.families import chain
-    >>> dynamical_array(Polymer(chain(2), q=0))
+    Parameters
+    ----------
+    polymer : Polymer
+        Its stiffness must be a number.
+    sparse : bool
+        Store the nonzero entries only.
+
+    Returns
+    -------
+    numpy.ndarray or scipy.sparse.csr_array
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.dynamical_array(st.Polymer(st.chain(2), q=0))
     array([[ 1., -1.],
            [-1.,  1.]])
     """
     polymer = as_polymer(polymer)
+    polymer.exact_sites("An array")
+    # If even a sparse array is too large, `_bead_entries` says so.
     require_array(polymer, polymer.size, sparse or polymer.size > MATRIX_ENTRIES.value)
     return as_array(polymer, polymer.size, _bead_entries(polymer), sparse)

@@ -112,7 +112,7 @@ def _spread(children: list[int]) -> list[int]:
 
 def _relaxed(tree: Tree, points: Any) -> Any:
     """Stress majorisation: distances on the page approach those along the tree, the short ones most."""
-    bonds = bond_rows(tree)
+    bonds = bond_rows(tree).astype(numpy.int32)  # before scipy 1.15, csgraph takes no wider indices
     graph = scipy.sparse.csr_array((numpy.ones(len(bonds)), bonds.T), shape=(tree.size, tree.size))
     target = shortest_path(graph, directed=False, unweighted=True)
     numpy.fill_diagonal(target, numpy.inf)

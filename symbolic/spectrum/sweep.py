@@ -2,48 +2,70 @@
 
 from __future__ import annotations
 
+import pickle
 import signal
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Executor, ProcessPoolExecutor
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from itertools import product
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import Number
 from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.work_limits import LIMITS, override
 from symbolic.spectrum.eigenvalues import checked_index, eigenvalue
 from symbolic.spectrum.results import Eigenvalue
-from symbolic.trees.tree import Topology, as_topology
+from symbolic.trees.tree import Topology, TreeLike, as_topology
+
+_HIDING_MAIN = threading.Lock()
 
 
 class SweepRow(NamedTuple):
     """`q` is as it was given; `eigenvalue` carries its index."""
 
     tree: Topology
-    q: Any
+    q: Number
     eigenvalue: Eigenvalue
 
 
 def sweep(
-    trees: Any,
-    q: Any,
-    index: Any = 1,
+    trees: TreeLike | Iterable[TreeLike],
+    q: Number | Iterable[Number],
+    index: int | Iterable[int] = 1,
     *,
     digits: int = DEFAULT_DIGITS,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> list[SweepRow]:
-    """A row (tree, q, eigenvalue) for every combination; the index varies fastest, the tree slowest.
+    """Certified eigenvalues for every combination of tree, stiffness and index, computed in parallel.
 
-    Each of the first three arguments is one item or a list; for a list of bonds, pass `Tree(bonds)`. The work
-    goes to `executor`, which may be any `concurrent.futures.Executor` and is left open; by default, to a
-    process for each core.
+    Parameters
+    ----------
+    trees, q, index
+        Each is one item or a list. For a list of bonds, pass ``Tree(bonds)``.
+    digits : int
+        Significant digits.
+    executor : concurrent.futures.Executor, optional
+        It does the work, and is left open. By default there is a process for each core, and the calling
+        script needs no ``if __name__ == "__main__"`` guard.
+    progress : bool, optional
+        Whether to show a progress bar.
 
-    >>> from symbolic.trees.families import T1, T2
-    >>> [str(row.eigenvalue) for row in sweep([T1(1), T2(1)], q=[0, 0.9], digits=4)]
+    Returns
+    -------
+    list of (tree, q, eigenvalue)
+        Named tuples, in which the index varies fastest and the tree slowest.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> [str(row.eigenvalue) for row in st.sweep([st.T1(1), st.T2(1)], q=[0, 0.9], digits=4)]
     ['0.2679', '0.1305', '0.2679', '0.1453']
     """
     digits = checked_digits(digits)
@@ -55,20 +77,44 @@ def sweep(
         polymer = Polymer(tree, stiffness)
         polymer.exact_sites("A sweep")
         jobs += [(polymer, stiffness, checked_index(polymer, k)) for k in indices]
-    limits = {name: limit.value for name, limit in LIMITS.items()}
     rows = []
     with ExitStack() as cleanup:
-        pool = cleanup.enter_context(_own_pool()) if executor is None else executor
-        futures = []
-        for polymer, _, k in jobs:
-            futures.append(pool.submit(_compute, polymer, k, digits, limits))
-            if pool is executor:
-                cleanup.callback(futures[-1].cancel)
+        values = _started([(polymer, k) for polymer, _, k in jobs], digits, executor, cleanup)
         bar = cleanup.enter_context(progress_bar(len(jobs), "sweep", progress))
-        for (polymer, stiffness, _), future in zip(jobs, futures, strict=True):
-            rows.append(SweepRow(polymer.tree, stiffness, future.result()))
+        for (polymer, stiffness, _), value in zip(jobs, values, strict=True):
+            rows.append(SweepRow(polymer.tree, stiffness, value))
             bar.update()
     return rows
+
+
+def _started(
+    jobs: Sequence[tuple[Polymer, int]], digits: int, executor: Executor | None, cleanup: ExitStack
+) -> Iterator[Eigenvalue]:
+    """Hand out the jobs, and give their results in order."""
+    limits = {name: limit.value for name, limit in LIMITS.items()}
+    futures: list[Future[Eigenvalue]] = []
+    if executor is not None:
+        for job in jobs:
+            futures.append(executor.submit(_compute, *job, digits, limits))
+            cleanup.callback(futures[-1].cancel)
+    elif len(jobs) > 1 and b"__main__" not in pickle.dumps([polymer.tree for polymer, _ in jobs]):
+        pool = cleanup.enter_context(_own_pool())
+        with _main_hidden():
+            futures = [pool.submit(_compute, *job, digits, limits) for job in jobs]
+    else:  # one job, or labels of a class that only the user's script defines
+        return (_compute(*job, digits, limits) for job in jobs)
+    return (future.result() for future in futures)
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A process that is spawned, as on macOS and Windows, would first run the user's script again."""
+    with _HIDING_MAIN:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 def _listed(items: Any) -> list[Any]:

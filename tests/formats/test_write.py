@@ -122,7 +122,7 @@ def test_matrix_files_hold_the_nearest_doubles(polymer, tmp_path):
     st.write_matrix(tmp_path / "a.mtx", polymer)
     st.write_matrix(tmp_path / "a.npy", polymer)
     truth = [[int(x.p) / int(x.q) for x in row] for row in oracles.exact_matrix(polymer).tolist()]
-    assert scipy.io.mmread(tmp_path / "a.mtx", spmatrix=False).toarray().tolist() == truth
+    assert scipy.io.mmread(tmp_path / "a.mtx").toarray().tolist() == truth
     assert numpy.load(tmp_path / "a.npy").tolist() == truth
     assert st.check_matrix(polymer, tmp_path / "a.mtx").passed
 
@@ -139,7 +139,7 @@ def test_matrix_market_records_labels_and_any_digits(tmp_path):
 
 def test_a_block_keeps_its_rows_and_columns(tmp_path):
     st.write_matrix(tmp_path / "block.mtx", st.block(Polymer(st.T1(1), q=0), "Atilde"))
-    assert scipy.io.mmread(tmp_path / "block.mtx", spmatrix=False).toarray().tolist() == [[1, -1], [-2, 3]]
+    assert scipy.io.mmread(tmp_path / "block.mtx").toarray().tolist() == [[1, -1], [-2, 3]]
 
 
 def reptate(path):

@@ -1,4 +1,6 @@
 import pickle
+import tracemalloc
+from fractions import Fraction
 
 import numpy
 import pytest
@@ -82,3 +84,28 @@ def test_matrices_that_cannot_be_built_are_refused():
 def test_a_slip_in_a_call_is_named(call, cause):
     with pytest.raises(st.InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("tree", [st.star(12, 1), st.dendrimer(11, 2)], ids=repr)
+@pytest.mark.parametrize("q", [0, "0.7"])
+def test_beads_with_many_neighbours(tree, q):
+    # A stiffness for each inner bead leaves the blocks with many siblings too.
+    own = {bead: Fraction(q) / (10 + bead) for bead in range(1, 12) if tree.functionality(bead) > 1}
+    polymer = st.Polymer(tree, q, by_bead=own)
+    expected = float_matrix(polymer)
+    sparse = st.dynamical_array(polymer, sparse=True)
+    assert numpy.array_equal(st.dynamical_array(polymer), expected)
+    assert numpy.array_equal(sparse.toarray(), expected) and sparse.nnz == numpy.count_nonzero(expected)
+    exact = st.dynamical_matrix(polymer).todok()
+    assert {place: float(entry) for place, entry in exact.items()} == dict(sparse.todok())
+    rates = [numpy.linalg.eigvals(b.array()).real.repeat(b.multiplicity) for b in st.blocks(polymer)]
+    assert numpy.sort(numpy.hstack(rates)) == pytest.approx(numpy.linalg.eigvalsh(expected), abs=1e-10)
+
+
+def test_the_array_of_a_star_takes_memory_in_proportion():
+    polymer = st.Polymer(st.star(500, 1), "0.5")
+    tracemalloc.start()
+    array = st.dynamical_array(polymer)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * array.nbytes

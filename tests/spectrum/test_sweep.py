@@ -1,7 +1,11 @@
 import multiprocessing
+import os
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -32,12 +36,11 @@ def test_while_another_thread_holds_flints_precision():
     def hold():
         with precision(20):
             holding.set()
-            time.sleep(0.5)
+            time.sleep(0.2)
 
     threading.Thread(target=hold).start()
     holding.wait()
-    (row,) = st.sweep(st.chain(2), 0)
-    assert row.eigenvalue == 2
+    assert [row.eigenvalue for row in st.sweep(st.chain(3), 0, [1, 2])] == [1, 3]
 
 
 def test_on_a_pool_of_fresh_processes_that_learn_the_limits():
@@ -48,10 +51,28 @@ def test_on_a_pool_of_fresh_processes_that_learn_the_limits():
     assert row.eigenvalue == 2
 
 
+UNGUARDED = """
+import enum, multiprocessing
+import symbolic as st
+
+multiprocessing.set_start_method("spawn")
+Label = enum.Enum("Label", "a b c")
+for tree in st.chain(3), st.Tree([(Label.a, Label.b), (Label.b, Label.c)]):
+    print(*(float(row.eigenvalue) for row in st.sweep(tree, 0, [1, 2])))
+"""
+
+
+def test_a_script_needs_no_main_guard_where_processes_are_spawned(tmp_path):
+    (script := tmp_path / "script.py").write_text(UNGUARDED)
+    environment = os.environ | {"PYTHONPATH": str(Path(st.__file__).parent.parent)}
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, env=environment)
+    assert (done.stdout, done.stderr) == ("1.0 3.0\n" * 2, "")
+
+
 def test_on_a_local_dask_cluster():
     from distributed import Client, LocalCluster
 
-    options = {"n_workers": 2, "threads_per_worker": 2, "dashboard_address": None, "host": "127.0.0.1"}
+    options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None, "host": "127.0.0.1"}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         assert_sweeps(client.get_executor())
 
