@@ -27,6 +27,8 @@ Point = tuple[Fraction, ...]
 Values = Sequence[sympy.Expr]
 
 _GUARD_BITS = 16
+# Where all terms cancel, sympy's limit asks for ever more of them.
+_MOST_TERMS = 64
 # Generated code can hold only text, so the functions that were lambdified are kept here by name.
 _NAMES: dict[Partial, str] = {}
 _LAMBDIFIED: dict[str, Partial] = {}
@@ -66,6 +68,18 @@ class Definition:
         """Where `values` is a pole: the function of `symbols` in parts that are regular, as g(q)/(1 - q)."""
         return None
 
+    def series(self, values: Values, x: sympy.Symbol, terms: int) -> sympy.Expr | None:
+        """The first terms for small x > 0, if they can be written more plainly than by derivatives."""
+        return None
+
+    def formula(self, values: Values) -> sympy.Expr | None:
+        """The function in elementary terms, which are too long for sympy to work on. It prints so."""
+        return None
+
+    def is_legible(self, orders: tuple[int, ...]) -> bool:
+        """Whether this derivative of the `formula` is short enough to print."""
+        return not any(orders)
+
     def text(self, orders: tuple[int, ...], arguments: list[str], latex: bool) -> str:
         """The derivative of these orders in print, at arguments that are already printed."""
         marks, inside = ", ".join(map(str, orders)), ", ".join(arguments)
@@ -77,8 +91,12 @@ class Definition:
             marks = f"^{{({marks})}}" if latex else f"^({marks})"
         return self.name(latex) + marks + (rf"\left({inside}\right)" if latex else f"({inside})")
 
+    def node(self, partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        """The sympy object, which may be of a subclass."""
+        return NumericFunction(partial, *values)
+
     def __call__(self, *values: Any) -> sympy.Expr:
-        return NumericFunction(Partial(self, (0,) * len(values)), *values)
+        return Partial(self, (0,) * len(values))(*values)
 
     def __lt__(self, other: Definition) -> bool:  # sympy sorts the terms of a sum
         return (repr(self), hash(self)) < (repr(other), hash(other))
@@ -93,7 +111,9 @@ class Partial(NamedTuple):
     side: int = 0  # 1 or -1 for a derivative from one side, in one variable
 
     def __call__(self, *values: Any) -> sympy.Expr:
-        return NumericFunction(self, *values) if any(self.orders) else self.definition(*values)
+        return self.definition.node(
+            self if any(self.orders) else Partial(self.definition, self.orders), values
+        )
 
     def ball(self, point: Point, bits: int) -> arb:
         """The value, with `bits` accurate bits."""
@@ -262,31 +282,25 @@ class NumericFunction(sympy.Function):
             return self
         definition, orders, *_ = self.partial
         terms, values = max(1, int(sympy.ceiling(n))), self.arguments
-        start = [sympy.limit(value, x, 0, "-" if cdir == -1 else "+") for value in values]
-        if not all(value.is_finite is not False and not value.has(sympy.AccumBounds) for value in start):
-            raise sympy.PoleError(f"{brief(self)} has no series where an argument is infinite")
-        signs = [_sign(value - at, x, cdir) for value, at in zip(values, start, strict=True)]
-        try:
-            definition.require(
-                [at + sign * sympy.Rational(1, 10**200) for at, sign in zip(start, signs, strict=True)]
-            )
-        except InputError as error:
-            if all(at.is_number for at in start) and self.definition.near(start, values) is None:
-                definition.require(start)
-            cause = str(error).split(", but")[0]
-            raise InputError(
-                f"there is no series on this side of the point: {cause}; try the other dir"
-            ) from None
-        symbols = [sympy.Dummy() for _ in values]
-        regular = definition.near(start, symbols)
-        if regular is not None:
+        if terms > _MOST_TERMS:
+            raise sympy.PoleError(f"a series of {brief(self)} ends at {_MOST_TERMS} terms")
+        if cdir == -1:
+            return self.subs(x, -x).nseries(x, n=terms, cdir=1).subs(x, -x)
+        start = [sympy.limit(value, x, 0) for value in values]
+        finite = not any(at.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.AccumBounds) for at in start)
+        if finite:
+            signs = [_sign(value - at, x) for value, at in zip(values, start, strict=True)]
+            _require_side(definition, start, signs)
+        symbols, rest = [sympy.Dummy() for _ in values], sympy.Order(x**terms, x)
+        if (regular := definition.near(start, symbols)) is not None:
             regular = regular.diff(*zip(symbols, orders, strict=True))
-            return regular.xreplace(dict(zip(symbols, values, strict=True))).nseries(x, n=terms, cdir=cdir)
-        return self.taylor_series(x, terms, start, signs, cdir) + sympy.Order(x**terms, x)
+            return regular.xreplace(dict(zip(symbols, values, strict=True))).nseries(x, n=terms) + rest
+        if not finite:
+            raise sympy.PoleError(f"{brief(self)} has no series where an argument is infinite")
+        plain = None if any(orders) else definition.series(values, x, terms)
+        return (self._taylor_series(x, terms, start, signs) if plain is None else plain) + rest
 
-    def taylor_series(
-        self, x: sympy.Symbol, terms: int, start: Values, signs: list[int], cdir: Any
-    ) -> sympy.Expr:
+    def _taylor_series(self, x: sympy.Symbol, terms: int, start: Values, signs: list[int]) -> sympy.Expr:
         """The series in x, where the arguments leave the regular point `start` with these `signs`."""
         definition, orders, varied, _ = self.partial
         moving = [position for position, value in enumerate(self.arguments) if value.has(x)]
@@ -297,7 +311,7 @@ class NumericFunction(sympy.Function):
         # Each entry is a derivative's orders, with the product of steps and factorials that goes with it.
         products = {orders: sympy.S.One}
         for position in moving:
-            step = (self.arguments[position] - start[position]).nseries(x, n=terms, cdir=cdir).removeO()
+            step = (self.arguments[position] - start[position]).nseries(x, n=terms).removeO()
             for lower, product in list(products.items()):
                 for k in itertools.count(1):
                     product = ((product * step / k).expand() + sympy.Order(x**terms, x)).removeO()
@@ -322,22 +336,51 @@ class NumericFunction(sympy.Function):
                 return series.as_leading_term(x)
         raise sympy.PoleError(f"found no leading term of {brief(self)}")
 
+    def formula(self) -> sympy.Expr | None:
+        """The same in elementary terms, if it has such a form."""
+        definition, orders, *_ = self.partial
+        if not any(orders):
+            return definition.formula(self.arguments)
+        symbols = [sympy.Dummy() for _ in orders]
+        if (formula := definition.formula(symbols)) is None:
+            return None
+        derivative = written_out(formula).diff(*zip(symbols, orders, strict=True))
+        return derivative.xreplace(dict(zip(symbols, self.arguments, strict=True)))
+
+    def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
+        return written_out(self)
+
+    def _shown(self) -> sympy.Expr | None:
+        return self.formula() if self.definition.is_legible(self.partial.orders) else None
+
     def _text(self, printer: Any, latex: bool) -> str:
+        if (formula := self._shown()) is not None:
+            text = printer._print(formula)
+            return text if _is_outermost(printer) else rf"\left({text}\right)" if latex else f"({text})"
         arguments = [printer._print(value) for value in self.arguments]
         if self.partial.side:
-            sign = "+" if self.partial.side > 0 else "-"
-            arguments[self.partial.varied[0]] += f" {sign} 0"
+            arguments[self.partial.varied[0]] += " + 0" if self.partial.side > 0 else " - 0"
         return self.definition.text(self.partial.orders, arguments, latex)
 
     def _sympystr(self, printer: Any) -> str:
         return self._text(printer, latex=False)
 
-    def _pretty(self, printer: Any) -> prettyForm:
-        return prettyForm(str(self))
-
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = self._text(printer, latex=True)
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        if (formula := self._shown()) is None:
+            return prettyForm(str(self))
+        picture = printer._print(formula)
+        return picture if _is_outermost(printer) else prettyForm(*picture.parens())
+
+    def _ccode(self, printer: Any) -> str:
+        if (formula := self.formula()) is None:
+            raise InputError(f"{brief(self)} has no closed form to write as code; use sympy.lambdify")
+        return f"({printer._print(formula)})"
+
+    _cxxcode = _fcode = _octave = _julia = _mcode = _ccode
 
     def _pythoncode(self, printer: Any, in_doubles: bool = True) -> str:
         name = _NAMES.setdefault(self.partial, uuid.uuid4().hex)
@@ -345,10 +388,24 @@ class NumericFunction(sympy.Function):
         arguments = [repr(name), str(in_doubles), *map(printer._print, self.arguments)]
         return f"{type(self).__name__}({', '.join(arguments)})"
 
-    _numpycode = _lambdacode = _pythoncode
+    def _lambdacode(self, printer: Any) -> str:
+        return self._pythoncode(printer)
 
     def _mpmathcode(self, printer: Any) -> str:
-        return NumericFunction._pythoncode(self, printer, in_doubles=False)
+        return self._pythoncode(printer, in_doubles=False)
+
+    _numpycode = _lambdacode
+
+
+def written_out(expression: sympy.Expr) -> sympy.Expr:
+    """The expression with the formula in the place of each `NumericFunction` that has one."""
+    formulas = ((each, each.formula()) for each in expression.atoms(NumericFunction))
+    return expression.xreplace({each: written_out(plain) for each, plain in formulas if plain is not None})
+
+
+def _is_outermost(printer: Any) -> bool:
+    """sympy brackets a sum by its type, so a formula brackets itself wherever it is a part."""
+    return bool(getattr(printer, "_print_level", 2) <= 1)
 
 
 def exact_argument(value: Any) -> sympy.Expr:
@@ -365,10 +422,22 @@ def exact_argument(value: Any) -> sympy.Expr:
     return value
 
 
-def _sign(step: sympy.Expr, x: sympy.Symbol, cdir: Any) -> int:
-    """The sign of `step` as x leaves 0, or 0 if that is not known."""
-    leading = step.subs(x, -x if cdir == -1 else x).as_leading_term(x).as_coeff_exponent(x)[0]
+def _sign(step: sympy.Expr, x: sympy.Symbol) -> int:
+    """The sign of `step` for small x > 0, or 0 if that is not known."""
+    leading = step.as_leading_term(x).as_coeff_exponent(x)[0]
     return 1 if leading.is_positive else -1 if leading.is_negative else 0
+
+
+def _require_side(definition: Definition, start: Values, signs: list[int]) -> None:
+    try:
+        definition.require(
+            [at + sympy.Rational(sign, 10**200) for at, sign in zip(start, signs, strict=True)]
+        )
+    except InputError as error:
+        cause = str(error).split(", but")[0]
+        raise InputError(
+            f"there is no series on this side of the point ({cause}); see the option dir"
+        ) from None
 
 
 def _beside(value: sympy.Expr, steps: int, bits: int) -> Fraction:
