@@ -1,4 +1,5 @@
 import math
+import re
 import subprocess
 import warnings
 from fractions import Fraction
@@ -134,6 +135,49 @@ def test_hazards_of_integers_and_of_expanded_polynomials(run):
     numpy.testing.assert_allclose(run(expressions, points, (len(expressions),)), truth, rtol=1e-13)
 
 
+def test_symbols_of_any_name_and_symbolic_exponents(run):
+    names = ["N", "exp", "lambda", "n", "out", "tested", "x y", "\u03ba"]
+    f, g, s, n, m, k, x, kappa = symbols = [sympy.Symbol(name, positive=True) for name in names]
+    formulas = [
+        (f + 1) ** (2 * g),
+        q ** (s * g) / x,
+        sympy.exp(-(k**2) * n / 6 / 10**6),
+        (-1) ** m * (kappa + 1) ** -3,
+        1 / (x - kappa - 2000) ** 3,
+    ]
+    point = dict(zip([q, *symbols], [0.5, 3, 4, 2, 7, 5, 100, 0.25, 6], strict=True))
+    truth = [float(formula.subs(point)) for formula in formulas]
+    numpy.testing.assert_allclose(run(formulas, [list(point.values())], (5,))[0], truth, rtol=1e-14)
+
+
+def test_a_symbol_keeps_its_name_wherever_the_language_allows():
+    source = code(sympy.sympify("f + Symbol('lambda') + Symbol('gamma')"), "c")
+    assert "double formula(double f, double gamma, double lambda_)" in source
+    assert "lambda_ is lambda" in source
+
+
+def test_a_formula_in_the_sizes_says_where_its_poles_cancel():
+    n = sympy.Symbol("n")
+    with pytest.warns(UserWarning, match="kept 9 digits for q <= 0.99"):
+        source = code(n / (1 - q) - (1 - q**n) / (1 - q) ** 2, "numpy")
+    namespace = {}
+    exec(source, namespace)
+    assert namespace["f"](0.5, 5) == pytest.approx(10 - 31 / 8)
+
+
+def test_no_function_of_the_c_library_can_be_replaced(require_tool):
+    headers = "ctype fenv locale math setjmp signal stdio stdlib string time wchar"
+    source = "".join(f"#include <{name}.h>\n" for name in headers.split())
+    arguments = [require_tool("gcc"), "-std=c11", "-E", "-P", "-"]
+    text = subprocess.run(arguments, input=source, capture_output=True, text=True, check=True).stdout
+    declared = set(re.findall(r"extern [\w *]*[ *]([a-z]\w*) ?\((?!\*)", text))
+    assert {"printf", "free", "erfc", "time"} <= declared
+    for name in declared:
+        with pytest.raises(st.InputError, match="has a meaning"):
+            code(q, "c", name=name)
+    assert all(name in code(q, "c", name=name) for name in ("stress", "total", "rg2"))
+
+
 def test_a_constant_element_is_still_a_function_of_q(run):
     assert list(run(st.nu(1, 1), [0.0, 0.5])) == [-1, -1]
 
@@ -177,8 +221,7 @@ def test_a_trees_name_stays_within_its_comment():
         (q, "c", {"name": "double"}, "has a meaning"),
         (q, "c", {"name": "y0"}, "has a meaning"),
         (q, "numpy", {"name": "lambda"}, "has a meaning"),
-        (q, "fortran", {"name": "Q"}, "name of their own"),
-        (sympy.Symbol("a b"), "numpy", {}, "cannot be a name in Python"),
+        (q, "fortran", {"name": "Merge"}, "has a meaning"),
         (sympy.Poly([1 + q] * 6000, lam), "c", {}, "code_steps"),
         (q + 10**400, "c", {}, "range of doubles"),
         (sympy.exp(1000 * q), "c", {}, "overflows"),

@@ -1,21 +1,23 @@
-"""Measure what a program loses in doubles, against the same steps at high precision."""
+"""Measure what a function loses in doubles, against the same steps at high precision."""
 
 from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy
+import sympy
 from flint import arb
 
-from symbolic.formats.code.program import Program
-from symbolic.numbers.balls import precision
+from symbolic.numbers.balls import ball, precision
 from symbolic.numbers.errors import InputError
 
-Range = tuple[Fraction, Fraction]
+# flint and sympy have the same names for these.
+_NAMES = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh")
+FUNCTIONS = {getattr(sympy, name): getattr(arb, name) for name in _NAMES} | {sympy.Abs: abs}
 
 _BITS = 320
 _NUDGE = 2.0**-100
@@ -24,66 +26,81 @@ _UNDERFLOW = 1e-290
 _SHARES = [0, 1e-12, 1e-6, 1e-3, *((k + 0.37) / 40 for k in range(40)), 0.99, 0.999, 0.9999, 0.999999]
 
 
-class Accuracy(NamedTuple):
-    """The worst relative `error` at any sample, which is at `point`.
+class Range(NamedTuple):
+    """Where an argument is tried. A size takes `whole` numbers, the highest included."""
 
-    `excess` is the worst error in units of the value's own sensitivity, |f| + |x f'(x)|. Next to a zero or
-    a pole, rounding the argument costs digits in any form; only what a form loses beyond that is its fault.
-    It occurs at `excess_point`, where the plain relative error is `excess_error`.
+    low: Fraction
+    high: Fraction
+    whole: bool = False
+
+    def samples(self) -> list[float]:
+        low, high = float(self.low), float(self.high)
+        wide = low > 0 and high > 100 * low
+        points = [low * (high / low) ** share if wide else low + (high - low) * share for share in _SHARES]
+        return [float(round(point)) for point in points] if self.whole else points
+
+
+class Sample(NamedTuple):
+    """The relative `error` at a `point`, and its `excess`: the error in units of |f| + |x f'(x)|.
+
+    Next to a zero or a pole, rounding the argument costs digits in any form. Only the excess is the form's.
     """
 
+    excess: float
     error: float
     point: Sequence[float]
-    excess: float
-    excess_error: float
-    excess_point: Sequence[float]
 
 
 def sample_points(ranges: Sequence[Range]) -> Any:
-    """One row for each point: along the diagonal of the ranges and, with several, scattered through them."""
-    columns = [_along(float(low), float(high)) for low, high in ranges]
-    shuffle = random.Random(0).sample
-    if len(columns) > 1:
-        columns = [column + shuffle(column, len(column)) for column in columns]
-    return numpy.array(columns).T if columns else numpy.zeros((1, 0))
+    """A row for each argument: along the diagonal of the ranges and, with several, scattered too."""
+    rows, shuffle = [each.samples() for each in ranges], random.Random(0).sample
+    if len(rows) > 1:
+        rows = [row + shuffle(row, len(row)) for row in rows]
+    return numpy.array(rows) if rows else numpy.zeros((0, 1))
 
 
-def _along(low: float, high: float) -> list[float]:
-    if low > 0 and high > 100 * low:
-        return [low * (high / low) ** share for share in _SHARES]
-    return [low + (high - low) * share for share in _SHARES]
+def evaluated(formula: Any, known: Mapping[Any, Any]) -> Any:
+    """`formula` at flint's working precision. `known` has an array of flint numbers for each symbol."""
+    if formula.is_Symbol:
+        return known[formula]
+    if formula.is_Atom:
+        exact = sympy.Rational(formula if formula.is_Rational else formula.evalf(_BITS // 3))
+        return numpy.array([ball(Fraction(exact.p, exact.q))])
+    if isinstance(formula, sympy.Piecewise):
+        (special, vanishes), (general, _) = formula.args
+        test, *cases = (evaluated(part, known) for part in (vanishes.lts, special, general))
+        return numpy.where(test == 0, *cases)
+    parts = [evaluated(part, known) for part in formula.args]
+    if formula.is_Add or formula.is_Mul:
+        return sum(parts) if formula.is_Add else math.prod(parts)
+    return numpy.frompyfunc(pow if formula.is_Pow else FUNCTIONS[formula.func], len(parts), 1)(*parts)
 
 
-def measure(program: Program, results: Sequence[int]) -> Accuracy:
-    """Compare at each sample point where the result is a real number."""
-    needed = program.needed_for(results)
-    errors: list[tuple[float, list[float]]] = []
-    excesses: list[tuple[float, float, list[float]]] = []
-    with precision(_BITS):
-        for row, point in enumerate(program.points.tolist()):
-            exact = program.precisely([arb(x) for x in point], needed)
-            nudged = [program.precisely(moved, needed) for moved in _nudges(point)]
-            for result in results:
-                truth, double = exact[result], float(program.doubles[result][row])
-                if not truth.is_finite():
-                    continue
-                miss = abs(truth - double) if math.isfinite(double) else arb.pos_inf()
-                size = abs(truth) + _UNDERFLOW
-                moves = (abs(each[result] - truth) for each in nudged if each[result].is_finite())
-                change = sum(moves) / _NUDGE
-                errors.append((_ratio(miss, size), point))
-                excesses.append((_ratio(miss, size + change), errors[-1][0], point))
-    if len(errors) < len(results) * len(program.points) / 2:
+def measure(
+    points: Mapping[Any, Any], steps: Mapping[Any, Any], results: Sequence[Any], doubles: Any
+) -> list[Sample]:
+    """Compare `doubles`, a column for each result, at each point where that result is a real number."""
+    places = list(zip(*points.values(), strict=True)) or [()]
+    groups = min(len(points), _NUDGE_GROUPS)
+    samples = []
+    with precision(_BITS), numpy.errstate(all="ignore"):
+        # The first row is the points themselves. In each other, one argument or a group of them is nudged.
+        known = {
+            symbol: numpy.array(
+                [[arb(x) + arb(x) * _NUDGE * (i % groups == row) for x in xs] for row in range(-1, groups)]
+            )
+            for i, (symbol, xs) in enumerate(points.items())
+        }
+        for formula, symbol in steps.items():
+            known[symbol] = numpy.frompyfunc(arb.mid, 1, 1)(evaluated(formula, known))
+        for result, column in zip(results, numpy.reshape(doubles, (len(places), -1)).T, strict=True):
+            exact = numpy.broadcast_to(evaluated(result, known), (groups + 1, len(places)))
+            for place, double, (truth, *nudged) in zip(places, column.tolist(), exact.T, strict=True):
+                if truth.is_finite():
+                    size = abs(truth) + _UNDERFLOW
+                    change = sum(abs(moved - truth) for moved in nudged if moved.is_finite()) / _NUDGE
+                    errors = (float(abs(truth - double) / unit) for unit in (size + change, size))
+                    samples.append(Sample(*(e if math.isfinite(double) else math.inf for e in errors), place))
+    if len(samples) < len(results) * len(places) / 2:
         raise InputError("the formula has no real value in most of its range; give the range with ranges=")
-    error, where = max(errors)
-    return Accuracy(error, where, *max(excesses))
-
-
-def _nudges(point: Sequence[float]) -> Iterator[list[arb]]:
-    """The point with one coordinate moved a little; or, if there are many, one group of them."""
-    for group in range(min(len(point), _NUDGE_GROUPS)):
-        yield [arb(x) + arb(x) * _NUDGE * (i % _NUDGE_GROUPS == group) for i, x in enumerate(point)]
-
-
-def _ratio(miss: arb, size: arb) -> float:
-    return float(miss / size) if miss.is_finite() else math.inf
+    return samples

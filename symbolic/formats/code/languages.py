@@ -1,165 +1,180 @@
-"""C, Fortran, and Python with numpy."""
+"""A function in C, in Fortran, and in Python with numpy. sympy's printers write its formulas."""
 
 from __future__ import annotations
 
-import keyword
 import math
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from symbolic.formats.code.program import FUNCTIONS
-from symbolic.formats.code.writer import ATOM, Language
-from symbolic.numbers.errors import InputError
+import sympy
+from sympy.printing.c import C99CodePrinter
+from sympy.printing.codeprinter import CodePrinter
+from sympy.printing.fortran import FCodePrinter
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.precedence import PRECEDENCE
 
-_C_KEYWORDS = """alignas alignof asm auto bool break case char const constexpr continue default do double else
-    enum extern false float for goto if inline int long main nullptr register restrict return short signed
-    sizeof static struct switch true typedef typeof union unsigned void volatile while linux unix NAN INFINITY
-    HUGE_VAL M_E M_PI out_i out_j"""
-_C_MATHEMATICS = """abs acosh asinh atanh cbrt ceil copysign cosh drem erf erfc exp2 expm1 fabs fdim finite
-    floor fma fmax fmin fmod frexp gamma hypot isfinite isinf isnan j0 j1 jn ldexp lgamma log10 log1p log2
-    logb modf nan pow remainder rint round signbit sinh tanh tgamma trunc y0 y1 yn"""
+_INLINED_NODES = 12
+
+
+class Function(NamedTuple):
+    """`results` has the nonzero entries of an array of `shape`, which is () for a scalar."""
+
+    name: str
+    arguments: Sequence[str]
+    shape: tuple[int, ...]
+    steps: Mapping[Any, sympy.Symbol]
+    results: Mapping[tuple[int, ...], Any]
+    comments: Sequence[str] = ()
+
+    @property
+    def out(self) -> str:
+        return self._unused("out", "")
+
+    def _unused(self, stem: str, ending: str) -> str:
+        taken = any(re.fullmatch(stem + ending, name.lower()) for name in (self.name, *self.arguments))
+        return self._unused(f"{stem}_", ending) if taken else stem
+
+    def statements(self, printer: CodePrinter) -> tuple[dict[str, str], dict[tuple[int, ...], str]]:
+        """The code of each variable, and of each entry. A short step that is used once stands in place."""
+        uses = Counter(self.results.values())
+        for formula, symbol in reversed(list(self.steps.items())):
+            if uses[symbol]:
+                uses.update(list(sympy.preorder_traversal(formula)) * (1 + formula.is_Piecewise))
+        stands_for: dict[Any, Any] = {}
+
+        def filled(node: Any) -> Any:
+            if node.is_Atom or node.is_Piecewise:
+                return node.xreplace(stands_for)
+            parts = sorted(node.args, key=lambda term: node.is_Add and term.could_extract_minus_sign())
+            return node.func(*map(filled, parts), evaluate=False)
+
+        stem, variables = self._unused("t", r"\d+"), {}
+        for formula, symbol in self.steps.items():
+            if uses[symbol]:
+                stands_for[symbol] = whole = filled(formula)
+                long = len(list(sympy.preorder_traversal(whole))) > _INLINED_NODES or whole.is_Piecewise
+                if uses[symbol] > 1 or (long and symbol not in self.results.values()):
+                    stands_for[symbol] = sympy.Symbol(f"{stem}{len(variables) + 1}")
+                    variables[stands_for[symbol].name] = printer.doprint(whole)
+        texts = {result: printer.doprint(filled(result)) for result in set(self.results.values())}
+        return variables, {place: texts[result] for place, result in sorted(self.results.items())}
+
+    def commented(self, mark: str) -> list[str]:
+        return [f"{mark} {line}" for comment in self.comments for line in textwrap.wrap(comment, 96)]
+
+
+class _Doubles:
+    """Every number is a double, since integers would overflow or divide wrongly."""
+
+    _print: Callable[[Any], str]
+    parenthesize: Callable[[Any, int], str]
+
+    def _print_Float(self, number: Any) -> str:
+        return repr(float(number))
+
+    def _print_Rational(self, number: Any) -> str:
+        if number.q == 1 or max(abs(number.p), number.q) > 2**53:
+            return self._print_Float(number)
+        return f"{self._print_Float(number.p)}/{self._print_Float(number.q)}"
+
+    def _print_NumberSymbol(self, number: Any) -> str:
+        return self._print_Float(number)
+
+    _print_Integer = _print_Zero = _print_Half = _print_Rational
+    _print_Pi = _print_Exp1 = _print_NumberSymbol
+
+
+class _C(_Doubles, C99CodePrinter):
+    math_macros: Any = {}  # noqa: RUF012 - M_PI and its kin are not standard C
+
+    def _print_Piecewise(self, cases: Any) -> str:
+        (special, condition), (general, _) = cases.args
+        return f"{self._print(condition)} ? {self._print(special)} : {self._print(general)}"
+
+
+class _Fortran(_Doubles, FCodePrinter):
+    _print_Function = CodePrinter._print_Function  # Fortran's own would evaluate the argument
+
+    def _print_Float(self, number: Any) -> str:
+        mantissa, _, exponent = repr(float(number)).partition("e")
+        return f"{mantissa}d{int(exponent or 0)}"
+
+    def _print_Pow(self, power: Any) -> str:
+        if power.exp == sympy.S.Half:
+            return f"sqrt({self._print(power.base)})"
+        base, exponent = (self.parenthesize(part, PRECEDENCE["Pow"]) for part in power.args)
+        whole = power.exp.is_Integer and abs(power.exp) < 2**31  # only these may have a negative base
+        return f"{base}**{exponent.replace('.0d0', '') if whole else exponent}"
+
+
+class _Numpy(_Doubles, NumPyPrinter):
+    pass
 
 
 def _indented(lines: Sequence[str]) -> list[str]:
-    return [f"    {line}" for line in lines]
+    return [textwrap.indent(line, "    ") for line in lines]
 
 
-class C(Language):
-    title = "C"
-    reserved = (*_C_KEYWORDS.split(), *FUNCTIONS, "pow", "fabs")
+def c_lines(function: Function) -> list[str]:
+    name, arguments, shape, *_ = function
+    variables, entries = function.statements(_C({"order": "none"}))
 
-    @classmethod
-    def check_names(cls, names: Sequence[str]) -> None:
-        super().check_names(names)
-        # An argument may shadow a function of math.h, but a second function may not.
-        if {names[0], re.sub("[fl]$", "", names[0])} & {*_C_MATHEMATICS.split(), *FUNCTIONS}:
-            raise InputError(f"{names[0]!r} cannot be a name in C, where it has a meaning already")
+    def entry(place: Sequence[object]) -> str:
+        return function.out + "".join(f"[{index}]" for index in place)
 
-    def call(self, operation: str, operands: Sequence[str]) -> str:
-        if operation == "if_zero":
-            return "({} == 0.0 ? {} : {})".format(*operands)
-        return super().call("fabs" if operation == "abs" else operation, operands)
-
-    def power(self, base: tuple[str, int], exponent: tuple[str, int]) -> tuple[str, int]:
-        return f"pow({base[0]}, {exponent[0]})", ATOM
-
-    def lines(
-        self, comments: Sequence[str], variables: Mapping[str, str], entries: Mapping[tuple[int, ...], str]
-    ) -> list[str]:
-        name, arguments, shape, _, _ = self.function
-        used = {step.number for step in self._has("argument")}
-        parameters = [f"double {argument}" for argument in arguments]
-        body = [f"(void){argument};" for i, argument in enumerate(arguments) if i not in used]
-        body += [f"const double {variable} = {text};" for variable, text in variables.items()]
-
-        def entry(place: Sequence[object]) -> str:
-            return self.out + "".join(f"[{index}]" for index in place)
-
-        if not shape:
-            body.append(f"return {entries[()]};")
-        else:
-            parameters.append(f"double {entry(shape)}")
-            if len(entries) < math.prod(shape):
-                counters = [f"out_{letter}" for letter in "ij"[: len(shape)]]
-                loops = [
-                    f"for (int {i} = 0; {i} < {size}; {i}++)" for i, size in zip(counters, shape, strict=True)
-                ]
-                body += [
-                    "    " * depth + line for depth, line in enumerate([*loops, f"{entry(counters)} = 0.0;"])
-                ]
-            body += [f"{entry(place)} = {text};" for place, text in entries.items()]
-        head = f"{'void' if shape else 'double'} {name}({', '.join(parameters) or 'void'})"
-        return [
-            "#include <math.h>",
-            "",
-            *(f"// {line}" for line in comments),
-            head,
-            "{",
-            *_indented(body),
-            "}",
-        ]
+    used = set(re.findall(r"\w+", " ".join([*variables.values(), *entries.values()])))
+    body = [f"(void){argument};" for argument in arguments if argument not in used]
+    body += [f"const double {variable} = {text};" for variable, text in variables.items()]
+    if len(entries) < math.prod(shape):
+        counters = ["out_i", "out_j"][: len(shape)]
+        loops = [f"for (int {i} = 0; {i} < {size}; {i}++)" for i, size in zip(counters, shape, strict=True)]
+        body += ["    " * depth + line for depth, line in enumerate([*loops, f"{entry(counters)} = 0.0;"])]
+    body += [f"{entry(place)} = {text};" if shape else f"return {text};" for place, text in entries.items()]
+    parameters = [f"double {each}" for each in [*arguments, *[entry(shape)] * bool(shape)]]
+    head = f"{'void' if shape else 'double'} {name}({', '.join(parameters) or 'void'})"
+    return ["#include <math.h>", "", *function.commented("//"), head, "{", *_indented(body), "}"]
 
 
-class Fortran(Language):
-    title = "Fortran"
-    reserved = (*FUNCTIONS, "abs", "merge")
+def fortran_lines(function: Function) -> list[str]:
+    name, arguments, shape, *_ = function
+    settings = {"order": "none", "source_format": "free", "standard": 2008, "name_mangling": False}
+    variables, entries = function.statements(_Fortran(settings))
 
-    @staticmethod
-    def spelling(name: str) -> str:
-        return name.lower()
+    def entry(place: Sequence[int]) -> str:
+        return f"{function.out}({', '.join(map(str, place))})" if place else function.out
 
-    def literal(self, number: float) -> str:
-        mantissa, _, exponent = repr(number).partition("e")
-        return f"{mantissa}d{int(exponent or 0)}"
+    def declared(kind: str, names: Sequence[str]) -> list[str]:
+        return [f"{kind} :: {line.rstrip(',')}" for line in textwrap.wrap(", ".join(names), 70)]
 
-    def call(self, operation: str, operands: Sequence[str]) -> str:
-        if operation == "if_zero":
-            return "merge({2}, {1}, abs({0}) > 0.0d0)".format(*operands)
-        return super().call(operation, operands)
-
-    def lines(
-        self, comments: Sequence[str], variables: Mapping[str, str], entries: Mapping[tuple[int, ...], str]
-    ) -> list[str]:
-        name, arguments, shape, _, _ = self.function
-
-        def entry(place: Sequence[int]) -> str:
-            return f"{self.out}({', '.join(map(str, place))})" if place else self.out
-
-        def declared(kind: str, names: Sequence[str]) -> list[str]:
-            return [f"{kind} :: {line.rstrip(',')}" for line in textwrap.wrap(", ".join(names), 70)]
-
-        body = declared("double precision, intent(in)", arguments) + declared(
-            "double precision", list(variables)
-        )
-        body += [
-            f"double precision :: {entry(shape)}",
-            *(f"{variable} = {text}" for variable, text in variables.items()),
-        ]
-        body += [f"{self.out} = 0.0d0"] * (len(entries) < math.prod(shape))
-        body += [f"{entry([index + 1 for index in place])} = {text}" for place, text in entries.items()]
-        kind = "pure" if shape or not arguments else "elemental"
-        head = " &\n        ".join(
-            textwrap.wrap(f"{kind} function {name}({', '.join(arguments)}) result({self.out})", 100)
-        )
-        function = _indented([head, *_indented(body), f"end function {name}"])
-        module = f"module {name}_module"
-        return [
-            *(f"! {line}" for line in comments),
-            module,
-            "    implicit none",
-            "contains",
-            *function,
-            f"end {module}",
-        ]
+    body = declared("double precision, intent(in)", arguments) + declared("double precision", [*variables])
+    body.append(f"double precision :: {entry(shape)}")
+    body += [f"{variable} = {text}" for variable, text in variables.items()]
+    body += [f"{function.out} = 0.0d0"] * (len(entries) < math.prod(shape))
+    body += [f"{entry([index + 1 for index in place])} = {text}" for place, text in entries.items()]
+    kind = "pure" if shape or not arguments else "elemental"
+    head = textwrap.wrap(f"{kind} function {name}({', '.join(arguments)}) result({function.out})", 100)
+    inside = _indented([" &\n    ".join(head), *_indented(body), f"end function {name}"])
+    module = f"module {name}_module"
+    return [*function.commented("!"), module, "    implicit none", "contains", *inside, f"end {module}"]
 
 
-class Numpy(Language):
-    title = "Python"
-    reserved = (*keyword.kwlist, "numpy", "float")
-
-    def call(self, operation: str, operands: Sequence[str]) -> str:
-        if operation == "if_zero":
-            return "numpy.where({} == 0.0, {}, {})".format(*operands)
-        return super().call(f"numpy.{FUNCTIONS.get(operation, operation)}", operands)
-
-    def lines(
-        self, comments: Sequence[str], variables: Mapping[str, str], entries: Mapping[tuple[int, ...], str]
-    ) -> list[str]:
-        name, arguments, shape, _, _ = self.function
-        body = [f"# {line}" for line in comments]
-        body += [f"{argument} = numpy.asarray({argument}, dtype=float)" for argument in arguments]
-        body += [f"{variable} = {text}" for variable, text in variables.items()]
-        shapes = [f"{argument}.shape" for argument in arguments]
-        common = shapes[0] if len(shapes) == 1 else f"numpy.broadcast_shapes({', '.join(shapes)})"
-        body.append(f"{self.out} = numpy.zeros({common}{f' + {shape}' if shape else ''})")
-        body += [
-            f"{self.out}[{', '.join(['...', *map(str, place)])}] = {text}" for place, text in entries.items()
-        ]
-        body.append(f"return {self.out}" if shape else f"return {self.out}[()]")
-        # numpy.where computes the case that it does not choose as well.
-        quiet = ['@numpy.errstate(divide="ignore", invalid="ignore")'] if self._has("if_zero") else []
-        return ["import numpy", "", "", *quiet, f"def {name}({', '.join(arguments)}):", *_indented(body)]
+def numpy_lines(function: Function) -> list[str]:
+    (name, arguments, shape, *_), out = function, function.out
+    variables, entries = function.statements(_Numpy({"order": "none"}))
+    body = function.commented("#")
+    body += [f"{argument} = numpy.asarray({argument}, dtype=float)" for argument in arguments]
+    body += [f"{variable} = {text}" for variable, text in variables.items()]
+    shapes = [f"{argument}.shape" for argument in arguments]
+    common = shapes[0] if len(shapes) == 1 else f"numpy.broadcast_shapes({', '.join(shapes)})"
+    body.append(f"{out} = numpy.zeros({common}{f' + {shape}' if shape else ''})")
+    body += [f"{out}[{', '.join(['...', *map(str, place)])}] = {text}" for place, text in entries.items()]
+    body.append(f"return {out}" if shape else f"return {out}[()]")
+    # numpy computes the case that it does not select as well.
+    quiet = ['@numpy.errstate(divide="ignore", invalid="ignore")'] * any("numpy.select" in x for x in body)
+    return ["import numpy", "", "", *quiet, f"def {name}({', '.join(arguments)}):", *_indented(body)]
 
 
-LANGUAGES: dict[str, type[Language]] = {"c": C, "fortran": Fortran, "numpy": Numpy}
+LANGUAGES = {"c": ("C", c_lines), "fortran": ("Fortran", fortran_lines), "numpy": ("Python", numpy_lines)}

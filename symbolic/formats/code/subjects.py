@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from symbolic.formats.code.accuracy import Range
-from symbolic.formats.code.program import STEPS_PER_TERM, require_short
+from symbolic.formats.code.stable import STEPS_PER_TERM, require_short
 from symbolic.model import symbols
 from symbolic.model.matrix import dynamical_matrix
 from symbolic.model.polymer import Polymer
@@ -21,8 +21,7 @@ from symbolic.spectrum.blocks import Block
 from symbolic.spectrum.results import ExactEigenvalue, Spectrum
 
 _MOST_ARGUMENTS = 120  # C promises 127
-_EIGENVALUE_RANGE = Fraction(0), Fraction(8)
-_OTHER_RANGE = Fraction(1, 1000), Fraction(1000)
+_SIZE_NAMES = "fgiIlmnNs"
 
 
 class Subject(NamedTuple):
@@ -40,11 +39,11 @@ def subject_of(obj: Any) -> Subject:
         polymer = obj if isinstance(obj, Polymer) else obj.polymer
         name = "dynamical_matrix" if isinstance(obj, Polymer) else f"block_{obj.name}"
         matrix = dynamical_matrix(obj) if isinstance(obj, Polymer) else obj.matrix()
-        title = f"The {name.replace('_', ' ')} of {_plain(polymer.tree.name)}."
+        title = f"The {name.replace('_', ' ')} of {comment_text(polymer.tree.name)}."
         return subject_of(matrix)._replace(name=name, notes=[title], polymer=polymer)
     if isinstance(obj, Spectrum):
         rows = subject_of(obj.rows)
-        notes = [f"The eigenvalues of {_plain(obj.polymer.tree.name)}.", *rows.notes]
+        notes = [f"The eigenvalues of {comment_text(obj.polymer.tree.name)}.", *rows.notes]
         return rows._replace(notes=notes, polymer=obj.polymer)
     if isinstance(obj, sympy.MatrixBase) and min(obj.shape) > 0:
         entries = obj.todok()
@@ -84,7 +83,7 @@ def _expression(obj: Any) -> Any:
     )
 
 
-def _plain(name: str) -> str:
+def comment_text(name: str) -> str:
     """A user's text within a comment must not end the comment, or continue it."""
     return re.sub(r"[^\w :,.+-]", "_", name, flags=re.ASCII)
 
@@ -106,21 +105,24 @@ def argument_ranges(subject: Subject, given: Mapping[Any, Any]) -> dict[sympy.Sy
     def order(symbol: sympy.Symbol) -> Any:
         return symbol not in bounds, re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(symbol))
 
-    ranges = {
-        symbol: (Fraction(0), bounds[symbol])
-        if symbol in bounds
-        else _EIGENVALUE_RANGE
-        if symbol == symbols.lam
-        else _OTHER_RANGE
-        for symbol in sorted(found, key=order)
-    }
+    powers = (p for e in set(subject.entries.values()) if not e.is_Poly for p in e.atoms(sympy.Pow))
+    exponents = {symbol for power in powers for symbol in power.exp.free_symbols}
+
+    def usual(symbol: sympy.Symbol) -> Range:
+        if symbol in bounds or symbol == symbols.lam:
+            return Range(Fraction(0), bounds.get(symbol, Fraction(8)))
+        if symbol.is_integer or symbol in exponents or symbol.name in list(_SIZE_NAMES):
+            return Range(Fraction(3), Fraction(30), whole=True)
+        return Range(Fraction(1, 1000), Fraction(1000))
+
+    ranges = {symbol: usual(symbol) for symbol in sorted(found, key=order)}
     by_name = {str(symbol): symbol for symbol in ranges}
-    for symbol, ends in given.items():
-        if str(symbol) not in by_name:
-            raise InputError(
-                f"ranges names {brief(symbol)}, but the symbols are {', '.join(by_name) or 'none'}"
-            )
-        ranges[by_name[str(symbol)]] = _checked_range(ends, f"the range of {symbol}")
+    for key, ends in given.items():
+        if str(key) not in by_name:
+            raise InputError(f"ranges names {brief(key)}, but the symbols are {', '.join(by_name) or 'none'}")
+        low, high = _checked_range(ends, f"the range of {key}")
+        whole = ranges[by_name[str(key)]].whole and low.denominator == high.denominator == 1 and high > 1
+        ranges[by_name[str(key)]] = Range(low, high, whole)
     return ranges
 
 
@@ -138,7 +140,7 @@ def _stiffness_bound(symbol: sympy.Symbol, polymer: Polymer | None) -> Fraction 
     return min(bounds)
 
 
-def _checked_range(ends: Any, name: str) -> Range:
+def _checked_range(ends: Any, name: str) -> tuple[Fraction, Fraction]:
     if not isinstance(ends, tuple | list) or len(ends) != 2:
         raise InputError(f"{name} is a pair (lowest, highest), not {brief(ends)}")
     low, high = (rational(end, name) for end in ends)
