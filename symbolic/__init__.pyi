@@ -78,12 +78,14 @@ from .trees.families import (
     T1 as T1,
     T2 as T2,
     chain as chain,
+    comb as comb,
     dendrimer as dendrimer,
     star as star,
     tfractal as tfractal,
     vicsek as vicsek,
 )
 from .trees.fractal import Fractal as Fractal, Generator as Generator
+from .trees.spacers import subdivide as subdivide
 from .trees.tree import Tree as Tree
 
 __version__: str

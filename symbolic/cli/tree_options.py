@@ -7,7 +7,12 @@ import os
 from typing import TYPE_CHECKING
 
 from symbolic.cli.arguments import assignment
+from symbolic.cli.file_options import add_file_options, refuse_file_options, tree_from_file
 from symbolic.numbers.errors import InputError, brief
+from symbolic.trees.families import FAMILIES, named_tree, usage
+from symbolic.trees.fractal import Fractal, Generator
+from symbolic.trees.sizes import parsed_size
+from symbolic.trees.spacers import subdivide
 
 if TYPE_CHECKING:
     from collections.abc import Hashable
@@ -16,23 +21,12 @@ if TYPE_CHECKING:
     from symbolic.model.polymer import Polymer
     from symbolic.trees.tree import Topology
 
-FAMILIES = {
-    "T1": "I",
-    "T2": "I",
-    "chain": "BEADS",
-    "star": "ARMS,BONDS_PER_ARM",
-    "dendrimer": "F,SHELLS",
-    "vicsek": "F,GENERATION",
-    "tfractal": "I",
-}
-FAMILY_LIST = ", ".join(f"{name}:{parameters}" for name, parameters in FAMILIES.items())
-TREE_FORMATS = ("edges", "lammps", "json", "graphml", "newick")
-_FILE_OPTIONS = ("molecule", "tree_format", "bond_columns", "tree_skip_rows")
+FAMILY_LIST = ", ".join(map(usage, FAMILIES))
 
 
 def add_polymer(parser: argparse.ArgumentParser, sweep: bool = False) -> None:
     """With `sweep`, several trees and several values of q."""
-    where = f"a topology file, or one of {FAMILY_LIST}"
+    where = f"a topology file, or one of {FAMILY_LIST}; a size may be 10^30, or the name of a symbol"
     parser.add_argument("tree", metavar="TREE", nargs="+" if sweep else None, help=where)
     group = parser.add_argument_group("tree and stiffness")
     if sweep:
@@ -48,68 +42,35 @@ def add_polymer(parser: argparse.ArgumentParser, sweep: bool = False) -> None:
         )
         group.add_argument("--stiffness", metavar="FILE", help="rows of a bead and its own stiffness q_v")
     group.add_argument("--ends", nargs=2, metavar=("U", "V"), help="take TREE as a generator with these ends")
-    group.add_argument("--iteration", type=int, metavar="I", help="with --ends: how often to apply it")
-    group = parser.add_argument_group("reading files (an error asks for these when they are needed)")
-    group.add_argument("--molecule", metavar="ID", help="which of several molecules in the file")
-    group.add_argument("--tree-format", choices=TREE_FORMATS, help="by default the content tells")
-    group.add_argument("--bond-columns", metavar="A,B", help="an edge list's beads, by name or number from 1")
-    group.add_argument("--tree-skip-rows", type=int, metavar="N", help="lines above an edge list's bonds")
-    group.add_argument("--encoding", help="of files that are not Unicode, such as cp1252")
-
-
-def family(text: str) -> Topology | None:
-    """The tree that a name such as 'T1:3' stands for, or None if `text` is no such name."""
-    from symbolic.trees import families
-
-    given, _, numbers = text.partition(":")
-    name = next((name for name in FAMILIES if name.lower() == given.strip().lower()), None)
-    if name is None:
-        return None
-    try:
-        parameters = [int(number) for number in numbers.split(",")]
-    except ValueError:
-        parameters = []
-    if len(parameters) != len(FAMILIES[name].split(",")):
-        raise InputError(f"write {name}:{FAMILIES[name]} with whole numbers, not {brief(text)}")
-    tree: Topology = getattr(families, name)(*parameters)
-    return tree
+    group.add_argument("--iteration", metavar="I", help="with --ends: how often to apply it")
+    group.add_argument("--spacer", metavar="S", help="make every bond of the tree a row of S bonds")
+    add_file_options(parser)
 
 
 def tree_from(arguments: argparse.Namespace) -> Topology:
     if (arguments.ends is None) != (arguments.iteration is None):
         raise InputError("a generator needs both --ends U V and --iteration I")
-    tree = _listed_tree(arguments)
-    if arguments.ends is None:
-        return tree
-    from symbolic.formats.read.bonds import BeadNames
-    from symbolic.trees.fractal import Fractal, Generator
+    spacer = parsed_size(arguments.spacer or "1", "--spacer")
+    tree = _given_tree(arguments)
+    if arguments.ends is not None:
+        from symbolic.formats.read.bonds import BeadNames
 
-    names = BeadNames(tree.explicit())
-    generator = Generator(tree, [names.find(end) for end in arguments.ends], name=tree.name)
-    return Fractal(generator, arguments.iteration)
+        names = BeadNames(tree.explicit())
+        generator = Generator(tree, [names.find(end) for end in arguments.ends], name=tree.name)
+        tree = Fractal(generator, parsed_size(str(arguments.iteration), "--iteration"))
+    return subdivide(tree, spacer)
 
 
-def _listed_tree(arguments: argparse.Namespace) -> Topology:
+def _given_tree(arguments: argparse.Namespace) -> Topology:
     text = arguments.tree
     # A file may be called 'chain', but 'chain:5' means the same in every folder.
-    tree = None if ":" not in text and os.path.exists(text) else family(text)
+    tree = None if ":" not in text and os.path.exists(text) else named_tree(text)
     if tree is not None:
-        for option in _FILE_OPTIONS:
-            if getattr(arguments, option) is not None:
-                raise InputError(f"--{option.replace('_', '-')} goes with a topology file, not with {text}")
+        refuse_file_options(arguments, text)
         return tree
     if not os.path.exists(text):
         raise InputError(f"{brief(text, 200)} is neither a file nor one of {FAMILY_LIST}")
-    from symbolic.formats.read import read_tree
-
-    return read_tree(
-        text,
-        format=arguments.tree_format,
-        molecule=arguments.molecule,
-        columns=None if arguments.bond_columns is None else arguments.bond_columns.split(","),
-        skip_rows=arguments.tree_skip_rows,
-        encoding=arguments.encoding,
-    )
+    return tree_from_file(arguments)
 
 
 def _stiffness_by_bead(arguments: argparse.Namespace, tree: Topology) -> dict[Hashable, Fraction] | None:
@@ -132,9 +93,9 @@ def polymer_from(arguments: argparse.Namespace) -> Polymer:
         by_functionality = stiffness_symbols(tree)
     elif arguments.qf is not None:
         pairs = [assignment(text, "--qf") for text in arguments.qf.split(",")]
-        if not all(f.isdecimal() for f, _ in pairs):
+        if not all(f.isdecimal() or f in map(str, tree.functionalities) for f, _ in pairs):
             raise InputError(f"--qf takes functionalities and values such as 2=0.7,3=0.2, not {arguments.qf}")
-        by_functionality = {int(f): value for f, value in pairs}
+        by_functionality = {parsed_size(f, "a functionality"): value for f, value in pairs}
         if len(by_functionality) < len(pairs):
             raise InputError(f"--qf names a functionality twice in {brief(arguments.qf)}; give each once")
     return Polymer(

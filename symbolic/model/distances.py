@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy
 import sympy
+from flint import arb
 
 from symbolic.model.paths import Passage, exact_ring, longest_path
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
+from symbolic.numbers.balls import accuracy_bits, ball, checked_digits, precision
+from symbolic.numbers.inputs import Number, NumberOrSymbol
 from symbolic.numbers.large import sparse_matrix
+from symbolic.numbers.value import Value
 from symbolic.numbers.work_limits import Limit
+from symbolic.trees.plan import Bead, Join, Piece, Site
 from symbolic.trees.symmetry import walk
 
 DISTANCE_MATRIX_SIZE = Limit(
@@ -21,33 +26,95 @@ DISTANCE_MATRIX_SIZE = Limit(
 DISTANCE_ARRAY_ROWS = Limit("distance_array_rows", 4_500, "rows of a numpy array of distances")
 
 
-def mean_square_distance(polymer: Any, u: Hashable, v: Hashable, *, bond_length: Any = 1) -> sympy.Expr:
-    """The mean-square distance of the beads `u` and `v`: a polynomial in the stiffness, or a rational.
+def mean_square_distance(
+    polymer: PolymerLike,
+    u: Hashable,
+    v: Hashable,
+    *,
+    bond_length: NumberOrSymbol = 1,
+    digits: int | None = None,
+) -> sympy.Expr | Value:
+    r"""The mean-square distance of two beads, in a tree of any size.
 
-    Two bonds of the path are correlated by the product of the stiffnesses between them.
+    Two bonds of the path are correlated by the product of the stiffnesses between them:
 
-    >>> from symbolic.trees.families import chain
-    >>> mean_square_distance(chain(4), 0, 3)
+    .. math:: L_{uv} = b^2 \Big(n + 2 \sum_{1 \le i < j \le n} q_i q_{i+1} \cdots q_{j-1}\Big),
+
+    where the path has :math:`n` bonds, and :math:`q_i` belongs to the bead after bond :math:`i`.
+
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    u, v : bead labels
+    bond_length : number or sympy expression
+    digits : int, optional
+        Ask for a number with these significant digits.
+
+    Returns
+    -------
+    sympy.Expr or Value
+        Without `digits`, a polynomial in the stiffness or a rational number, which grows with the length of
+        the path. With `digits`, a certified `Value`.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.mean_square_distance(st.chain(4), 0, 3)
     2*q**2 + 4*q + 3
+    >>> print(st.mean_square_distance(st.Polymer(st.chain(10**30), 0.9), 0, 10**9, digits=12))
+    18999999820.0
     """
     polymer = as_polymer(polymer)
-    unit = exact_unit(bond_length, "the bond length", symbol_allowed=True) ** 2
-    tree = polymer.tree.explicit()
-    path, goal = [tree.position(u)], tree.position(v)
-    parents = walk(tree.adjacency, goal)
-    while path[-1] != goal:
-        path.append(parents[path[-1]])
-    if len(path) == 1:
-        return sympy.S.Zero
-    sites = [polymer.bead_sites[position] for position in path[1:]]
+    unit = exact_unit(bond_length, "the bond length", symbol_allowed=digits is None) ** 2
+    if digits is not None:
+        bits = accuracy_bits(digits := checked_digits(digits)) + 8
+        distance = distance_ball(polymer, u, v, bits)
+        with precision(bits):
+            return Value.from_ball(distance * unit.p / unit.q, digits)
+    path = _Path(polymer, u, v)
     domain, stiffness = exact_ring(
-        {site: polymer.stiffness_at(site) for site in set(sites)},
-        len(sites),
-        len(sites) ** 2 // 2,
+        {site: polymer.stiffness_at(site) for site in path.sites},
+        path.bonds,
+        path.bonds**2 // 2,
         "The exact distance of these beads",
-        "Take beads that are nearer, or a number for q with fewer digits",
+        "Give a number for q and ask for digits, which works at any size",
     )
-    return domain.to_sympy(_in_a_row([Passage.of_bead(stiffness[site]) for site in sites]).length) * unit
+    return domain.to_sympy(domain.zero + path.length(stiffness)) * unit
+
+
+def distance_ball(polymer: Polymer, u: Hashable, v: Hashable, bits: int) -> arb:
+    """A ball around the mean-square distance at bond length 1, with a relative accuracy of `bits`."""
+    stiffness, path = polymer.exact_sites("A numeric distance"), _Path(polymer, u, v)
+    # No term is negative. Only a power q^n, with n below the number of bonds, magnifies rounding errors.
+    with precision(bits + path.bonds.bit_length() + 32):
+        return arb(path.length({site: ball(stiffness[site]) for site in path.sites}))
+
+
+class _Path:
+    """The beads after the first on a path, as the few pieces that they are made of."""
+
+    def __init__(self, polymer: Polymer, u: Hashable, v: Hashable) -> None:
+        layout, slots = polymer.locate([u, v])
+        path = layout.path(*slots)
+        self.bonds = layout.bonds_on(path)
+        self._steps = [(step.piece, step.upward) for step in path[1:]]
+        self._pieces: dict[tuple[int, bool], Piece] = {}
+        pending = list(self._steps)
+        while pending:
+            if (step := pending.pop()) not in self._pieces:
+                piece = self._pieces[step] = layout.plan.pieces[step[0]]
+                pending += [(part, step[1]) for part in piece] if isinstance(piece, Join) else []
+        self.sites = {piece.site for piece in self._pieces.values() if isinstance(piece, Bead)}
+
+    def length(self, stiffness: Mapping[Site, Any]) -> Any:
+        passages: dict[tuple[int, bool], Passage] = {}
+        for (position, upward), piece in sorted(self._pieces.items(), key=lambda item: item[0]):
+            if isinstance(piece, Bead):
+                passages[position, upward] = Passage.of_bead(stiffness[piece.site])
+            else:
+                first, second = reversed(piece) if upward else piece
+                passages[position, upward] = passages[first, upward].then(passages[second, upward])
+        return _in_a_row([passages[step] for step in self._steps]).length if self._steps else 0
 
 
 def _in_a_row(passages: Sequence[Passage]) -> Passage:
@@ -55,11 +122,23 @@ def _in_a_row(passages: Sequence[Passage]) -> Passage:
     return _in_a_row(passages[:half]).then(_in_a_row(passages[half:])) if half else passages[0]
 
 
-def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.ImmutableSparseMatrix:
-    """All mean-square distances L_ij, exactly, in the order of the tree's beads.
+def distance_matrix(polymer: PolymerLike, *, bond_length: NumberOrSymbol = 1) -> sympy.ImmutableSparseMatrix:
+    r"""All mean-square distances :math:`L_{ij}` of `mean_square_distance`, exactly.
 
-    >>> from symbolic.trees.families import chain
-    >>> distance_matrix(chain(3)).tolist()
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    bond_length : number or sympy expression
+
+    Returns
+    -------
+    sympy.ImmutableSparseMatrix
+        Its rows are in the order of the tree's beads.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.distance_matrix(st.chain(3)).tolist()
     [[0, 1, 2*q + 2], [1, 0, 1], [2*q + 2, 1, 0]]
     """
     polymer = as_polymer(polymer)
@@ -75,6 +154,7 @@ def distance_matrix(polymer: Any, *, bond_length: Any = 1) -> sympy.ImmutableSpa
 
 def exact_lengths(polymer: Polymer, work: str, instead: str) -> list[sympy.Expr]:
     """The N^2 distances at bond length 1, row by row. `work` and `instead` word a refusal."""
+    polymer.require_sizes(work)
     bonds = longest_path(polymer.plan)
     DISTANCE_MATRIX_SIZE.enforce(polymer.size**2 * bonds, work, instead)
     domain, stiffness = exact_ring(polymer.sites, bonds, polymer.size**2 // 2, work, instead)
@@ -84,12 +164,24 @@ def exact_lengths(polymer: Polymer, work: str, instead: str) -> list[sympy.Expr]
     return [entries[length] for length in lengths.flat]
 
 
-def distance_array(polymer: Any, *, bond_length: Any = 1) -> Any:
-    """All mean-square distances L_ij as a numpy array of doubles, in the order of the tree's beads.
+def distance_array(polymer: PolymerLike, *, bond_length: Number = 1) -> numpy.ndarray:
+    r"""All mean-square distances :math:`L_{ij}` of `mean_square_distance`, in doubles.
 
-    >>> from symbolic.model.polymer import Polymer
-    >>> from symbolic.trees.families import chain
-    >>> distance_array(Polymer(chain(3), 0.5))[0].tolist()
+    Parameters
+    ----------
+    polymer : Polymer
+        With a numeric stiffness.
+    bond_length : number
+
+    Returns
+    -------
+    numpy.ndarray
+        Its rows are in the order of the tree's beads.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.distance_array(st.Polymer(st.chain(3), 0.5))[0].tolist()
     [0.0, 1.0, 3.0]
     """
     polymer = as_polymer(polymer)

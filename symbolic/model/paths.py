@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import sympy
 
 from symbolic.numbers.work_limits import Limit
-from symbolic.trees.plan import Bead, Plan
+from symbolic.trees.layout import longest
+from symbolic.trees.plan import Plan
 
 DISTANCE_DEGREE = Limit("distance_degree", 2_100, "degree of a distance as a polynomial in the stiffness")
 DISTANCE_TERMS = Limit("distance_terms", 50_000, "terms of a sum of distances in several symbols")
@@ -46,21 +47,7 @@ class Passage(NamedTuple):
 
 def longest_path(plan: Plan) -> int:
     """The number of bonds on the longest path of a tree."""
-    # Beads on the longest path that leaves a piece by its top bond, by its far bond, and by both.
-    reach: dict[int, tuple[int, int, int]] = {}
-    beads = 1
-    for position in plan.copies:
-        piece = plan.pieces[position]
-        if isinstance(piece, Bead):
-            arms = sorted(reach[child][0] for child, count in piece.children for _ in range(min(count, 2)))
-            beads = max(beads, 1 + sum(arms[-2:]))
-            reach[position] = (1 + sum(arms[-1:]), 1 + sum(arms[-1:]), 1)
-        else:
-            upper, lower = reach[piece.upper], reach[piece.lower]
-            beads = max(beads, upper[1] + lower[0])
-            up, down = max(upper[0], upper[2] + lower[0]), max(lower[1], lower[2] + upper[1])
-            reach[position] = (up, down, upper[2] + lower[2])
-    return max(beads, 2 * reach[plan.root][0] * plan.mirrored) - 1
+    return longest(plan)[0]
 
 
 def exact_ring(

@@ -19,4 +19,4 @@ def stiffness_symbols(tree: Any) -> dict[int, sympy.Symbol]:
     >>> stiffness_symbols(T2(3))
     {3: q3, 4: q4}
     """
-    return {f: sympy.Symbol(f"q{f}") for f in as_topology(tree).functionalities if f > 1}
+    return {f: sympy.Symbol(f"q{f}") for f in as_topology(tree).functionalities if f not in (0, 1)}

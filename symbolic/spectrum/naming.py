@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from symbolic.model.polymer import Polymer
 from symbolic.trees.motions import Motion, motions
+from symbolic.trees.sizes import bulk
 
 
 def block_names(polymer: Polymer) -> dict[Motion, str]:
@@ -12,7 +13,7 @@ def block_names(polymer: Polymer) -> dict[Motion, str]:
     customary = polymer.tree.block_names if plan is polymer.tree.plan else {}
 
     def shape(motion: Motion) -> tuple[int, int]:
-        return plan.sizes[motion.branch], motion.above.functionality if motion.above else 0
+        return bulk(plan.sizes[motion.branch]), bulk(motion.above.functionality) if motion.above else 0
 
     names = {}
     by_size = sorted(motions(plan), key=lambda m: (m.mirror != 0, plan.orbit_counts[m.branch], *shape(m)))

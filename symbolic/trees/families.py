@@ -1,10 +1,17 @@
-"""The paper's two trees, and the usual families."""
+"""The families of trees, in the one table that Python, the command line and reference files all read."""
 
 from __future__ import annotations
 
-from symbolic.numbers.rationals import integer
-from symbolic.trees.fractal import Fractal, Generator
-from symbolic.trees.tree import BEADS, Tree
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from symbolic.numbers.errors import InputError, brief
+from symbolic.trees.architectures import Chain, Comb, Dendrimer, Star, Vicsek
+from symbolic.trees.fractal import Fractal, Generator, require_iteration
+from symbolic.trees.sizes import Size, checked_size, parsed_size
+from symbolic.trees.topology import Topology
+from symbolic.trees.tree import Tree
 
 
 class _PaperGenerator(Generator):
@@ -24,70 +31,246 @@ _T2 = _PaperGenerator([*_SHARED_BONDS, ("c", "pc1"), ("c", "pc2")], ("u", "v"), 
 _T_FRACTAL = Generator([("u", "c"), ("c", "v"), ("c", "tip")], ("u", "v"), name="tfractal")
 
 
-def T1(iteration: int) -> Fractal:
-    """The paper's first tree: 8**iteration + 1 beads of functionality 1, 2 and 3.
+class Parameter(NamedTuple):
+    letter: str
+    meaning: str
+    minimum: int
 
-    >>> T1(2)
+
+class Family(NamedTuple):
+    build: Callable[..., Any]
+    parameters: Sequence[Parameter]
+
+    def __call__(self, *sizes: Any) -> Any:
+        pairs = zip(sizes, self.parameters, strict=True)
+        return self.build(*(checked_size(size, each.meaning, each.minimum) for size, each in pairs))
+
+
+def _of_few_generations(kind: Callable[..., Tree], f: Size, generation: Size) -> Tree:
+    if not (kind is Dendrimer and f == 2):  # that is a chain, whose plan grows with the logarithm
+        require_iteration(generation)
+    return kind(f, generation)
+
+
+_ITERATION, _FUNCTIONALITY = Parameter("I", "the iteration", 0), Parameter("F", "the functionality", 2)
+_ARM = Parameter("BONDS_PER_ARM", "the number of bonds per arm", 1)
+FAMILIES = {
+    "T1": Family(partial(Fractal, _T1), [_ITERATION]),
+    "T2": Family(partial(Fractal, _T2), [_ITERATION]),
+    "chain": Family(Chain, [Parameter("BEADS", "the number of beads", 1)]),
+    "star": Family(Star, [Parameter("ARMS", "the number of arms", 1), _ARM]),
+    "comb": Family(
+        Comb,
+        [Parameter("ARMS", "the number of side chains", 1), Parameter("SPACING", "the spacing", 1), _ARM],
+    ),
+    "dendrimer": Family(
+        partial(_of_few_generations, Dendrimer),
+        [_FUNCTIONALITY, Parameter("SHELLS", "the number of shells", 0)],
+    ),
+    "vicsek": Family(
+        partial(_of_few_generations, Vicsek), [_FUNCTIONALITY, Parameter("GENERATION", "the generation", 0)]
+    ),
+    "tfractal": Family(partial(Fractal, _T_FRACTAL), [_ITERATION]),
+}
+
+
+def usage(name: str) -> str:
+    return f"{name}:{','.join(each.letter for each in FAMILIES[name].parameters)}"
+
+
+def named_tree(text: str) -> Topology | None:
+    """The tree that a name such as 'T1:3' or 'star:f,10^9' stands for, or None if it names no family."""
+    given, _, rest = text.partition(":")
+    name = next((name for name in FAMILIES if name.lower() == given.strip().lower()), None)
+    if name is None:
+        return None
+    family, texts = FAMILIES[name], rest.split(",")
+    if len(texts) != len(family.parameters) or not rest.strip():
+        raise InputError(f"write {usage(name)} with whole numbers or names of symbols, not {brief(text)}")
+    pairs = zip(texts, family.parameters, strict=True)
+    tree: Topology = family(*(parsed_size(size, f"{each.meaning} in {usage(name)}") for size, each in pairs))
+    return tree
+
+
+def T1(iteration: Size) -> Fractal:
+    r"""The first tree of Dolgushev et al., of :math:`8^I + 1` beads with one, two and three bonds.
+
+    Parameters
+    ----------
+    iteration : int or sympy.Symbol
+        How often every bond has been replaced by the generator.
+
+    Returns
+    -------
+    Fractal
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589, Fig. 1.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.T1(2)
     <T1:2: 65 beads>
     """
-    return Fractal(_T1, iteration)
+    return FAMILIES["T1"](iteration)
 
 
-def T2(iteration: int) -> Fractal:
-    """The paper's second tree: 8**iteration + 1 beads of functionality 1, 3 and 4."""
-    return Fractal(_T2, iteration)
+def T2(iteration: Size) -> Fractal:
+    r"""The second tree of Dolgushev et al., of :math:`8^I + 1` beads with one, three and four bonds.
+
+    Parameters
+    ----------
+    iteration : int or sympy.Symbol
+        How often every bond has been replaced by the generator.
+
+    Returns
+    -------
+    Fractal
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589, Fig. 1.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.T2(50).functionalities
+    (1, 3, 4)
+    """
+    return FAMILIES["T2"](iteration)
 
 
-def tfractal(iteration: int) -> Fractal:
-    """The T-fractal, whose generator is a star of three bonds: 3**iteration + 1 beads."""
-    return Fractal(_T_FRACTAL, iteration)
+def tfractal(iteration: Size) -> Fractal:
+    r"""The T-fractal of :math:`3^I + 1` beads, whose generator is a star of three bonds.
+
+    Parameters
+    ----------
+    iteration : int or sympy.Symbol
+        How often every bond has been replaced by the generator.
+
+    Returns
+    -------
+    Fractal
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.tfractal(3)
+    <tfractal:3: 28 beads>
+    """
+    return FAMILIES["tfractal"](iteration)
 
 
-def _require_buildable(name: str, beads: int) -> None:
-    BEADS.enforce(beads, f"Building {name}", "Take a smaller one, or a fractal, which is never built")
+def chain(beads: Size) -> Tree:
+    """A linear chain, with its beads numbered from 0 along it.
+
+    Parameters
+    ----------
+    beads : int or sympy.Symbol
+        The number of beads, of any size.
+
+    Returns
+    -------
+    Tree
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.chain(10**30).neighbours(7)
+    (6, 8)
+    """
+    return FAMILIES["chain"](beads)
 
 
-def chain(beads: int) -> Tree:
-    """A linear chain, its beads numbered from 0 along it."""
-    beads = integer(beads, "the number of beads", minimum=1)
-    _require_buildable("this chain", beads)
-    return Tree([(i, i + 1) for i in range(beads - 1)], range(beads), name=f"chain:{beads}")
+def star(arms: Size, bonds_per_arm: Size) -> Tree:
+    """A star. The core is bead 0, and the arms follow one by one, each numbered from the core outward.
+
+    Parameters
+    ----------
+    arms, bonds_per_arm : int or sympy.Symbol
+        The functionality of the core, and the length of an arm.
+
+    Returns
+    -------
+    Tree
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.star(3, 10**9).neighbours(0)
+    (1, 1000000001, 2000000001)
+    """
+    return FAMILIES["star"](arms, bonds_per_arm)
 
 
-def star(arms: int, bonds_per_arm: int) -> Tree:
-    """A star. The core is bead 0, and the arms follow one by one, each from the core outward."""
-    arms = integer(arms, "the number of arms", minimum=1)
-    length = integer(bonds_per_arm, "the number of bonds per arm", minimum=1)
-    _require_buildable("this star", arms * length + 1)
-    bonds = [(i if i % length else 0, i + 1) for i in range(arms * length)]
-    return Tree(bonds, name=f"star:{arms},{length}")
+def comb(arms: Size, spacing: Size, bonds_per_arm: Size) -> Tree:
+    """A regular comb. The backbone is numbered first, from 0, and then each side chain from its graft outward.
+
+    Parameters
+    ----------
+    arms : int or sympy.Symbol
+        The number of side chains.
+    spacing : int or sympy.Symbol
+        The bonds of the backbone between neighbouring grafts, and from the outer grafts to its ends.
+    bonds_per_arm : int or sympy.Symbol
+        The length of a side chain.
+
+    Returns
+    -------
+    Tree
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.comb(2, 1, 2).bonds
+    ((0, 1), (1, 2), (2, 3), (1, 4), (4, 5), (2, 6), (6, 7))
+    """
+    return FAMILIES["comb"](arms, spacing, bonds_per_arm)
 
 
-def dendrimer(functionality: int, shells: int) -> Tree:
-    """A dendrimer: the core (bead 0) and `shells` shells around it. All inner beads have `functionality`.
+def dendrimer(functionality: Size, shells: Size) -> Tree:
+    """A dendrimer. The core is bead 0, and the other beads are numbered shell by shell.
 
-    >>> dendrimer(3, 2).size
+    Parameters
+    ----------
+    functionality : int or sympy.Symbol
+        The number of bonds at every inner bead, the core included.
+    shells : int or sympy.Symbol
+        The generation: the number of shells around the core.
+
+    Returns
+    -------
+    Tree
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.dendrimer(3, 2).size
     10
     """
-    f = integer(functionality, "the functionality", minimum=2)
-    shells = integer(shells, "the number of shells")
-    # Past 64 shells the size is only a lower bound, which is enough to refuse.
-    size = 1 + 2 * shells if f == 2 else 1 + f * ((f - 1) ** min(shells, 64) - 1) // (f - 2)
-    _require_buildable("this dendrimer", size)
-    bonds = [(max(0, (bead - 2) // (f - 1)), bead) for bead in range(1, size)]
-    return Tree(bonds, range(size), name=f"dendrimer:{f},{shells}")
+    return FAMILIES["dendrimer"](functionality, shells)
 
 
-def vicsek(functionality: int, generation: int) -> Tree:
-    """A Vicsek fractal of (functionality + 1)**generation beads. Generation 1 is a star around bead 0."""
-    f = integer(functionality, "the functionality", minimum=2)
-    generation = integer(generation, "the generation")
-    _require_buildable("this Vicsek fractal", (f + 1) ** min(generation, 64))
-    bonds: list[tuple[int, int]] = []
-    size, tips = 1, [0] * f
-    for _ in range(generation):
-        offsets = [size * (arm + 1) for arm in range(f)]
-        bonds += [(u + offset, v + offset) for offset in offsets for u, v in bonds]
-        bonds += [(tip, tips[0] + offset) for tip, offset in zip(tips, offsets, strict=True)]
-        size, tips = size * (f + 1), [tips[1] + offset for offset in offsets]
-    return Tree(bonds, range(size), name=f"vicsek:{f},{generation}")
+def vicsek(functionality: Size, generation: Size) -> Tree:
+    r"""A Vicsek fractal of :math:`(f + 1)^g` beads. Bead 0 is its centre.
+
+    Parameters
+    ----------
+    functionality : int or sympy.Symbol
+        The number :math:`f` of copies that each generation binds to the central one.
+    generation : int or sympy.Symbol
+        The generation :math:`g`. The first is a star.
+
+    Returns
+    -------
+    Tree
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.vicsek(4, 3)
+    <vicsek:4,3: 125 beads>
+    """
+    return FAMILIES["vicsek"](functionality, generation)

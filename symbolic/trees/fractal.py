@@ -7,24 +7,44 @@ from functools import cached_property
 from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.rationals import integer
 from symbolic.numbers.work_limits import Limit
+from symbolic.trees.constructors import Builder
+from symbolic.trees.described import Described
 from symbolic.trees.plan import Plan, PlanBuilder, Site
+from symbolic.trees.sizes import Size, checked_size, size_text, symbols_in
 from symbolic.trees.symmetry import centroids, classify, walk
-from symbolic.trees.tree import BEADS, Topology, Tree, as_topology
+from symbolic.trees.tree import TreeLike, as_topology
 
-ITERATION = Limit("iteration", 2_000, "iteration of a fractal")
+ITERATION = Limit("iteration", 2_000, "iteration of a fractal, or generation of a dendrimer")
+
+
+def require_iteration(iteration: Size) -> None:
+    if isinstance(iteration, int):
+        instead = "Give a symbol in its place for a formula, or use the limits at infinite iteration"
+        ITERATION.enforce(iteration, "This tree", instead)
 
 
 class Generator:
-    """A tree with two marked end beads that looks the same from both. `Fractal` iterates it.
+    """The tree that replaces every bond in each iteration of a `Fractal`.
 
-    >>> star = Generator([("u", "c"), ("c", "v"), ("c", "tip")], ends=("u", "v"))
-    >>> Fractal(star, 30).size == 3**30 + 1
-    True
+    Parameters
+    ----------
+    tree : tree
+        Any tree that looks the same from its two ends.
+    ends : pair of bead labels
+        The two end beads that take the places of the beads of the replaced bond.
+    name : str
+        What messages and files call its fractals.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> fork = st.Generator([("u", "c"), ("c", "v"), ("c", "tip")], ends=("u", "v"))
+    >>> fork.bond_count, fork.backbone_length
+    (3, 2)
     """
 
-    def __init__(self, tree: Any, ends: Sequence[Hashable], *, name: str = "fractal") -> None:
+    def __init__(self, tree: TreeLike, ends: Sequence[Hashable], *, name: str = "fractal") -> None:
         self.tree = as_topology(tree).explicit()
         self.name = name
         ends = ends.tolist() if hasattr(ends, "tolist") else ends
@@ -41,20 +61,20 @@ class Generator:
 
     def _require_fit(self, u: int, v: int) -> None:
         if u == v:
-            raise InputError(f"unfit generator: its two ends must differ, but both are {brief(self.ends[0])}")
+            raise InputError(f"not a generator: its two ends must differ, but both are {brief(self.ends[0])}")
         for end in self.ends:
             if (bonds := self.tree.functionality(end)) != 1:
                 raise InputError(
-                    f"unfit generator: an end must have functionality 1, but bead {brief(end)} has {bonds}"
+                    f"not a generator: an end must have functionality 1, but bead {brief(end)} has {bonds}"
                 )
         if self.tree.size == 2:
-            raise InputError("unfit generator: a single bond does not grow; it needs at least two bonds")
+            raise InputError("not a generator: a single bond does not grow; it needs at least two bonds")
         builder = PlanBuilder()
         marks = [bead in (u, v) for bead in range(self.tree.size)]
-        views = {classify(builder, self.tree.adjacency, end, colours=marks)[end] for end in (u, v)}
-        if len(views) > 1:
+        self._shapes = [classify(builder, self.tree.adjacency, end, colours=marks) for end in (u, v)]
+        if self._shapes[0][u] != self._shapes[1][v]:
             raise InputError(
-                "unfit generator: it is not symmetric, but must look the same from its ends "
+                "not a generator: it is not symmetric, but must look the same from its ends "
                 f"{brief(self.ends[0])} and {brief(self.ends[1])}"
             )
 
@@ -67,6 +87,30 @@ class Generator:
     def backbone_length(self) -> int:
         """The number of bonds from end to end: the factor by which an iteration stretches paths."""
         return len(self.backbone) - 1
+
+    @cached_property
+    def views(self) -> list[dict[int, int]]:
+        """From either end, each bead's parent: depth first, with the backbone last, and both alike."""
+        views = []
+        for end, shapes in zip((self.backbone[0], self.backbone[-1]), self._shapes, strict=True):
+            parents, pending, backbone = {}, [(end, -1)], set(self.backbone)
+            while pending:
+                bead, parents[bead] = pending.pop()
+                children = [child for child in self.tree.adjacency[bead] if child != parents[bead]]
+                children.sort(key=lambda child: (child not in backbone, shapes[child]))
+                pending += [(child, bead) for child in children]
+            views.append(parents)
+        return views
+
+    def replaced(self, builder: Builder, segment: Any) -> Any:
+        """The segment that a bond becomes, if each bond of the generator is this `segment`."""
+        sides: dict[int, list[tuple[Any, int]]] = {bead: [] for bead in self.views[0]}
+        backbone = set(self.backbone)
+        for bead, parent in reversed(self.views[0].items()):
+            if bead not in backbone:
+                sides[parent].insert(0, (builder.join([segment, builder.fork(sides[bead])]), 1))
+        beads = (builder.fork(sides[bead], through=True) for bead in self.backbone[1:-1])
+        return builder.join([segment, *(piece for bead in beads for piece in (bead, segment))])
 
     def block_names(self, iteration: int) -> dict[tuple[int, int], str]:
         return {}
@@ -81,53 +125,109 @@ class Generator:
         return f"<generator of {self.name}: {self.bond_count} bonds, {self.backbone_length} end to end>"
 
 
-class Fractal(Topology):
-    """The tree that `iteration` rounds of bond replacement make. It is not built unless `explicit` is called.
+class Fractal(Described):
+    """The tree that grows from one bond when every bond is replaced by a generator, again and again.
 
-    Beads are numbered from 0. The two ends are 0 and 1, and each round appends the generator's inner beads
-    bond by bond, so a bead keeps its number at every later iteration.
+    Its beads are not listed unless `explicit` is called. They are numbered from 0. The two ends are 0 and 1,
+    and each round appends the generator's inner beads bond by bond, so a bead keeps its number at every later
+    iteration.
+
+    Parameters
+    ----------
+    generator : Generator
+    iteration : int or sympy.Symbol
+        The number of rounds.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> fork = st.Generator([("u", "c"), ("c", "v"), ("c", "tip")], ends=("u", "v"))
+    >>> st.Fractal(fork, 30).size == 3**30 + 1
+    True
+    >>> st.Fractal(fork, 30).bonds_between(0, 1)
+    1073741824
     """
 
-    def __init__(self, generator: Generator, iteration: int) -> None:
+    def __init__(self, generator: Generator, iteration: Size) -> None:
         if not isinstance(generator, Generator):
             raise InputError(f"expected a Generator(tree, ends), not {brief(generator)}")
         self.generator = generator
-        self.iteration = integer(iteration, "the iteration")
-        ITERATION.enforce(self.iteration, "This fractal", "Use the limits at infinite iteration")
-        self.name = f"{generator.name}:{self.iteration}"
-        self.size = generator.bond_count**self.iteration + 1
+        self.iteration = checked_size(iteration, "the iteration")
+        require_iteration(self.iteration)
+        self.name = f"{generator.name}:{size_text(self.iteration)}"
+        self.free_symbols, self.lengths = symbols_in(self.iteration), (self.iteration,)
+
+    @cached_property
+    def size(self) -> Size:  # type: ignore[override]
+        return self.generator.bond_count**self.iteration + 1
 
     @property
     def functionalities(self) -> tuple[int, ...]:
-        return self.generator.tree.functionalities if self.iteration else (1,)
+        return self.generator.tree.functionalities if self.iteration != 0 else (1,)
 
-    def explicit(self) -> Tree:
-        BEADS.enforce(
-            self.size,
-            f"Listing the beads of {self.name}",
-            "Use blocks, eigenvalue, count_below or the observables, which never build the tree",
+    @property
+    def ends(self) -> tuple[int, int]:
+        return 0, 1
+
+    def describe(self, builder: Builder) -> Any:
+        (bond,) = builder.repeat(
+            lambda segment: [self.generator.replaced(builder, segment)], [builder.empty], self.iteration
         )
-        return self._built
+        return builder.root([(builder.join([bond, builder.fork()]), 1)])
 
     @cached_property
-    def _built(self) -> Tree:
-        pattern = self.generator.tree
-        inner = [bead for bead in pattern.beads if bead not in self.generator.ends]
-        slots = {bead: slot for slot, bead in enumerate([*self.generator.ends, *inner])}
-        pattern_bonds = [(slots[a], slots[b]) for a, b in pattern.bonds]
+    def _pattern(self) -> tuple[list[int], list[tuple[int, int]]]:
+        """The generator's inner beads and its bonds, by position, in the order in which they are numbered."""
+        tree, backbone = self.generator.tree, self.generator.backbone
+        inner = [bead for bead in range(tree.size) if bead not in (backbone[0], backbone[-1])]
+        return inner, [(tree.position(a), tree.position(b)) for a, b in tree.bonds]
+
+    def _bonds(self) -> list[tuple[int, int]]:
+        (inner, pattern), backbone = self._pattern, self.generator.backbone
         bonds, size = [(0, 1)], 2
         for _ in range(self.iteration):
             replaced = []
             for bond in bonds:
-                beads = [*bond, *range(size, size + len(inner))]
+                numbers = [*bond, *range(size, size + len(inner))]
+                beads = dict(zip([backbone[0], backbone[-1], *inner], numbers, strict=True))
                 size += len(inner)
-                replaced += [(beads[a], beads[b]) for a, b in pattern_bonds]
+                replaced += [(beads[a], beads[b]) for a, b in pattern]
             bonds = replaced
-        return Tree(bonds, range(size), name=self.name)
+        return bonds
 
-    @cached_property
-    def plan(self) -> Plan:
-        builder = PlanBuilder()
+    # Every bead but 0 ends one bond, as seen from 0. The digits of its slot less 1, in the base n_b, say which
+    # bond of the generator that is in each round, counted in the view from the end by which it is entered.
+
+    def slot(self, position: int) -> int:
+        (inner, pattern), base = self._pattern, self.generator.bond_count
+        if position < 2:
+            return int(position * (self.size - 1))
+        bonds = 1
+        while bonds * base < position:
+            bonds *= base
+        bond, new = divmod(position - bonds - 1, base - 1)
+        slot, span, backward = 0, (self.size - 1) // base, False
+        while bonds := bonds // base:
+            (a, b), view = pattern[bond // bonds % base], self.generator.views[backward]
+            backward = view[a] == b
+            slot, span = slot + (list(view).index(a if backward else b) - 1) * span, span // base
+        return int(slot + list(self.generator.views[backward]).index(inner[new]) * span)
+
+    def position_at(self, slot: int) -> int:
+        (inner, pattern), base = self._pattern, self.generator.bond_count
+        position, bond, bonds, span, backward = min(slot, 1), 0, 1, self.size - 1, False
+        while slot % span:
+            span //= base
+            view = self.generator.views[backward]
+            far = list(view)[(slot - 1) // span % base + 1]
+            if not slot % span:
+                position = bonds + 1 + bond * (base - 1) + inner.index(far)
+            backward = (far, view[far]) in pattern
+            bond = bond * base + pattern.index((far, view[far]) if backward else (view[far], far))
+            bonds *= base
+        return position
+
+    def _centred(self, builder: PlanBuilder) -> Plan:
         level = _Level(builder, self.generator, [], builder.bead(Site(1), []))
         if self.iteration == 0:
             return builder.finish(level.end_branch, mirrored=True)
@@ -153,9 +253,7 @@ class Fractal(Topology):
                     halves = [builder.join([*way, fork]) for fork in forks]
                     return builder.finish(builder.bead(site, [*sides, *halves]))
                 way.insert(0, builder.bead(site, sides, through=True))
-        if way:  # a half starts with a `Bead`
-            forks = [builder.bead(site, [*sides, builder.join([*way[1:], fork])]) for fork in forks]
-        return builder.finish_on_bond(*forks)
+        return builder.finish_on_bond(*(builder.join([*way, fork]) for fork in forks))
 
     @property
     def block_names(self) -> dict[tuple[int, int], str]:
@@ -168,9 +266,6 @@ class Fractal(Topology):
 
     def __hash__(self) -> int:
         return hash((self.generator, self.iteration))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("generator", "iteration", "name", "size")}
 
 
 class _Level:

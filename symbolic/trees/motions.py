@@ -33,7 +33,7 @@ def motions(plan: Plan) -> Counter[Motion]:
         bead = plan.pieces[position]
         if isinstance(bead, Bead):
             for branch, siblings in bead.children:
-                if siblings > 1:
+                if siblings != 1:
                     found[Motion(branch, bead.site)] += occurrences * (siblings - 1)
     centre = plan.pieces[plan.root]
     assert isinstance(centre, Bead)

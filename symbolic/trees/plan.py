@@ -1,7 +1,6 @@
 """A tree as a short program: pieces that are defined once and used many times.
 
-A piece hangs from a bond. A *branch* is all that lies beyond that bond. A *segment* has a second open
-bond at its far end, from which another piece hangs. Two kinds of piece make every tree:
+Two kinds of piece make every tree (`constructors` explains branches and segments):
 
 - `Bead`: one bead with branches on it. It is a segment if `through`, and a branch otherwise.
 - `Join`: a segment, with a segment or a branch on its far end. The two share the bond between them.
@@ -12,11 +11,13 @@ number of pieces for each iteration, which is why the cost is linear in the iter
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from symbolic.trees.constructors import Builder, Children
+from symbolic.trees.sizes import Size, bulk, expanded
 
 
 class Site(NamedTuple):
@@ -68,6 +69,7 @@ class Plan:
 
     If `mirrored`, the tree is two copies of the branch `root` on one central bond. Otherwise `root` is the
     central `Bead`, which hangs from nothing. Sibling branches are isomorphic only if they are one piece.
+    Where a functionality is a symbol, so are some sizes and numbers of copies.
     """
 
     pieces: tuple[Piece, ...]
@@ -75,6 +77,7 @@ class Plan:
     orbit_counts: tuple[int, ...]
     root: int
     mirrored: bool
+    halves: tuple[int, int] | None = None
 
     def needed_for(self, targets: Iterable[int]) -> list[int]:
         """`targets` and all pieces within them, each after its parts."""
@@ -112,7 +115,7 @@ class Plan:
             children = [(child, (), len(visited), count) for child, count in piece.children]
             if piece.through:
                 children.insert(0, (below[0], below[1], len(visited), 1))
-                children.sort(key=lambda task: -self._size(task[0], task[1]))
+                children.sort(key=lambda task: -bulk(self._size(task[0], task[1])))
             tasks.extend(children)
             visited.append(Orbit(piece.site, parent, copies))
         last = len(visited) - 1
@@ -121,50 +124,111 @@ class Plan:
     def _size(self, piece: int, below: tuple) -> int:
         return self.sizes[piece] + (below[2] if below else 0)
 
+    def rebuilt(self, builder: Builder) -> dict[int, Any]:
+        """What each piece is in the constructors of `builder`. Colours are lost."""
+        pieces: dict[int, Any] = {}
+        for position in self.needed_for([self.root, *(self.halves or ())]):
+            piece = self.pieces[position]
+            if isinstance(piece, Join):
+                pieces[position] = builder.join([pieces[piece.upper], pieces[piece.lower]])
+                continue
+            children = [(pieces[branch], copies) for branch, copies in piece.children]
+            hangs = self.mirrored or position != self.root
+            pieces[position] = builder.fork(children, piece.through) if hangs else builder.root(children)
+        return pieces
 
-class PlanBuilder:
-    """Collects pieces, and gives equal pieces one position."""
+    def opened(self) -> Plan:
+        """The same plan with `halves`, the `Bead`s on either side, if the centre of mass is a bond."""
+        if self.mirrored:
+            return replace(self, halves=(self.root, self.root))
+        centre, builder = self.pieces[self.root], PlanBuilder(self)
+        assert isinstance(centre, Bead)
+        if not centre.children or 2 * self.sizes[other := centre.children[0][0]] != self.sizes[self.root]:
+            return self
+        halves = builder.fork(centre.children[1:]), builder.headed(other)
+        return replace(builder.finish(self.root), halves=halves)
 
-    def __init__(self) -> None:
-        self.pieces: list[Piece] = []
-        self.sizes: list[int] = []
-        self._orbit_counts: list[int] = []
-        self._positions: dict[Piece, int] = {}
 
-    def _add(self, piece: Piece) -> int:
+class PlanBuilder(Builder):
+    """Collects pieces, after those of `plan` if one is given, and gives equal pieces one position."""
+
+    def __init__(self, plan: Plan | None = None) -> None:
+        self.pieces: list[Piece] = list(plan.pieces) if plan else []
+        self.sizes: list[int] = list(plan.sizes) if plan else []
+        self._orbit_counts: list[int] = list(plan.orbit_counts) if plan else []
+        self._positions = {piece: position for position, piece in enumerate(self.pieces)}
+
+    def add(self, piece: Piece) -> int:
         position = self._positions.setdefault(piece, len(self.pieces))
         if position == len(self.pieces):
-            own = isinstance(piece, Bead)
+            size = orbits = int(isinstance(piece, Bead))
+            for part, count in parts(piece):
+                size, orbits = size + count * self.sizes[part], orbits + self._orbit_counts[part]
             self.pieces.append(piece)
-            self.sizes.append(own + sum(count * self.sizes[part] for part, count in parts(piece)))
-            self._orbit_counts.append(own + sum(self._orbit_counts[part] for part, _ in parts(piece)))
+            self.sizes.append(expanded(size))
+            self._orbit_counts.append(orbits)
         return position
 
     def bead(self, site: Site, branches: Iterable[int], through: bool = False) -> int:
-        children = sorted(Counter(branches).items(), key=lambda child: (-self.sizes[child[0]], child[0]))
-        return self._add(Bead(site, tuple(children), through))
+        """A bead of any site, with its branches listed one by one."""
+        return self.add(Bead(site, tuple(self._arranged([(branch, 1) for branch in branches])), through))
 
-    def join(self, row: Sequence[int]) -> int:
-        """Pieces in a row, joined in a balanced order: rounding errors grow with the depth of a plan."""
-        if len(row) == 1:
-            return row[0]
-        half = len(row) // 2
-        if len(row) % 2 == 0:
-            lower = self.join(row[half:])
-        else:  # keeping the middle piece apart lets equal halves be one piece
-            lower = self._add(Join(row[half], self.join(row[half + 1 :])))
-        return self._add(Join(self.join(row[:half]), lower))
+    def _bead(self, functionality: Size, children: Children, through: bool) -> int:
+        return self.add(Bead(Site(functionality), tuple(self._arranged(children)), through))
+
+    def _join(self, upper: int, lower: int) -> int:
+        return self.add(Join(upper, lower))
+
+    def _arranged(self, children: Children) -> Children:
+        if len(children) < 2:
+            return children
+        counts: dict[int, Size] = {}
+        for branch, copies in children:
+            counts[branch] = counts.get(branch, 0) + copies
+        return sorted(counts.items(), key=lambda child: (-bulk(self.sizes[child[0]]), child[0]))
+
+    def _with_branch(self, bead: Bead, branch: int) -> int:
+        return self.add(Bead(bead.site, tuple(self._arranged([*bead.children, (branch, 1)])), False))
+
+    def headed(self, branch: int) -> int:
+        """The same branch as a `Bead`."""
+        below: list[int] = []
+        while isinstance(piece := self.pieces[branch], Join):
+            branch, below = piece.upper, [piece.lower, *below]
+        return self._with_branch(piece, self.join(below)) if below else branch
 
     def finish(self, root: int, mirrored: bool = False) -> Plan:
         return Plan(tuple(self.pieces), tuple(self.sizes), tuple(self._orbit_counts), root, mirrored)
 
     def finish_on_bond(self, one: int, other: int) -> Plan:
-        """The tree whose central bond joins two branches, both of them `Bead`s."""
+        """The tree whose central bond joins two branches."""
         if one == other:
-            return self.finish(one, mirrored=True)
-        centre = self.pieces[one]
+            return self.finish(self.headed(one), mirrored=True)
+        return self._finish_on_top(one, other)
+
+    def _finish_on_top(self, one: int, other: int) -> Plan:
+        centre = self.pieces[self.headed(one)]
         assert isinstance(centre, Bead)
-        return self.finish(self.bead(centre.site, [*branches_of(centre), other]))
+        return self.finish(self._with_branch(centre, other))
+
+    def finish_between(self, one: int, other: int, beads: int) -> Plan:
+        """Two branches with a plain row of `beads` beads between. The centre is in it, or at an end of it."""
+        size = self.sizes[one] + beads + self.sizes[other]
+        before = size // 2 - self.sizes[one]  # beads of the row on this side of the centre
+
+        def hung(branch: int, below: int) -> int:
+            return int(self.join([self.plain(below), branch]))
+
+        if before < 0:
+            return self._finish_on_top(one, hung(other, beads))
+        if before + size % 2 > beads:
+            return self._finish_on_top(other, hung(one, beads))
+        halves = hung(one, before), hung(other, beads - before - size % 2)
+        return (
+            self.finish(self.root([(half, 1) for half in halves]))
+            if size % 2
+            else self.finish_on_bond(*halves)
+        )
 
 
 def branches_of(bead: Bead) -> list[int]:

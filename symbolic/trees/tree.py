@@ -1,65 +1,57 @@
-"""Explicit trees, and what every topology offers."""
+"""Trees whose beads and bonds are listed."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from types import FunctionType
 from typing import Any, TypeAlias
 
-from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.work_limits import Limit
+from symbolic.trees.constructors import Builder
+from symbolic.trees.layout import Layout, listed_layout
 from symbolic.trees.plan import Plan
 from symbolic.trees.symmetry import plan_of, walk
-
-BEADS = Limit("beads", 2_100_000, "beads of a tree that is built bead by bead")
-
-
-class Topology(Rendered, ABC):
-    """A `Tree`, or a `Fractal` that is never built. `size` is the number of beads."""
-
-    name: str
-    size: int
-
-    @abstractmethod
-    def explicit(self) -> Tree:
-        """The same tree with all its beads and bonds listed."""
-
-    @property
-    @abstractmethod
-    def functionalities(self) -> tuple[int, ...]:
-        """The distinct numbers of bonds that its beads have, ascending."""
-
-    @property
-    @abstractmethod
-    def plan(self) -> Plan: ...
-
-    @property
-    def block_names(self) -> dict[tuple[int, int], str]:
-        """Customary names of blocks, by the beads of the moving branch and its parent's functionality."""
-        return {}
-
-    def __repr__(self) -> str:
-        return f"<{self.name}: {brief(self.size)} bead{'s' * (self.size != 1)}>"
+from symbolic.trees.topology import BEADS as BEADS, Topology as Topology
 
 
 class Tree(Topology):
-    """A tree from its bonds, or from a networkx graph. Beads keep their labels, which may be any hashable.
+    """A tree from its bonds, or from a networkx graph.
 
-    `beads` sets the order of the beads in matrices and modes. By default it is the graph's order, or for a
-    bond list ascending if all labels are integers and as they first appear otherwise.
+    Every tree, also a family's or a `Fractal` of any size, finds its beads with `ends`, `centre`, `shell`,
+    `neighbours`, `functionality` and `bonds_between`.
 
-    >>> tree = Tree([("core", "a"), ("core", "b"), ("b", "c")])
-    >>> tree.size, tree.beads
-    (4, ('core', 'a', 'b', 'c'))
-    >>> Tree([(1, 2), (2, 3), (3, 1)])
+    Parameters
+    ----------
+    bonds : iterable of pairs, or networkx.Graph
+        The beads keep their labels, which may be any hashable.
+    beads : iterable, optional
+        The order of the beads in matrices and modes. By default it is the graph's order; for a bond list,
+        ascending if all labels are integers, and else as they first appear.
+    name : str
+        What messages and files call the tree.
+
+    Attributes
+    ----------
+    size : int
+        The number of beads.
+    beads, bonds : tuple
+        The labels, and the pairs of labels.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> tree = st.Tree([("core", "a"), ("core", "b"), ("b", "c")])
+    >>> tree.size, tree.beads, tree.neighbours("b")
+    (4, ('core', 'a', 'b', 'c'), ('core', 'c'))
+    >>> st.Tree([(1, 2), (2, 3), (3, 1)])
     Traceback (most recent call last):
     symbolic.numbers.errors.InputError: not a tree: the beads 3 - 2 - 1 - 3 form a cycle
     """
 
-    def __init__(self, bonds: Any, beads: Iterable[Hashable] | None = None, *, name: str = "tree") -> None:
+    def __init__(
+        self, bonds: Iterable[Any], beads: Iterable[Hashable] | None = None, *, name: str = "tree"
+    ) -> None:
         if hasattr(bonds, "edges") and hasattr(bonds, "nodes"):
             bonds, beads = bonds.edges(), bonds.nodes() if beads is None else beads
         pairs = _pairs(bonds)
@@ -68,7 +60,7 @@ class Tree(Topology):
         self.size = len(self.beads)
         if self.size == 0:
             raise InputError("a tree needs at least one bead; for a single one use Tree([], beads=[0])")
-        BEADS.enforce(self.size, "This tree", "Describe it as a Fractal, which is never built")
+        BEADS.enforce(self.size, "This tree", "Take a family or a Fractal, which is never built")
         self._positions = {bead: position for position, bead in enumerate(self.beads)}
         if len(self._positions) != self.size:
             twice = next(bead for i, bead in enumerate(self.beads) if self._positions[bead] != i)
@@ -135,6 +127,13 @@ class Tree(Topology):
         """The number of bonds at `bead`."""
         return len(self.adjacency[self.position(bead)])
 
+    def neighbours(self, bead: Hashable) -> tuple[Hashable, ...]:
+        """The beads that are bonded to `bead`, in the order of their rows."""
+        return tuple(map(self.label, sorted(self.adjacency[self.position(bead)])))
+
+    def label(self, position: int) -> Hashable:
+        return self.beads[position]
+
     @cached_property
     def functionalities(self) -> tuple[int, ...]:
         return tuple(sorted({len(around) for around in self.adjacency}))
@@ -155,13 +154,33 @@ class Tree(Topology):
     def plan(self) -> Plan:
         return plan_of(self.adjacency)
 
+    @cached_property
+    def _laid_out(self) -> tuple[Layout, list[int], list[int]]:
+        layout, slots = listed_layout(self.adjacency)
+        return layout, slots, sorted(range(self.size), key=slots.__getitem__)
+
+    @property
+    def layout(self) -> Layout:
+        return self._laid_out[0]
+
+    def slot(self, position: int) -> int:
+        return self._laid_out[1][position]
+
+    def position_at(self, slot: int) -> int:
+        return self._laid_out[2][slot]
+
+    def describe(self, builder: Builder) -> Any:
+        return self.layout.plan.rebuilt(builder)[self.layout.plan.root]
+
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Tree) or self.beads != other.beads:
+        if not isinstance(other, Tree) or self.size != other.size:
+            return False
+        if self.functionalities != other.functionalities or self.beads != other.beads:
             return False
         return all(sorted(a) == sorted(b) for a, b in zip(self.adjacency, other.adjacency, strict=True))
 
     def __hash__(self) -> int:
-        return hash(self.beads)
+        return hash(self.size)
 
 
 def _pairs(bonds: Any) -> list[tuple[Any, Any]]:

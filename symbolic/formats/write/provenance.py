@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -16,19 +16,14 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import exact_text
 from symbolic.trees import families
 from symbolic.trees.fractal import Fractal, Generator
+from symbolic.trees.sizes import size_text, whole_number
+from symbolic.trees.spacers import subdivide, without_spacers
 from symbolic.trees.tree import Topology, Tree
 
 FORMAT_VERSION = 1
+# A file with more in it than a reader of version 1 knows of: spacers, or the options of an observable.
+EXTENDED_VERSION = 2
 
-_FAMILIES: dict[str, tuple[Callable[..., Topology], int]] = {
-    "T1": (families.T1, 1),
-    "T2": (families.T2, 1),
-    "tfractal": (families.tfractal, 1),
-    "chain": (families.chain, 1),
-    "star": (families.star, 2),
-    "dendrimer": (families.dendrimer, 2),
-    "vicsek": (families.vicsek, 2),
-}
 # Spreadsheets hold 32,767 characters in a cell, and Python's csv module 131,072.
 _CELL_LENGTH = 30_000
 
@@ -44,14 +39,20 @@ def provenance(polymer: Any, digits: int | None = None) -> dict[str, Any]:
     {'beads': ['a', 'b', 'c'], 'bonds': [[0, 1], [1, 2]], 'by_bead': [[1, '1/2']]}
     """
     polymer = as_polymer(polymer)
-    tree = polymer.tree
-    details = {} if _family(tree.name) == tree else _topology(tree)
+    polymer.require_sizes("Writing a file")
+    tree, (source, spacers) = polymer.tree, without_spacers(polymer.tree)
+    details = {} if _family(source.name) == source else _topology(source)
+    if spacers:
+        details["spacers"] = list(map(size_text, spacers))
     if polymer.by_functionality:
         details["by_functionality"] = [[f, _text(q)] for f, q in sorted(polymer.by_functionality.items())]
     if polymer.by_bead:
-        position = tree.explicit().position
-        details["by_bead"] = sorted([position(bead), _text(q)] for bead, q in polymer.by_bead.items())
-    record = {"format_version": FORMAT_VERSION, "tree": tree.name, "q": _text(polymer.q)}
+        details["by_bead"] = sorted([tree.position(bead), _text(q)] for bead, q in polymer.by_bead.items())
+    record = {
+        "format_version": EXTENDED_VERSION if spacers else FORMAT_VERSION,
+        "tree": tree.name,
+        "q": _text(polymer.q),
+    }
     return record | ({} if digits is None else {"digits": digits}) | ({"details": details} if details else {})
 
 
@@ -60,13 +61,8 @@ def _text(stiffness: sympy.Expr) -> str:
 
 
 def _family(name: str) -> Topology | None:
-    match = re.fullmatch(r"(\w+):(\d{1,9})(?:,(\d{1,9}))?", name, re.ASCII)
-    if match is None or match[1] not in _FAMILIES:
-        return None
-    build, count = _FAMILIES[match[1]]
-    numbers = [int(number) for number in match.groups()[1:] if number]
     try:
-        return build(*numbers) if len(numbers) == count else None
+        return families.named_tree(name)
     except InputError:  # a user's own tree may have any name
         return None
 
@@ -113,15 +109,18 @@ def recorded_polymer(record: Mapping[str, Any]) -> Polymer:
     <Polymer on T2:40, q = 3/10>
     """
     version = record.get("format_version")
-    if str(version) != str(FORMAT_VERSION):
+    if str(version) not in (str(FORMAT_VERSION), str(EXTENDED_VERSION)):
         raise InputError(
-            f"expected a reference file of format_version {FORMAT_VERSION}, not {brief(version)}"
+            f"expected a reference file of format_version {FORMAT_VERSION} or {EXTENDED_VERSION}, not {brief(version)}"
         )
     try:
         details = record.get("details") or {}
         if isinstance(details, str):
             details = json.loads("".join(text for key, text in record.items() if key.startswith("details")))
-        tree = _recorded_tree(record["tree"], details)
+        spacers = details.get("spacers", [])
+        tree = _recorded_tree(record["tree"].rsplit(" --spacer ", len(spacers))[0], details)
+        for spacer in spacers:
+            tree = subdivide(tree, whole_number(spacer, "the spacer"))
         by_functionality = {f: _stiffness(q) for f, q in details.get("by_functionality", [])}
         by_bead = {tree.explicit().beads[i]: _stiffness(q) for i, q in details.get("by_bead", [])}
         return Polymer(tree, _stiffness(record["q"]), by_functionality=by_functionality, by_bead=by_bead)

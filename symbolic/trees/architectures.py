@@ -1,0 +1,206 @@
+"""Chains, stars, combs, dendrimers and Vicsek fractals: a description, and the numbers of the beads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from symbolic.trees.constructors import Builder
+from symbolic.trees.described import DescribedTree
+from symbolic.trees.plan import Plan, PlanBuilder
+from symbolic.trees.sizes import Size, size_text, symbols_in
+
+Bonds = Iterable[tuple[int, int]]
+
+
+class Member(DescribedTree):
+    """A member of a family. Unless the family says otherwise, its beads are numbered by their slots."""
+
+    def __init__(self, *sizes: Size) -> None:
+        self.sizes = sizes
+        self.name = f"{type(self).__name__.lower()}:{','.join(map(size_text, sizes))}"
+        self.free_symbols = symbols_in(*sizes)
+        self.lengths = sizes[self._functionalities :]
+
+    _functionalities = 1  # how many of the sizes, from the first on, are functionalities
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.sizes
+
+    def slot(self, position: int) -> int:
+        return position
+
+    def position_at(self, slot: int) -> int:
+        return slot
+
+
+class Chain(Member):
+    _functionalities = 0
+
+    def describe(self, builder: Builder) -> Any:
+        (beads,) = self.sizes
+        return builder.root([] if beads == 1 else [(builder.arm(beads - 1), 1)])
+
+    def _centred(self, builder: PlanBuilder) -> Plan:
+        (beads,) = self.sizes
+        if beads == 1:
+            return super()._centred(builder)
+        return builder.finish_between(builder.fork(), builder.fork(), beads - 2)
+
+    def _bonds(self) -> Bonds:
+        return ((bead, bead + 1) for bead in range(self.size - 1))
+
+
+class Star(Member):
+    def describe(self, builder: Builder) -> Any:
+        arms, length = self.sizes
+        return builder.root([(builder.arm(length), arms)])
+
+    def _centred(self, builder: PlanBuilder) -> Plan:
+        arms, length = self.sizes
+        return Chain(length + 1).plan if arms == 1 else super()._centred(builder)
+
+    def _bonds(self) -> Bonds:
+        return ((bead if bead % self.sizes[1] else 0, bead + 1) for bead in range(self.size - 1))
+
+
+class Comb(Member):
+    _functionalities = 0
+
+    def describe(self, builder: Builder) -> Any:
+        grafts, spacing, length = self.sizes
+        unit = builder.join([builder.plain(spacing - 1), builder.fork([(builder.arm(length), 1)], True)])
+        return builder.root([(builder.join([builder.row(unit, grafts), builder.arm(spacing)]), 1)])
+
+    def _centred(self, builder: PlanBuilder) -> Plan:
+        grafts, spacing, length = self.sizes
+        side, gap = (builder.arm(length), 1), builder.plain(spacing - 1)
+        if grafts == 1:
+            return builder.finish_between(
+                builder.fork([(builder.arm(spacing), 2)]), builder.fork(), length - 1
+            )
+        # An outer graft is no segment: its side chain may equal the end of the backbone.
+        half = builder.row(builder.join([builder.fork([side], True), gap]), grafts // 2 - 1)
+        half = builder.join([half, builder.fork([side, (builder.arm(spacing), 1)])])
+        if grafts % 2:
+            return builder.finish(builder.root([side, (builder.join([gap, half]), 2)]))
+        return builder.finish_between(half, half, spacing - 1)
+
+    def _bonds(self) -> Bonds:
+        grafts, spacing, length = self.sizes
+        last = (grafts + 1) * spacing
+        yield from ((bead, bead + 1) for bead in range(last))
+        for n in range(grafts * length):
+            yield last + n if n % length else (n // length + 1) * spacing, last + n + 1
+
+    def slot(self, position: int) -> int:
+        grafts, spacing, length = self.sizes
+        if (n := position - (grafts + 1) * spacing) > 0:
+            return int(n + ((n - 1) // length + 1) * spacing)
+        return int(position + max(0, position - 1) // spacing * length)
+
+    def position_at(self, slot: int) -> int:
+        grafts, spacing, length = self.sizes
+        unit, place = divmod(max(0, slot - 1), spacing + length)
+        return int(slot - unit * length if place < spacing else slot + (grafts - unit) * spacing)
+
+
+class Dendrimer(Member):
+    def describe(self, builder: Builder) -> Any:
+        f, shells = self.sizes
+        if shells == 0 or f == 2:
+            return builder.root([(builder.arm(shells), f)] if shells != 0 else [])
+        (branch,) = builder.repeat(lambda sub: [builder.fork([(sub, f - 1)])], [builder.fork()], shells - 1)
+        return builder.root([(branch, f)])
+
+    def _bonds(self) -> Bonds:
+        return ((max(0, (bead - 2) // (self.sizes[0] - 1)), bead) for bead in range(1, self.size))
+
+    def slot(self, position: int) -> int:
+        f, shells = self.sizes
+        if f == 2:
+            return int(position and (position + 1) // 2 + (position + 1) % 2 * shells)
+        copies = []
+        while position:
+            position, copy = divmod(position - 2, f - 1) if position > f else (0, position - 1)
+            copies.append(copy)
+        slot, branch = 0, (self.size - 1) // f
+        for copy in reversed(copies):
+            slot, branch = slot + 1 + copy * branch, (branch - 1) // (f - 1)
+        return slot
+
+    def position_at(self, slot: int) -> int:
+        f, shells = self.sizes
+        if f == 2:
+            return int(slot and 2 * ((slot - 1) % shells) + 1 + (slot - 1) // shells)
+        position, branch = 0, (self.size - 1) // f
+        while slot:
+            copy, slot = divmod(slot - 1, branch)
+            position, branch = (position * (f - 1) + 2 if position else 1) + copy, (branch - 1) // (f - 1)
+        return position
+
+
+class Vicsek(Member):
+    """Each arm of generation g is a row of the generations 0 to g - 1, of which the last ends the tree.
+
+    A copy is entered by the tip of its arm 0 and left by that of its arm 1, as seen from the centre.
+    """
+
+    def describe(self, builder: Builder) -> Any:
+        f, generation = self.sizes
+
+        def grown(passed: Any, last: Any, inward: Any, outward: Any) -> list[Any]:
+            arm = builder.join([outward, last])
+            inward, outward = builder.join([passed, inward]), builder.join([outward, passed])
+            passed = builder.join([inward, builder.fork([(arm, f - 2)], True), outward])
+            return [passed, builder.join([inward, builder.fork([(arm, f - 1)])]), inward, outward]
+
+        if generation == 0:
+            return builder.root([])
+        first = [builder.fork(through=True), builder.fork(), builder.empty, builder.empty]
+        _, last, _, outward = builder.repeat(grown, first, generation - 1)
+        return builder.root([(builder.join([outward, last]), f)])
+
+    def _bonds(self) -> Bonds:
+        f, generation = self.sizes
+        bonds: list[tuple[int, int]] = []
+        size, tips = 1, [0] * (f if generation else 0)
+        for _ in range(generation):
+            offsets = [size * (arm + 1) for arm in range(f)]
+            bonds += [(u + offset, v + offset) for offset in offsets for u, v in bonds]
+            bonds += [(tip, tips[0] + offset) for tip, offset in zip(tips, offsets, strict=True)]
+            size, tips = size * (f + 1), [tips[1] + offset for offset in offsets]
+        return bonds
+
+    # In a copy of `size` beads, the slots run up the arm `entry`, and then down the arms 2, 3, ... and the
+    # arm that leaves. A copy of `part` beads has (part - 1)/f beads before it in its arm.
+
+    def slot(self, position: int) -> int:
+        f, size, slot, entry = self.sizes[0], self.size, 0, -1
+        while True:
+            length = (size - 1) // f
+            centre = slot + length * (entry >= 0)
+            if not position:
+                return int(centre)
+            while size > position:
+                size //= f + 1
+            arm, position = divmod(position - size, size)
+            if arm == entry:
+                slot, entry = centre - (size - 1) // f - size, 1
+            else:
+                rank = arm if entry < 0 else arm - 2 if arm > 1 else f - 2
+                slot, entry = centre + 1 + rank * length + (size - 1) // f, 0
+
+    def position_at(self, slot: int) -> int:
+        f, size, position, entry = self.sizes[0], self.size, 0, -1
+        while slot := slot - (length := (size - 1) // f) * (entry >= 0):
+            rank, place = divmod(abs(slot) - 1, length)
+            while (size - 1) // f > place:
+                size //= f + 1
+            place -= (size - 1) // f
+            if slot < 0:
+                arm, slot, entry = entry, size - 1 - place, 1
+            else:
+                arm, slot, entry = rank if entry < 0 else rank + 2 if rank < f - 2 else 1 - entry, place, 0
+            position += (arm + 1) * size
+        return position

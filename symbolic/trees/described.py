@@ -1,0 +1,127 @@
+"""Trees that are known by their description, and are listed only when something needs their beads."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from symbolic.numbers.errors import InputError, brief
+from symbolic.trees.layout import Layout, LayoutBuilder
+from symbolic.trees.plan import Plan, PlanBuilder
+from symbolic.trees.sizes import Size, bulk, needs_numbers, symbols_in
+from symbolic.trees.topology import BEADS, Topology
+from symbolic.trees.tree import Tree
+
+_FORMULAS = (
+    "; formulas in it exist for the numbers of beads, the Wiener index, Rg^2, the branching ratio, "
+    "the form factor, and the recurrences of the block polynomials"
+)
+
+
+class Described(Topology):
+    """Its beads are labelled by their positions. `lengths` are the sizes on which its plan's length depends."""
+
+    lengths: tuple[Size, ...]
+
+    @abstractmethod
+    def _bonds(self) -> Iterable[tuple[Hashable, Hashable]]: ...
+
+    def _centred(self, builder: PlanBuilder) -> Plan:
+        return builder.finish(self.describe(builder))
+
+    def require_numbers(self, work: str) -> None:
+        if self.free_symbols:
+            raise needs_numbers(f"{work} of {self.name}", self.free_symbols)
+
+    @cached_property
+    def plan(self) -> Plan:
+        if symbols := symbols_in(*self.lengths):
+            raise needs_numbers(f"This work on {self.name}", symbols, _FORMULAS)
+        return self._centred(PlanBuilder())
+
+    @cached_property
+    def layout(self) -> Layout:
+        self.require_numbers("Finding a bead")
+        builder = LayoutBuilder()
+        return Layout(builder.finish(self.describe(builder)))
+
+    @cached_property
+    def census(self) -> dict[Size, Size]:
+        """The number of beads of each functionality, ascending."""
+        from symbolic.trees.census import census
+
+        return census(self)
+
+    @cached_property
+    def size(self) -> Size:  # type: ignore[override]
+        if not self.free_symbols:
+            return self.plan.sizes[self.plan.root] * (1 + self.plan.mirrored)
+        from symbolic.trees.census import total
+
+        return total(self)
+
+    @property
+    def functionalities(self) -> tuple[Size, ...]:
+        return tuple(sorted(self.census, key=bulk)) if symbols_in(*self.lengths) else super().functionalities
+
+    def explicit(self) -> Tree:
+        self.require_numbers("Listing the beads")
+        BEADS.enforce(
+            self.size,
+            f"Listing the beads of {self.name}",
+            "Use blocks, eigenvalue, count_below or the observables, which never build the tree",
+        )
+        return self._listed
+
+    @cached_property
+    def _listed(self) -> Tree:
+        return Tree(self._bonds(), map(self.label, range(self.size)), name=self.name)
+
+    def position(self, bead: Hashable) -> int:
+        self.require_numbers("Finding a bead")
+        with suppress(TypeError, ValueError, OverflowError):
+            if (number := int(bead)) == bead and 0 <= number < self.size:  # type: ignore[call-overload]
+                return int(number)
+        raise InputError(
+            f"the tree has no bead {brief(bead)}; its beads are numbered from 0 to {brief(self.size - 1)}"
+        )
+
+    def label(self, position: int) -> Hashable:
+        return position
+
+    def __getstate__(self) -> dict[str, Any]:
+        cached = {name for name in vars(self) if isinstance(getattr(type(self), name, None), cached_property)}
+        return {name: value for name, value in vars(self).items() if name not in cached}
+
+
+class DescribedTree(Described, Tree):
+    """A `Tree` whose `beads` and `bonds` are listed on first use. `_key` tells it from others of its kind."""
+
+    functionality, neighbours = Topology.functionality, Topology.neighbours
+
+    @abstractmethod
+    def _key(self) -> tuple[Any, ...]: ...
+
+    @property
+    def beads(self) -> tuple[Hashable, ...]:  # type: ignore[override]
+        return self.explicit().beads
+
+    @property
+    def bonds(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return self.explicit().bonds
+
+    @property
+    def adjacency(self) -> list[list[int]]:  # type: ignore[override]
+        return self.explicit().adjacency
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is type(self) and self._key() == other._key():
+            return True
+        if not isinstance(other, Tree) or self.free_symbols or other.free_symbols:
+            return False
+        return BEADS.allows(self.size) and Tree.__eq__(self, other)
+
+    __hash__ = Tree.__hash__

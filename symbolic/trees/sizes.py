@@ -1,0 +1,93 @@
+"""The sizes of a family: whole numbers of any length, or sympy symbols.
+
+The command line reads this for its help, so flint and sympy load only when a size is read.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from symbolic.numbers.errors import InputError, brief
+
+if TYPE_CHECKING:
+    import sympy
+
+# A whole number, or a symbol (more generally, a polynomial in symbols with whole coefficients).
+Size: TypeAlias = "int | sympy.Expr"
+
+_LARGE = 10**6
+
+
+def symbols_in(*sizes: Any) -> frozenset[sympy.Symbol]:
+    return frozenset(symbol for size in sizes for symbol in getattr(size, "free_symbols", ()))
+
+
+def checked_size(size: Any, name: str, minimum: int = 0) -> Size:
+    from symbolic.numbers.rationals import integer
+
+    if not (symbols := symbols_in(size)):
+        return integer(size, name, minimum)
+    polynomial = size.as_poly(*symbols) if hasattr(size, "as_poly") else None
+    if polynomial is None or not polynomial.domain.is_ZZ:
+        raise InputError(f"{name} must be a whole number or a symbol, not {brief(size)}")
+    return size.expand()
+
+
+def whole_number(text: str, name: str) -> int:
+    """A number such as 12, 10^30 or 1e30."""
+    from symbolic.numbers.rationals import INPUT_DIGITS, rational
+
+    if power := re.fullmatch(r"\s*(\d{1,30})(?:\^|\*\*)(\d{1,30})\s*", text, re.ASCII):
+        base, exponent = map(int, power.groups())
+        digits = int(exponent * math.log10(max(base, 1)))
+        INPUT_DIGITS.enforce(digits, f"{name} = {brief(text)}", "Give a smaller number")
+        return int(base**exponent)
+    if re.fullmatch(r"\s*[-+]?(\d+|\d+(\.\d*)?[eE]\+?\d+)\s*", text, re.ASCII):
+        number = rational(text, name)
+        if number.denominator == 1:
+            return number.numerator
+    raise InputError(f"{name} must be a whole number such as 12, 10^30 or 1e30, not {brief(text)}")
+
+
+def parsed_size(text: str, name: str) -> Size:
+    """A `whole_number`, or a name, which is a symbol."""
+    if not text.strip().isidentifier():
+        return whole_number(text, name)
+    import sympy
+
+    return sympy.Symbol(text.strip())
+
+
+def size_text(size: Size) -> str:
+    """The text that `parsed_size` reads, short for a round number."""
+    if not isinstance(size, int) or size < 10**9:
+        return str(size)
+    from symbolic.numbers.rationals import exact_text
+
+    text = exact_text(size)
+    figures = text.rstrip("0")
+    zeros = len(text) - len(figures)
+    return text if zeros < 9 else f"10^{zeros}" if figures == "1" else f"{figures}e{zeros}"
+
+
+def expanded(count: Any) -> Any:
+    """A number of beads or copies in the one form in which equal ones compare equal."""
+    if isinstance(count, int):
+        return count
+    count = count.expand()
+    return int(count) if count.is_Integer else count
+
+
+def bulk(count: Any) -> int:
+    """A key that sorts numbers of beads as they stand when their symbols are large."""
+    if isinstance(count, int):
+        return count
+    return int(count.xreplace(dict.fromkeys(count.free_symbols, _LARGE)))
+
+
+def needs_numbers(work: str, symbols: frozenset[sympy.Symbol], instead: str = "") -> InputError:
+    names = sorted(map(str, symbols))
+    verb = "is a symbol" if len(names) == 1 else "are symbols"
+    return InputError(f"{work} needs a number for the size, but {' and '.join(names)} {verb}{instead}")

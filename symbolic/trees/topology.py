@@ -1,0 +1,123 @@
+"""What every tree offers, whether or not its beads are listed."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from symbolic.numbers.display import Rendered
+from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.work_limits import Limit
+from symbolic.trees.constructors import Builder
+from symbolic.trees.layout import Layout, Step, longest
+from symbolic.trees.plan import Bead, Plan
+from symbolic.trees.sizes import Size, bulk, checked_size
+
+if TYPE_CHECKING:
+    import sympy
+
+    from symbolic.trees.tree import Tree
+
+BEADS = Limit("beads", 2_100_000, "beads of a tree that is built bead by bead")
+
+
+class Topology(Rendered, ABC):
+    """A tree of `size` beads. A bead has a label, and a position from 0 to N - 1: its row in a matrix."""
+
+    name: str
+    size: int
+    free_symbols: frozenset[sympy.Symbol] = frozenset()
+
+    @abstractmethod
+    def explicit(self) -> Tree:
+        """The same tree with all its beads and bonds listed."""
+
+    @abstractmethod
+    def describe(self, builder: Builder) -> Any:
+        """The tree in the constructors of `builder`, hanging from its first bead."""
+
+    @property
+    @abstractmethod
+    def plan(self) -> Plan:
+        """The plan that hangs from the centre of mass, and so shows all symmetry."""
+
+    @property
+    @abstractmethod
+    def layout(self) -> Layout:
+        """The plan that `describe` gives, in which single beads are found."""
+
+    @abstractmethod
+    def position(self, bead: Hashable) -> int:
+        """The row of `bead` in matrices and modes."""
+
+    @abstractmethod
+    def label(self, position: int) -> Hashable:
+        """The bead of this row."""
+
+    @abstractmethod
+    def slot(self, position: int) -> int:
+        """Where in the layout the bead of this row stands."""
+
+    @abstractmethod
+    def position_at(self, slot: int) -> int:
+        """The inverse of `slot`."""
+
+    @property
+    def block_names(self) -> dict[tuple[int, int], str]:
+        """Customary names of blocks, by the beads of the moving branch and its parent's functionality."""
+        return {}
+
+    @property
+    def functionalities(self) -> tuple[Size, ...]:
+        """The distinct numbers of bonds that its beads have, ascending."""
+        pieces = (self.plan.pieces[position] for position in self.plan.copies)
+        return tuple(sorted({p.site.functionality for p in pieces if isinstance(p, Bead)}, key=bulk))
+
+    def functionality(self, bead: Hashable) -> int:
+        """The number of bonds at `bead`."""
+        return self.layout.bead(self._slot_of(bead)).site.functionality
+
+    def neighbours(self, bead: Hashable) -> tuple[Hashable, ...]:
+        """The beads that are bonded to `bead`, in the order of their rows."""
+        BEADS.enforce(self.functionality(bead), "Listing these neighbours", "Take one of them with shell")
+        positions = map(self.position_at, self.layout.neighbours(self._slot_of(bead)))
+        return tuple(map(self.label, sorted(positions)))
+
+    def bonds_between(self, u: Hashable, v: Hashable) -> int:
+        """The number of bonds on the path between two beads."""
+        return self.layout.bonds_on(self.layout.path(self._slot_of(u), self._slot_of(v)))
+
+    @property
+    def ends(self) -> tuple[Hashable, Hashable]:
+        """The two ends of a longest path; of a `Fractal`, the two beads that it started from."""
+        first, *_, last = self._longest_path * 2
+        return self._bead_at(first.start), self._bead_at(last.start)
+
+    @property
+    def centre(self) -> tuple[Hashable, ...]:
+        """The bead in the middle of every longest path, or the two beads of the bond there."""
+        bonds = self.layout.bonds_on(self._longest_path)
+        middle = sorted({bonds // 2, (bonds + 1) // 2})
+        return tuple(self._bead_at(self.layout.along(self._longest_path, n)) for n in middle)
+
+    def shell(self, number: int) -> Hashable:
+        """One bead that lies `number` bonds from the centre. Successive shells give bonded beads."""
+        last = self.layout.bonds_on(self._longest_path) // 2
+        if not isinstance(number := checked_size(number, "the shell"), int) or number > last:
+            raise InputError(f"{self.name} has the shells 0 to {brief(last)}, and no shell {brief(number)}")
+        return self._bead_at(self.layout.along(self._longest_path, last - number))
+
+    @cached_property
+    def _longest_path(self) -> list[Step]:
+        return self.layout.path(*longest(self.layout.plan)[1:])
+
+    def _slot_of(self, bead: Hashable) -> int:
+        return self.slot(self.position(bead))
+
+    def _bead_at(self, slot: int) -> Hashable:
+        return self.label(self.position_at(slot))
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {brief(self.size, 80)} bead{'s' * (self.size != 1)}>"
