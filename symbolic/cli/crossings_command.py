@@ -1,0 +1,28 @@
+"""The `crossings` command."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from symbolic.cli.arguments import add_command, add_digits, add_output
+from symbolic.cli.tree_options import add_polymer, polymer_from
+
+
+def register(commands: Any) -> None:
+    summary = "print the values of q at which eigenvalues of a small tree cross"
+    parser = add_command(commands, "crossings", summary, ["T2:1", "dendrimer:3,3 --digits 30"], run)
+    add_polymer(parser)
+    add_digits(parser)
+    add_output(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from symbolic.cli.output import emit
+    from symbolic.formats.table import Table
+    from symbolic.spectrum.crossings import crossings
+
+    records = [each.as_dict() for each in crossings(polymer_from(arguments), digits=arguments.digits)]
+    columns = ("value", "error", "certified", "first_index", "last_index", "blocks")
+    table = Table(columns, [[record[column] for column in columns] for record in records])
+    emit(arguments, data=lambda: {"crossings": records}, table=lambda: table)

@@ -1,0 +1,236 @@
+"""The series of the k-th eigenvalue along a path, also where several eigenvalues start together.
+
+For small t > 0 they stand in the order of their series, compared term by term. Balls prove that two terms
+differ, but never that they are equal. So a later term decides only where the earlier ones are equal by
+symmetry or by exact polynomials. Failing that, the result encloses every branch that may be the k-th.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from functools import cmp_to_key, lru_cache, reduce
+from typing import Any, NamedTuple
+
+import sympy
+from flint import arb, fmpq, fmpz_poly
+
+from symbolic.numbers.balls import midpoint, precision, rising_precisions
+from symbolic.spectrum.interpolation import Cluster, cluster, gap_bits, interpolated
+from symbolic.spectrum.irreducible import Family
+from symbolic.spectrum.perturbation import Expansion, expand
+from symbolic.spectrum.polynomials import block_polynomials, estimated_size
+from symbolic.spectrum.stiffness_path import Path, T
+from symbolic.trees.motions import Motion, motions
+
+# Past these sizes the exact routes take minutes: the rows of all blocks in a cluster, and the bytes of one.
+_ROWS_IN_T, _BYTES = 120, 5_000_000
+# Eigenvalues that agree to so many more bits than were asked for are not told apart.
+_FINER = (0, 128, 512)
+UNRESOLVED = (
+    "several eigenvalues are equal here, or too close to be told apart, and their order is not proved"
+)
+
+
+class Branch(NamedTuple):
+    """The eigenvalue of this rank in a block, which occurs `copies` times in the tree."""
+
+    motion: Motion
+    rank: int
+    copies: int
+    series: Sequence[arb]
+
+
+class Series(NamedTuple):
+    """The first `proved` coefficients are certified. If all are, the eigenvalue is one of `branches`."""
+
+    coefficients: Sequence[arb]
+    proved: int
+    branches: Sequence[Branch] = ()
+
+
+def is_alone(path: Path, index: int, bits: int) -> bool:
+    """Whether the eigenvalue is proved to meet none but its own copies at t = 0."""
+    found = cluster(path, index, bits)
+    return sum(found.high.counts) - sum(found.low.counts) == 1
+
+
+def has_kink(path: Path, index: int, order: int, bits: int) -> bool:
+    """Whether the series on the two sides of a point differ, up to this order."""
+    if not (path.is_physical and path.reversed().is_physical) or is_alone(path, index, bits):
+        return False
+    above, below = (taylor(side, index, order + 1, bits).coefficients for side in (path, path.reversed()))
+    with precision(bits + 32):
+        noise = arb(0, (above[0] * arb((1, 16 - bits))).upper())
+        return bool(_compare(above, [(-1) ** power * c + noise for power, c in enumerate(below)]))
+
+
+@lru_cache(maxsize=64)
+def taylor(path: Path, index: int, terms: int, bits: int) -> Series:
+    """The series of lambda, or of t * lambda if it diverges, to about 2^-bits of its first term."""
+    best = Series([cluster(path, index, bits).start], 1)
+    if terms == 1:
+        return best
+    for finer in _FINER:
+        found = cluster(path, index, bits + finer)
+        gap = gap_bits(found)
+        branches = _branches(found, gap, terms, bits) if gap else None
+        if branches:
+            best = max(_chosen(found, branches, index, bits), best, key=lambda series: series.proved)
+            if best.proved == terms:
+                return best
+    weights = motions(path.polymer.plan)
+    estimate = interpolated(found, gap or found.bits, weights, index, terms, bits, proved=False)
+    return Series([*best.coefficients[: best.proved], *estimate[best.proved :]], best.proved)
+
+
+def exact_coefficient(path: Path, index: int, power: int, bits: int) -> sympy.Expr | None:
+    """A coefficient of `taylor`, if the blocks are small and it is rational or the root of a quadratic."""
+    found = cluster(path, index, bits)
+    if not _is_small(found, list(_ranks(found)), 12):
+        return None
+    results = {
+        _expansion(found, [branch.motion], branch.rank, power + 1).radicals(power + _shift(found))
+        for branch in taylor(path, index, max(2, power + 1), bits).branches
+    }
+    return results.pop() if len(results) == 1 else None
+
+
+def _ranks(found: Cluster) -> dict[Motion, range]:
+    counts = zip(motions(found.path.polymer.plan), found.low.counts, found.high.counts, strict=True)
+    return {motion: range(low, high) for motion, low, high in counts if high > low}
+
+
+def _branches(found: Cluster, gap: int, terms: int, bits: int) -> list[Branch] | None:
+    """Every eigenvalue of the cluster with its proved series, unless a large block holds several."""
+    ranks, weights = _ranks(found), motions(found.path.polymer.plan)
+    crowded = [motion for motion, held in ranks.items() if held.stop - held.start > 1]
+    if crowded and not _is_small(found, crowded):
+        return None
+    return [
+        Branch(
+            motion,
+            rank,
+            weights[motion],
+            _exact_series(found, [motion], rank, terms, bits)
+            if motion in crowded
+            else interpolated(found, gap, {motion: 1}, rank, terms, bits, proved=True),
+        )
+        for motion, held in ranks.items()
+        for rank in held
+    ]
+
+
+def _chosen(found: Cluster, branches: list[Branch], index: int, bits: int) -> Series:
+    """The enclosure of the branches that may have this index, by the cheapest proof that leaves it narrow."""
+    place, terms = index - found.low.total, len(branches[0].series)
+    starts = [_symmetry(found, branch) for branch in branches]
+    series = _enclosure(found, _candidates(branches, starts, place), bits)
+    if series.proved < terms and _start_together(found):
+        series = _enclosure(found, _candidates(branches, [0] * len(branches), place), bits)
+    if series.proved < terms and (exact := _exact_candidates(found, branches, place, bits)):
+        series = _enclosure(found, exact, bits)
+    return series
+
+
+def _enclosure(found: Cluster, branches: Sequence[Branch], bits: int) -> Series:
+    with precision(bits + 32):
+        hull = [reduce(arb.union, each) for each in zip(*(branch.series for branch in branches), strict=True)]
+        narrow = [c.rad() < (found.start + abs(c.mid())) * arb((1, 8 - bits)) for c in hull]
+    return Series(hull, [*narrow, False].index(False), branches)
+
+
+def _candidates(branches: Sequence[Branch], starts: Sequence[Hashable], place: int) -> list[Branch]:
+    """The branches that may stand at this place. Those with equal `starts` are equal at t = 0."""
+
+    def is_below(i: int, j: int) -> bool:
+        one, other = branches[i], branches[j]
+        if one.motion == other.motion:
+            return one.rank < other.rank
+        power = int(starts[i] == starts[j])
+        return bool(one.series[power] < other.series[power])
+
+    return [
+        branch
+        for i, branch in enumerate(branches)
+        if sum(other.copies for j, other in enumerate(branches) if is_below(j, i))
+        <= place
+        < sum(other.copies for j, other in enumerate(branches) if not is_below(i, j))
+    ]
+
+
+def _symmetry(found: Cluster, branch: Branch) -> Hashable:
+    """The bead above a block enters by its g alone, and not at all in the diverging part."""
+    motion = branch.motion
+    if motion.above is None or motion.mirror:
+        return motion, branch.rank
+    return motion.branch, branch.rank, 0 if found.diverging else found.path.first_g(motion.above)
+
+
+def _start_together(found: Cluster) -> bool:
+    """Whether each block has one eigenvalue in the cluster, and that is a root of their common factor."""
+    ranks = _ranks(found)
+    if found.path.rigid or any(len(held) > 1 for held in ranks.values()):
+        return False
+    polymer = found.path.at(Fraction(0))
+    if any(math.prod(estimated_size(polymer, motion)) > 8 * _BYTES for motion in ranks):
+        return False
+    common = reduce(fmpz_poly.gcd, block_polynomials(polymer, list(ranks)))
+    low, high = (fmpq(*midpoint(probe.x).as_integer_ratio()) for probe in (found.low, found.high))
+    return bool(common(low) * common(high) < 0)
+
+
+def _exact_candidates(found: Cluster, branches: list[Branch], place: int, bits: int) -> list[Branch] | None:
+    """Take terms that overlap as equal, and prove the order by the roots of the product of the blocks."""
+    ranks = _ranks(found)
+    if not _is_small(found, list(ranks)):
+        return None
+    ordered = sorted(branches, key=cmp_to_key(lambda one, other: _compare(one.series, other.series)))
+    for rank, branch in enumerate(ordered, start=sum(held.start for held in ranks.values())):
+        if _compare(branch.series, _exact_series(found, list(ranks), rank, len(branch.series), bits)):
+            return None
+    while place >= ordered[0].copies:
+        place -= ordered.pop(0).copies
+    return [branch for branch in branches if not _compare(branch.series, ordered[0].series)]
+
+
+def _compare(one: Sequence[arb], other: Sequence[arb]) -> int:
+    """The sign of the first difference between two series that is sure, or 0."""
+    return next((1 if a > b else -1 for a, b in zip(one, other, strict=True) if not a.overlaps(b)), 0)
+
+
+def _is_small(found: Cluster, blocks: Sequence[Motion], rows: int = _ROWS_IN_T) -> bool:
+    polymer = found.path.in_t
+    return sum(polymer.plan.orbit_counts[motion.branch] for motion in blocks) <= rows and all(
+        math.prod(estimated_size(polymer, motion)) <= 8 * _BYTES for motion in blocks
+    )
+
+
+def _shift(found: Cluster) -> int:
+    """Next to a pole the exact series is that of t * lambda, also where lambda stays finite."""
+    return int(bool(found.path.rigid) and not found.diverging)
+
+
+@lru_cache(maxsize=16)
+def _family(path: Path, blocks: tuple[Motion, ...]) -> Family:
+    product: Any = math.prod(block_polynomials(path.in_t, blocks))
+    terms = {(int(x), int(t)): c for (x, t), c in product.terms()}
+    if path.rigid:
+        lowest = min(t - x for x, t in terms)
+        terms = {(x, t - x - lowest): c for (x, t), c in terms.items()}
+    return Family(terms, [T], ())
+
+
+def _expansion(found: Cluster, blocks: Sequence[Motion], rank: int, terms: int) -> Expansion:
+    along = ((Fraction(0), Fraction(1)),)
+    return expand(_family(found.path, tuple(blocks)), rank, along, terms + _shift(found))
+
+
+def _exact_series(found: Cluster, blocks: Sequence[Motion], rank: int, terms: int, bits: int) -> list[arb]:
+    expansion = _expansion(found, blocks, rank, terms)
+    for working in rising_precisions(2 * bits):
+        series = expansion.balls(working)[_shift(found) :]
+        if all(c.rad() < found.start * arb((1, -bits)) for c in series):
+            break
+    return series
