@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
 from symbolic.trees.motions import Motion
-from symbolic.trees.plan import Bead, Site
+from symbolic.trees.plan import Bead, Plan, Site
 
 # The negative directions of a symmetric 2x2 matrix, from its determinant and a diagonal entry.
 Negatives = Callable[[Any, Any], Any]
@@ -70,16 +70,21 @@ def _no_count(determinant: Any, diagonal: Any) -> int:
 
 
 class Elimination:
-    """Evaluates some blocks of a polymer at many x. It holds exact numbers only, so it pickles."""
+    """Evaluates some blocks of a polymer at many x. It holds exact numbers only, so it pickles.
 
-    def __init__(self, polymer: Polymer, motions: Sequence[Motion], work: str) -> None:
-        plan = polymer.plan
+    `plan` is a marked plan to use in place of the polymer's own. If `work` is None, symbols are allowed.
+    """
+
+    def __init__(
+        self, polymer: Polymer, motions: Sequence[Motion], work: str | None, plan: Plan | None = None
+    ) -> None:
+        self.plan = plan = plan or polymer.plan
         self.motions = tuple(motions)
         self.steps = [(p, plan.pieces[p]) for p in plan.needed_for(motion.branch for motion in motions)]
-        stiffness = polymer.exact_sites(work)
+        stiffness = polymer.sites if work is None else polymer.exact_sites(work)
         sites = {piece.site for _, piece in self.steps if isinstance(piece, Bead)}
         sites.update(motion.above for motion in motions if motion.above)
-        self._couplings = {site: coupling(site.functionality, stiffness[site]) for site in sites}
+        self._couplings = {site: coupling(site.functionality, stiffness[site.unmarked()]) for site in sites}
 
     def couplings(self, convert: Callable[[Fraction], Any]) -> dict[Site, tuple[Any, Any]]:
         """g and rho of each site, converted to the field in which `run` is to work."""
@@ -118,6 +123,28 @@ class Elimination:
             else:
                 pieces[position] = join(pieces[piece.upper], pieces[piece.lower], one, negatives)
         return pieces
+
+    def pivots(self, x: Any, couplings: Mapping[Site, tuple[Any, ...]]) -> list[tuple[Any, int]]:
+        """det(A - x) as factors with their powers. It needs all motions of the plan.
+
+        Each factor is positive for x < 0, and never negative off the real axis. So their principal logarithms
+        add up to the branch of log det(A - x) that is analytic there.
+        """
+        factors, powers = [], []
+
+        def note(determinant: Any, diagonal: Any) -> int:
+            factors.append(-determinant)
+            return 1
+
+        pieces = self.reduced(x, couplings, note, determinants=False)
+        for position, piece in self.steps:
+            copies = self.plan.copies[position]
+            powers += [copies * count for _, count in piece.children] if isinstance(piece, Bead) else []
+            powers.append(copies)
+        if self.plan.mirrored:
+            close_block(Motion(self.plan.root, Site(0), -1), pieces[self.plan.root], couplings, x**0, note)
+            powers.append(1)
+        return list(zip(factors, powers, strict=True))
 
 
 def bead(

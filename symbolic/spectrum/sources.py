@@ -1,0 +1,99 @@
+"""w'(A - x)^-1 w for w = e_i or e_i - e_j, by a linear term that follows the elimination.
+
+A source s on a bead turns its (sum F)^2 / x into (sum F - s)^2 / x. Only the pieces that hold a marked bead
+have such a term, and each of them occurs once. At the root, the constant that is left is -w'(A - x)^-1 w.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+from symbolic.spectrum.elimination import Branch, Elimination, Segment
+from symbolic.trees.motions import Motion
+from symbolic.trees.plan import Bead, Plan, Site, parts
+
+_SOURCE = 0, 1, -1  # by mark
+
+
+class Load(NamedTuple):
+    """What sources add to the form of a piece: constant + 2 near . (d, F) + 2 far . (d, F)."""
+
+    constant: Any = 0
+    near1: Any = 0
+    near2: Any = 0
+    far1: Any = 0
+    far2: Any = 0
+
+
+def response(elimination: Elimination, x: Any, couplings: Mapping[Site, tuple[Any, Any]]) -> Any:
+    """w'(A - x)^-1 w, where w is 1 on the bead with mark 1 and -1 on that with mark 2."""
+    pieces = elimination.reduced(x, couplings, determinants=False)
+    loads: dict[int, Load] = {}
+    for position, piece in elimination.steps:
+        loaded = [part for part, _ in parts(piece) if part in loads]
+        if isinstance(piece, Bead):
+            if loaded or piece.site.mark:
+                branches = [(pieces[part], loads[part]) for part in loaded]
+                g, source = couplings[piece.site][0], _SOURCE[piece.site.mark]
+                loads[position] = bead_load(pieces[position], branches, g, source)
+        elif loaded:
+            upper, lower = loads.get(piece.upper, Load()), loads.get(piece.lower, Load())
+            loads[position] = join_load(pieces[piece.upper], pieces[piece.lower], upper, lower)
+    return -loads[elimination.plan.root].constant
+
+
+def solved(k11: Any, k12: Any, k22: Any, first: Any, second: Any) -> tuple[Any, Any]:
+    """The inverse of a symmetric 2x2 matrix, times a vector."""
+    determinant = k11 * k22 - k12 * k12
+    return (k22 * first - k12 * second) / determinant, (k11 * second - k12 * first) / determinant
+
+
+def bead_load(own: Branch | Segment, branches: list[tuple[Branch, Load]], g: Any, source: Any) -> Load:
+    """The load of a bead whose form is `own`, from its own source and its loaded branches."""
+    constant, offset1, offset2 = 0, 0, -source
+    for branch, load in branches:
+        d, force = solved(branch.near11 + g, branch.near12 + 1, branch.near22, load.near1, load.near2)
+        constant = constant + load.constant - d * load.near1 - force * load.near2
+        offset1, offset2 = offset1 + d, offset2 + force
+    near1 = (own.near11 - g) * offset1 + own.near12 * offset2
+    near2 = own.near12 * offset1 + own.near22 * offset2
+    return Load(constant + offset1 * near1 + offset2 * near2, near1, near2, -near1, -near2)
+
+
+def join_load(upper: Segment, lower: Branch | Segment, above: Load, below: Load) -> Load:
+    """The load of two pieces in a row, which have the loads `above` and `below`."""
+    first, second = above.far1 + below.near1, above.far2 + below.near2
+    pivot = upper.far11 + lower.near11, upper.far12 + lower.near12 + 1, upper.far22 + lower.near22
+    d, force = solved(*pivot, first, second)
+    constant = above.constant + below.constant - d * first - force * second
+    near1 = above.near1 - upper.across11 * d - upper.across12 * force
+    near2 = above.near2 - upper.across21 * d - upper.across22 * force
+    if isinstance(lower, Branch):
+        return Load(constant, near1, near2)
+    far1 = below.far1 - lower.across11 * d - lower.across21 * force
+    far2 = below.far2 - lower.across12 * d - lower.across22 * force
+    return Load(constant, near1, near2, far1, far2)
+
+
+def felt_motion(plan: Plan) -> Motion:
+    """A block of a marked plan that holds every mode in which the two marked beads move differently.
+
+    If they lie alike in two equal siblings, these move against each other and all else rests.
+    """
+    shapes: dict[Hashable, int] = {}  # pieces that are equal but for the numbers of their marks
+    shape: dict[int, int] = {}
+    marked = set()
+    for position in plan.copies:
+        piece = plan.pieces[position]
+        loaded = [part for part, _ in parts(piece) if part in marked]
+        key: Hashable = tuple((shape[part], copies) for part, copies in parts(piece))
+        if isinstance(piece, Bead):
+            if len(loaded) == 2 and shape[loaded[0]] == shape[loaded[1]]:
+                return Motion(loaded[0], piece.site)
+            children = sorted((shape[part], copies) for part, copies in piece.children)
+            key = piece.site.unmarked(), piece.site.mark > 0, piece.through, *children
+        if loaded or (isinstance(piece, Bead) and piece.site.mark):
+            marked.add(position)
+        shape[position] = shapes.setdefault(key, len(shapes))
+    return Motion(plan.root, None)
