@@ -1,79 +1,100 @@
-"""Certified eigenvalues by counting, with no polynomial and no matrix."""
+"""Certified eigenvalues of the whole tree: by index from counts, or listed from the brackets of its blocks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any
 
 from flint import arb
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import precision
-from symbolic.numbers.progress import progress_bar
-from symbolic.spectrum.probing import Prober, spectral_bound
+from symbolic.spectrum.block_brackets import BlockBrackets, Bracket
+from symbolic.spectrum.naming import block_names
+from symbolic.spectrum.probing import Probe, Prober, spectral_bound
 from symbolic.spectrum.results import Eigenvalue, bracket_bits
 from symbolic.spectrum.search import Search
-from symbolic.spectrum.starts import starting_values
-from symbolic.trees.cost import pass_seconds, require_time
+from symbolic.trees.cost import job, pass_seconds, require_time
 from symbolic.trees.motions import Motion, motions
 
 _WORK = "A numeric eigenvalue"
+_KIND = "spectrum_work"
+_FIRST_PROBES, _FURTHER_PROBES = 45, 15  # for one eigenvalue, and for each that shares its search
+_FEWER = "Ask for a few with lowest=K or eigenvalue(polymer, index) (--lowest K, --index K)"
 
-
-class _Bracket(NamedTuple):
-    low: arb
-    high: arb
-    copies: int
-
-
-def _rounded(bracket: _Bracket, index: int, digits: int) -> Eigenvalue:
-    with precision(bracket_bits(digits) + 96):
-        enclosure = bracket.low.union(bracket.high)
-    return Eigenvalue.from_ball(enclosure, digits, index=index, multiplicity=bracket.copies)
+_Cluster = list[tuple[Bracket, BlockBrackets]]
 
 
 def piece_work(digits: int) -> int:
-    """What one piece of a tree costs an eigenvalue, in the units of `SPECTRUM_WORK`."""
     return 1 + int((digits / 100) ** 1.5)
 
 
 def search_seconds(polymer: Polymer, digits: int) -> float:
     """The estimated time of one eigenvalue by its index. Balls lose bits in proportion to log N."""
-    return 45 * pass_seconds(len(polymer.plan.copies), 3 * polymer.size.bit_length() + bracket_bits(digits))
+    bits = 3 * polymer.size.bit_length() + bracket_bits(digits)
+    return _FIRST_PROBES * pass_seconds(len(polymer.plan.copies), bits)
 
 
-def _whole_search(polymer: Polymer, digits: int) -> Search:
-    work = f"An eigenvalue of {polymer.tree.name} to {digits} digits"
-    require_time(search_seconds(polymer, digits), work, "Ask for fewer digits", "spectrum_work")
-    prober = Prober(polymer, motions(polymer.plan), _WORK)
-    return Search(prober, spectral_bound(polymer, _WORK), bracket_bits(digits))
+def _searched(
+    polymer: Polymer,
+    indices: Sequence[int],
+    digits: int,
+    progress: bool | None,
+    check: Callable[[Probe], None] = lambda probe: None,
+) -> list[tuple[Probe, Probe]]:
+    """The two probes around each of these positive indices. `check` sees every probe on the way."""
+    probes = _FIRST_PROBES + _FURTHER_PROBES * (len(indices) - 1)
+    seconds = search_seconds(polymer, digits) * probes / _FIRST_PROBES
+    work = f"Finding {'an eigenvalue' if len(indices) == 1 else 'eigenvalues'} of {polymer.tree.name}"
+    instead = f"Ask for a smaller tree or for fewer {'digits' if len(indices) == 1 else 'digits or indices'}"
+    with job(seconds, probes, work, instead, _KIND, progress) as bar:
+
+        def watch(probe: Probe) -> None:
+            check(probe)
+            bar.total = max(bar.total, bar.n + 2)
+            bar.update()
+
+        prober = Prober(polymer, motions(polymer.plan), _WORK)
+        search = Search(prober, spectral_bound(polymer, _WORK), bracket_bits(digits), watch)
+        return [search.bracket(index) for index in indices]
 
 
-def by_index(polymer: Polymer, indices: Iterable[int], digits: int) -> Iterator[Eigenvalue]:
+def by_index(
+    polymer: Polymer, indices: Sequence[int], digits: int, progress: bool | None = None
+) -> list[Eigenvalue]:
     """The eigenvalues of these indices, which must lie in the spectrum."""
-    search = _whole_search(polymer, digits)
-    for index in indices:
-        if index == 0:
-            yield Eigenvalue.from_fraction(0, digits, index=0, multiplicity=1)
-        else:
-            low, high = search.bracket(index)
-            yield _rounded(_Bracket(low.x, high.x, high.total - low.total), index, digits)
+    weights, names = motions(polymer.plan), block_names(polymer)
+    *_, symmetric = weights
+    found = {0: Eigenvalue.from_fraction(0, digits, index=0, multiplicity=1, blocks=(names[symmetric],))}
+    wanted = sorted(set(indices) - {0})
+    if not wanted:
+        return [found[0] for _ in indices]
+    block = BlockBrackets(polymer, symmetric, digits)
+    seconds, route = block.route(min(wanted[-1] + 1, block.size))
+    searching = search_seconds(polymer, digits) * (2 + len(wanted)) / 3
+    if route in ("dense", "sparse") and 2 * seconds + 0.1 < searching:
+        rows = lowest_rows(polymer, wanted[-1] + 1, digits, progress)
+        for index in wanted:
+            found[index] = replace(rows[bisect_right(rows, index, key=attrgetter("index")) - 1], index=index)
+    else:
+        for index, (low, high) in zip(wanted, _searched(polymer, wanted, digits, progress), strict=True):
+            sharing = {m for m, below, above in zip(weights, low.counts, high.counts, strict=True) if below < above}
+            blocks = tuple(name for motion, name in names.items() if motion in sharing)
+            found[index] = _rounded(low.x, high.x, digits, index=index, multiplicity=high.total - low.total, blocks=blocks)
+    return [found[index] for index in indices]
 
 
-def _require_feasible(polymer: Polymer, counts: Mapping[Motion, int], digits: int) -> None:
-    plan = polymer.plan
-    work = 0.0
-    for motion, count in sorted(counts.items(), key=lambda item: -item[1]):
-        work += (
-            min(count, 1e30) * 5 * pass_seconds(len(plan.needed_for([motion.branch])), bracket_bits(digits))
-        )
-        require_time(
-            work,
-            f"Listing this many eigenvalues of {polymer.tree.name}",
-            "Ask for a few with lowest=K or eigenvalue(polymer, index) (--lowest K, --index K)",
-            "spectrum_work",
-        )
+def _rounded(low: arb, high: arb, digits: int, **fields: Any) -> Eigenvalue:
+    bits = bracket_bits(digits)
+    with precision(bits + 96):
+        enclosure = low.union(high)
+        # With a least radius, the printed error does not depend on the route or on LAPACK's last bits.
+        enclosure = enclosure.union(arb(enclosure.mid(), high * arb((1, -bits))))
+    return Eigenvalue.from_ball(enclosure, digits, **fields)
 
 
 def lowest_rows(polymer: Polymer, count: int, digits: int, progress: bool | None) -> list[Eigenvalue]:
@@ -82,66 +103,98 @@ def lowest_rows(polymer: Polymer, count: int, digits: int, progress: bool | None
     if count >= polymer.size:
         return whole_rows(polymer, weights, digits, progress)
     if count == 1:
-        return list(by_index(polymer, [0], digits))
-    _, ceiling = _whole_search(polymer, digits).bracket(count - 1)
-    counts = dict(zip(weights, ceiling.counts, strict=True))
-    return [row for row in _rows(polymer, weights, counts, ceiling.x, digits, progress) if row.index < count]
+        return by_index(polymer, [0], digits)
+    blocks = [BlockBrackets(polymer, motion, digits) for motion in weights]
+    ceiling, counts = _solved_ceiling(blocks, count) or _counted_ceiling(blocks, count, digits, progress)
+    return [row for row in _rows(blocks, weights, counts, ceiling, digits, progress) if row.index < count]
+
+
+def _solved_ceiling(blocks: Sequence[BlockBrackets], count: int) -> tuple[arb, Sequence[int]] | None:
+    """A point above `count` eigenvalues of the symmetric block alone, and each block's count below it."""
+    *others, symmetric = blocks
+    polymer = symmetric.polymer
+    seconds, route = symmetric.route(min(count, symmetric.size))
+    if route != "sparse":
+        return None
+    require_time(seconds, _listing(polymer), _FEWER, _KIND)
+    if (ceiling := symmetric.enclose_lowest(count)) is None:
+        return None
+    counts = Prober(polymer, {b.motion: 1 for b in others}, _WORK).at(ceiling, 0, 0).counts if others else ()
+    return ceiling, [*counts, symmetric.proved_count()]
+
+
+def _counted_ceiling(
+    blocks: Sequence[BlockBrackets], count: int, digits: int, progress: bool | None
+) -> tuple[arb, Sequence[int]]:
+    """A point just above the index `count` - 1, and each block's count below it."""
+    polymer = blocks[0].polymer
+
+    def check(probe: Probe) -> None:
+        if probe.total <= count:  # all that lies below it will be listed
+            require_time(_listing_seconds(blocks, probe.counts), _listing(polymer), _FEWER, _KIND)
+
+    ((_, high),) = _searched(polymer, [count - 1], digits, progress, check)
+    return high.x, high.counts
 
 
 def whole_rows(
     polymer: Polymer, weights: Mapping[Motion, int], digits: int, progress: bool | None
 ) -> list[Eigenvalue]:
     """All eigenvalues of the blocks in `weights`, each block counted as often as its weight says."""
-    counts = {motion: polymer.plan.orbit_counts[motion.branch] for motion in weights}
-    return _rows(polymer, weights, counts, spectral_bound(polymer, _WORK), digits, progress)
+    bound = spectral_bound(polymer, _WORK)
+    blocks = [BlockBrackets(polymer, motion, digits) for motion in weights]
+    return _rows(blocks, weights, [block.size for block in blocks], bound, digits, progress)
+
+
+def _listing(polymer: Polymer) -> str:
+    return f"Listing the eigenvalues of {polymer.tree.name}"
+
+
+def _listing_seconds(blocks: Sequence[BlockBrackets], counts: Sequence[int]) -> float:
+    """The time of these counts, or of enough of the largest to show that it is hopeless."""
+    seconds = 0.0
+    for count, block in sorted(zip(counts, blocks, strict=True), key=lambda pair: -pair[0]):
+        seconds += block.route(count)[0] if seconds < 1e12 else 0
+    return seconds
 
 
 def _rows(
-    polymer: Polymer,
+    blocks: Sequence[BlockBrackets],
     weights: Mapping[Motion, int],
-    counts: Mapping[Motion, int],
+    counts: Sequence[int],
     bound: Fraction | arb,
     digits: int,
     progress: bool | None,
 ) -> list[Eigenvalue]:
-    _require_feasible(polymer, counts, digits)
-    brackets = []
-    with progress_bar(sum(counts.values()), "eigenvalues", progress) as bar:
-        for motion, count in counts.items():
-            for low, high, copies in _block_brackets(polymer, motion, count, bound, bracket_bits(digits)):
-                brackets.append(_Bracket(low, high, copies * weights[motion]))
-                bar.update(copies)
+    polymer = blocks[0].polymer
+    with job(_listing_seconds(blocks, counts), sum(counts), _listing(polymer), _FEWER, _KIND, progress) as bar:
+        for block, count in zip(blocks, counts, strict=True):
+            block.fill(count, bound, bar.update)
+        clusters = _clusters(blocks)
+        while coarse := [(b, block) for c in clusters if len(c) > 1 for b, block in c if not b.is_narrow]:
+            for bracket, block in coarse:
+                block.narrow(bracket.first)
+            clusters = _clusters(blocks)
+
+    names = block_names(polymer)
+    order = {motion: place for place, motion in enumerate(names)}
     rows, index = [], 0
-    for bracket in _merged(brackets):
-        rows.append(_rounded(bracket, index, digits))
-        index += bracket.copies
+    for cluster in clusters:
+        copies = sum(bracket.copies * weights[block.motion] for bracket, block in cluster)
+        sharing = tuple(names[m] for m in sorted({block.motion for _, block in cluster}, key=order.__getitem__))
+        low, high = cluster[0][0].low, max(bracket.high for bracket, _ in cluster)
+        rows.append(_rounded(low, high, digits, index=index, multiplicity=copies, blocks=sharing))
+        index += copies
     return rows
 
 
-def _block_brackets(
-    polymer: Polymer, motion: Motion, count: int, bound: Fraction | arb, bits: int
-) -> Iterator[_Bracket]:
-    index = int(motion.is_symmetric)
-    if index:
-        yield _Bracket(arb(0), arb(0), 1)
-    if index >= count:
-        return
-    prober = Prober(polymer, {motion: 1}, _WORK)
-    search = Search(prober, bound, bits)
-    starts = starting_values(prober.elimination, count, bound)
-    while index < count:
-        low, high = search.bracket(index, starts[index])
-        search.forget_below()
-        yield _Bracket(low.x, high.x, high.total - low.total)
-        index = high.total
-
-
-def _merged(brackets: list[_Bracket]) -> list[_Bracket]:
-    """Disjoint brackets in ascending order. Where blocks' brackets overlap, they become one cluster."""
-    merged: list[_Bracket] = []
-    for bracket in sorted(brackets, key=lambda bracket: bracket.low):
-        if merged and bracket.low < merged[-1].high:
-            low, high, copies = merged.pop()
-            bracket = _Bracket(low, max(high, bracket.high), copies + bracket.copies)
-        merged.append(bracket)
-    return merged
+def _clusters(blocks: Sequence[BlockBrackets]) -> list[_Cluster]:
+    """The brackets of all blocks in ascending order. Those that overlap form one cluster."""
+    clusters: list[_Cluster] = []
+    top = arb(-1)
+    for bracket, block in sorted(((b, block) for block in blocks for b in block), key=lambda pair: pair[0].low):
+        if not bracket.low < top:
+            clusters.append([])
+        clusters[-1].append((bracket, block))
+        top = max(top, bracket.high)
+    return clusters

@@ -10,7 +10,6 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import integer
 from symbolic.spectrum.bracketing import by_index, lowest_rows
 from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
-from symbolic.spectrum.isolation import polynomial_eigenvalues
 from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 
@@ -26,7 +25,7 @@ def checked_index(polymer: Polymer, index: int) -> int:
 
 def eigenvalues_at(polymer: Polymer, indices: Iterable[int], digits: int) -> list[Eigenvalue]:
     """`eigenvalue` for several indices, which share their work."""
-    return list(by_index(polymer, [checked_index(polymer, i) for i in indices], checked_digits(digits)))
+    return by_index(polymer, [checked_index(polymer, i) for i in indices], checked_digits(digits))
 
 
 def eigenvalue(polymer: Polymer, index: int, *, digits: int = DEFAULT_DIGITS) -> Eigenvalue:
@@ -80,11 +79,6 @@ def eigenvalues(
     if exact:
         raise InputError("exact eigenvalues come block by block, not in order; leave out lowest or exact")
     count = polymer.size if lowest is None else min(polymer.size, integer(lowest, "lowest", minimum=1))
-    stiffnesses = polymer.exact_sites("Putting eigenvalues in order").values()
-    if count < polymer.size:
-        return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)), count)
-    # Polynomials win while their degree is low and their coefficients are short.
-    degree = polymer.plan.orbit_counts[polymer.plan.root]
-    if degree <= 100 and max(q.denominator for q in stiffnesses) < 10**9:
-        return polynomial_eigenvalues(polymer, digits)
-    return Spectrum(polymer, tuple(lowest_rows(polymer, count, digits, progress)))
+    polymer.exact_sites("Putting eigenvalues in order")
+    rows = lowest_rows(polymer, count, digits, progress)
+    return Spectrum(polymer, tuple(rows), count if count < polymer.size else None)

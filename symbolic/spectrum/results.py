@@ -34,6 +34,12 @@ class Eigenvalue(Value):
 
     index: int
     multiplicity: int
+    blocks: tuple[str, ...] = ()
+
+    @property
+    def block(self) -> str | None:
+        """The name of the eigenvalue's block. If several share the row, it is the first of `blocks`."""
+        return self.blocks[0] if self.blocks else None
 
     def as_dict(self) -> dict[str, Any]:
         return {"index": self.index, "multiplicity": self.multiplicity, **super().as_dict()}

@@ -7,6 +7,7 @@ probe next, so a bad guess costs time and never a digit.
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Callable
 from fractions import Fraction
 from operator import attrgetter
 
@@ -18,7 +19,7 @@ from symbolic.spectrum.probing import Probe, Prober
 # These uneven factors keep probes off simple numbers, where a pivot may vanish.
 _BELOW, _ABOVE = 0.7390851332151607, 1.2599210498948732
 _FIRST_GAIN = 3
-_START_BITS = 43  # how far a starting value in doubles is trusted at first
+START_BITS = 43  # how far a starting value in doubles is trusted at first
 
 
 def _magnitude(number: arb) -> int:
@@ -27,23 +28,28 @@ def _magnitude(number: arb) -> int:
 
 
 class Search:
-    """Brackets eigenvalues below `bound` to a relative width of 2**-bits. Calls share their probes."""
+    """Brackets eigenvalues below `bound` to a relative width of 2**-bits. Calls share their probes.
 
-    def __init__(self, prober: Prober, bound: Fraction | arb, bits: int) -> None:
-        self._prober, self._bits = prober, bits
+    `watch` sees each probe.
+    """
+
+    def __init__(
+        self, prober: Prober, bound: Fraction | arb, bits: int, watch: Callable[[Probe], None] | None = None
+    ) -> None:
+        self._prober, self._bits, self._watch = prober, bits, watch
         with precision(64):
             top = (ball(bound) * _ABOVE).upper() if isinstance(bound, Fraction) else bound
         self._known = [prober.origin(), prober.at(top, bits if top is bound else 0, _FIRST_GAIN)]
         self._low, self._high = self._known
         self._index = 0
 
-    def bracket(self, index: int, start: float = 0.0) -> tuple[Probe, Probe]:
-        """Two probes with low.total <= index < high.total. `start` is a guess, if there is one."""
+    def bracket(self, index: int, start: float | arb = 0.0) -> tuple[Probe, Probe]:
+        """Two probes with low.total <= index < high.total. `start` is a guess: a double, or a ball."""
         self._index = index
         place = bisect_right(self._known, index, key=attrgetter("total"))
         self._low, self._high = self._known[place - 1 : place + 1]
         with precision(self._bits + 96):
-            self._refine(self._surround_start(arb(start)) if start else _FIRST_GAIN)
+            self._refine(self._surround_start(start))
         return self._low, self._high
 
     def forget_below(self) -> None:
@@ -64,6 +70,8 @@ class Search:
         depth = max(0, _magnitude(x) - _magnitude(scale))
         probe = self._prober.at(x, depth, max(0, min(accuracy, self._bits - depth)) + 8)
         self._known.insert(bisect_right(self._known, self._index, key=attrgetter("total")), probe)
+        if self._watch:
+            self._watch(probe)
         if probe.total <= self._index:
             self._low = probe
         else:
@@ -76,11 +84,15 @@ class Search:
         self._probe(guess + radius * _ABOVE, radius, accuracy)
         return bool(self._width() < 2 * radius)
 
-    def _surround_start(self, start: arb) -> int:
-        for trusted in range(_START_BITS, 12, -6):
+    def _surround_start(self, start: float | arb) -> int:
+        """Trust a guess less after each miss. The result is the gain to go on with."""
+        guess = arb(start).mid()
+        trusted = min(start.rel_accuracy_bits() - 1, self._bits + 2) if isinstance(start, arb) else START_BITS
+        while guess > 0 and trusted > 12:
             gain = 2 * trusted - 10
-            if self._width() < self._finest() or self._surround(start, start * arb((1, -trusted)), gain):
+            if self._width() < self._finest() or self._surround(guess, guess * arb((1, -trusted)), gain):
                 return gain
+            trusted -= max(6, trusted // 6)
         return _FIRST_GAIN
 
     def _refine(self, gain: int) -> None:

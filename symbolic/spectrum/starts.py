@@ -44,8 +44,3 @@ def estimates(
             passed = (below <= targets).sum(axis=1)
             low, high = grid[rows, passed, None], grid[rows, passed + 1, None]
     return [value if value > 2 * _SMALLEST else 0.0 for value in ((low + high) / 2).ravel().tolist()]
-
-
-def starting_values(elimination: Elimination, count: int, bound: Any) -> list[float]:
-    """The lowest `count` eigenvalues of the one block of `elimination`, if they are enough to pay."""
-    return estimates(elimination, [1], range(count), bound) if count >= 3 else [0.0] * count

@@ -6,6 +6,7 @@ clock, so a call is refused on every machine or on none.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -30,6 +31,19 @@ def pass_seconds(pieces: int, bits: float, terms: int = 1, *, is_complex: bool =
     products = terms * (terms + 1) / 2 * (3.5 if is_complex else 1)
     overhead, products = (1, products) if terms == 1 else (3 + products / 10, 1.5 * products)
     return (pieces + 2) * 17e-6 * (overhead + products * (min(bits, 1e12) / 2000) ** 1.6)
+
+
+def listing_seconds(rows: int, pieces: int, count: int, bits: int, beyond_doubles: bool) -> dict[str, float]:
+    """The lowest `count` eigenvalues of a block, by each route. Past about 17 digits all end in counting."""
+    size, wanted, probe = min(rows, 1e30), min(count, 1e30), pass_seconds(pieces, bits)
+    refining = wanted * (1e-4 + (2 + 2 * math.log2(1 + bits / 70)) * probe * beyond_doubles)
+    starts = pieces * (2.5e-3 + 2e-6 * wanted)
+    return {
+        "counting": refining + min(25 * wanted * probe, starts + (1 if beyond_doubles else 5) * wanted * probe),
+        "dense": refining + 5e-4 + size * (3e-5 + size * (6e-8 + size * 2.5e-10)),
+        "sparse": refining + 0.01 + probe + size * (3e-5 + wanted * (1e-6 + wanted * 1e-8)),
+        "corrections": refining + starts + wanted * (1.2 * probe + 6e-9 * wanted),
+    }
 
 
 def transfer_steps(plan: Plan, branches: Iterable[int]) -> int:
@@ -60,7 +74,7 @@ def require_time(seconds: float, work: str, instead: str, kind: str | None = Non
     if seconds > SECONDS.value * scale:
         scaled = f", which {kind} scales" + (f" by {scale:.3g}" if scale != 1 else "") if kind else ""
         raise LimitError(
-            f"{work} would take {duration(seconds)}. That is past the limit seconds = {SECONDS.value}{scaled}."
+            f"{work} would take {duration(seconds)}, past the limit seconds = {SECONDS.value}{scaled}."
             f"\n{instead}; or raise the limit with set_work_limits(seconds=...) or --limit seconds=..."
         )
 

@@ -1,0 +1,118 @@
+"""A block as a symmetric matrix of about 100 bits, and residuals of that accuracy from doubles and integers.
+
+Scaled by the square roots of its orbit sizes, a block is F'F. F has a row for each bond, with sqrt(g_u + g_v)
+times the bond's vector, and a row for each bead, with sqrt(rho) times its row of the Laplacian. Every entry
+of F is the signed root of a fraction. The bounds are derived in docs/eigenvalue-proofs.md.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy
+
+from symbolic.model.elements import coupling
+from symbolic.model.polymer import Polymer
+from symbolic.trees.motions import Motion
+from symbolic.trees.plan import Site
+
+_ROOT_BITS = 160
+# The grids of the matrix and of the vectors. Integers modulo 2^64 then tell residuals below 2^-41.
+_MATRIX_BITS, _VECTOR_BITS = 46, 58
+_LARGEST_RESIDUAL = 2.0 ** (63 - _MATRIX_BITS - _VECTOR_BITS)
+SMALL_BLOCK = 100  # up to here dense arrays are quicker than the import of scipy
+
+
+def _factor_rows(polymer: Polymer, motion: Motion) -> Iterator[list[tuple[int, int]]]:
+    """The rows of F as (column, entry). An entry is in units of 2^-160, and off by less than one."""
+    stiffness = polymer.exact_sites("A numeric eigenvalue")
+    couplings = {site: coupling(site.functionality, value) for site, value in stiffness.items()}
+
+    def root(square: Fraction) -> int:
+        return math.isqrt((square.numerator << 2 * _ROOT_BITS) // square.denominator)
+
+    @cache
+    def bond(one: Site, other: Site, weight: int) -> int:
+        return root((couplings[one][0] + couplings[other][0]) * weight)
+
+    @cache
+    def bead(site: Site, weight: int) -> int:
+        return root(couplings[site][1] * weight)
+
+    orbits = polymer.plan.orbits(motion.branch)
+    below: list[list[tuple[int, int]]] = [[] for _ in orbits]
+    for row, (site, parent, copies) in enumerate(orbits):
+        if parent >= 0:
+            upper = orbits[parent].site
+            yield [(row, bond(site, upper, 1)), (parent, -bond(site, upper, copies))]
+            below[parent].append((row, -bead(upper, copies)))
+            own = [(row, bead(site, site.functionality**2)), (parent, -bead(site, copies))]
+        else:  # The bead above rests and feels no net pull, or it is the mirror image.
+            if motion.above:
+                yield [(row, bond(site, motion.above, 1 - motion.mirror))]
+            own = [(row, bead(site, (site.functionality - motion.mirror) ** 2))]
+        if couplings[site][1]:
+            yield own + below[row]
+
+
+class FixedPointBlock:
+    """S = block / 2^scale, whose rows have absolute sums below 1. `doubles` is S, rounded."""
+
+    def __init__(self, polymer: Polymer, motion: Motion) -> None:
+        self.size = size = polymer.plan.orbit_counts[motion.branch]
+        entries: dict[int, int] = defaultdict(int)  # by row * size + column
+        for row in _factor_rows(polymer, motion):
+            for i, left in row:
+                for j, right in row:
+                    entries[i * size + j] += left * right
+        sums = [1 << 2 * _ROOT_BITS] * size
+        for place, entry in entries.items():
+            sums[place // size] += abs(entry)
+        length = max(sums).bit_length()
+        self.scale = length - 2 * _ROOT_BITS
+
+        shift, unit = length - _MATRIX_BITS, 1 << length
+        half = 1 << shift - 1
+        leading = [entry + half >> shift for entry in entries.values()]
+        rest = [(entry - (top << shift)) / unit for entry, top in zip(entries.values(), leading, strict=True)]
+        places = numpy.divmod(numpy.array(list(entries), dtype=numpy.int64), size)
+        self._widest_row = int(numpy.bincount(places[0], minlength=1).max())
+
+        def matrix(values: Any) -> Any:
+            if size > SMALL_BLOCK:
+                from scipy.sparse import csr_array
+
+                return csr_array((values, tuple(p.astype(numpy.int32) for p in places)), shape=(size, size))
+            array = numpy.zeros((size, size), dtype=values.dtype)
+            array[places] = values
+            return array
+
+        integers = numpy.array(leading, dtype=numpy.int64)
+        self._integers, self._rest = matrix(integers.view(numpy.uint64)), matrix(numpy.array(rest))
+        self.doubles = matrix(integers * 2.0**-_MATRIX_BITS + rest)
+
+    def residuals(self, values: Any, vectors: Any) -> tuple[Any, Any, Any] | None:
+        """The columns v of `vectors` put on a grid, their residuals S v - value v, and the error of each.
+
+        An error bounds the 2-norm if |v| <= 1.1. The result is None unless the pairs are nearly eigenpairs.
+        """
+        if not (abs(values).max() <= 2 and abs(vectors).max() <= 2):
+            return None
+        whole = numpy.rint(vectors * 2.0**_VECTOR_BITS)
+        vectors = whole * 2.0**-_VECTOR_BITS
+        rough = self.doubles @ vectors - vectors * values
+        rest = self._rest @ vectors
+        leading = numpy.rint(values * 2.0**_MATRIX_BITS)
+        rest -= vectors * (values - leading * 2.0**-_MATRIX_BITS)
+        if abs(rough).max() + abs(rest).max() + (self._widest_row + 8) * 2.0**-51 > 0.99 * _LARGEST_RESIDUAL:
+            return None
+        integers = whole.astype(numpy.int64).view(numpy.uint64)
+        exact = self._integers @ integers - integers * leading.astype(numpy.int64).view(numpy.uint64)
+        residuals = exact.view(numpy.int64) * 2.0 ** -(_MATRIX_BITS + _VECTOR_BITS) + rest
+        norms = numpy.sqrt(numpy.einsum("ij,ij->j", residuals, residuals))
+        return vectors, residuals, norms * 2.0**-51 + (self._widest_row + 4) ** 2 * 2.0**-99
