@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench derivations notebooks install-check clean
+.PHONY: demo test lint bench derivations notebooks lowest install-check clean
 
 demo: $(VENV)/.core
 	@echo "The eigenvalues of T1 at I = 1, exact in the stiffness q"
@@ -29,6 +29,9 @@ derivations: $(VENV)/.core
 
 notebooks: $(VENV)/.notebooks
 	$(BIN)/jupyter lab notebooks $(ARGS)
+
+lowest:
+	PYTHON=$(PYTHON) sh .ci/lowest
 
 install-check:
 	PYTHON=$(PYTHON) sh .ci/install-check

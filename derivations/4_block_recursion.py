@@ -12,7 +12,7 @@ from appendix import Misfit, Printed, Sparse, t1_matrices, t2_matrices
 from document import Section, block_name, tex, vanishes
 
 import symbolic as st
-from symbolic.model.elements import ElementSymbol
+from symbolic.model.elements import element_latex
 
 section = Section(__file__, "The block recursion of the Appendix")
 LAST = 4
@@ -31,7 +31,7 @@ def differences(one: Sparse, other: Sparse) -> list[tuple[int, int]]:
 
 
 def as_in_paper(entry: sympy.Expr) -> str:
-    names = {s: tex(ElementSymbol(s.name)) for s in entry.free_symbols}
+    names = {s: element_latex(s.name) or tex(s) for s in entry.free_symbols}
     return str(sympy.latex(entry, symbol_names=names, mat_delim="("))
 
 

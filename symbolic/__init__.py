@@ -7,7 +7,11 @@
 
 import lazy_loader
 
+from symbolic import jupyter
+
 __version__ = "0.1.0"
 
 # The names of __init__.pyi load on first use, so that the command line starts without sympy or matplotlib.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+jupyter.connect()

@@ -44,32 +44,6 @@ def _index_latex(index: str) -> str:
     return text if single == index else rf"{text} \dots {text}"
 
 
-class ElementSymbol(sympy.Symbol):
-    """mu3_113, nu13 or rho3. It is typeset as in the paper, and equals the plain Symbol of its name."""
-
-    __slots__ = ()
-
-    def _latex(self, printer: Any = None) -> str:
-        letter = self.name.rstrip("0123456789_")
-        indices = self.name.removeprefix(letter)
-        if letter != "mu":
-            return rf"\{letter}_{{{indices.replace('_', ',')}}}"
-        functionality, _, neighbours = indices.partition("_")
-        return rf"\mu^{{({functionality})}}_{{{neighbours.replace('_', ',')}}}"
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) in (sympy.Symbol, ElementSymbol) and bool(
-            self._hashable_content() == other._hashable_content()  # type: ignore[attr-defined]
-        )
-
-    def __hash__(self) -> int:
-        return hash(sympy.Symbol(self.name))
-
-
-# sympy orders the terms of a sum by their classes' names, and equal sums must have one order.
-ElementSymbol.__name__ = "Symbol"
-
-
 class Element(NamedTuple):
     """mu of a bead and its neighbours, nu of two bonded beads, or rho of the bead between two others.
 

@@ -29,8 +29,8 @@ from symbolic.trees.tree import Topology, TreeLike, as_topology
 class Polymer(Rendered):
     r"""A semiflexible tree polymer: a tree with a stiffness at every bead. It cannot be changed.
 
-    Two bonds that meet at a bead :math:`v`, head to tail, have the mean scalar product :math:`b^2 q_v`. A bead
-    of functionality :math:`f` has :math:`q_v = q/(f - 1)`, and an end bead has no stiffness.
+    Two bonds that meet at a bead :math:`v`, head to tail, have the mean scalar product :math:`b^2 q_v`. A
+    bead of functionality :math:`f` has :math:`q_v = q/(f - 1)`, and an end bead has no stiffness.
 
     Parameters
     ----------
@@ -94,7 +94,7 @@ class Polymer(Rendered):
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError(
-            f"a Polymer cannot change, so {name} cannot be set; make another, as in Polymer(polymer.tree, q=0.5)"
+            f"a Polymer cannot change, not even its {name}; make another, as in Polymer(polymer.tree, q=0.5)"
         )
 
     __delattr__ = __setattr__
@@ -309,7 +309,7 @@ def _is_by_functionality(tree: Topology, mapping: Mapping[Any, Any]) -> bool:
         )
     if not fits_beads and not fits_functionalities:
         raise InputError(
-            f"a mapping q must name the tree's functionalities {sorted(inner, key=bulk)} or every inner bead; "
-            "to set only some, pass it as by_functionality or by_bead"
+            f"a mapping q must name the tree's functionalities {sorted(inner, key=bulk)} "
+            "or every inner bead; to set only some, pass it as by_functionality or by_bead"
         )
     return fits_functionalities

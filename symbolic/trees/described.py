@@ -22,7 +22,7 @@ _FORMULAS = (
 
 
 class Described(Topology):
-    """Its beads are labelled by their positions. `lengths` are the sizes on which its plan's length depends."""
+    """Its beads are labelled by their positions. `lengths` are its sizes, less the functionalities."""
 
     lengths: tuple[Size, ...]
 

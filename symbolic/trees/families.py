@@ -206,7 +206,7 @@ def star(arms: Size, bonds_per_arm: Size) -> Tree:
 
 
 def comb(arms: Size, spacing: Size, bonds_per_arm: Size) -> Tree:
-    """A regular comb. The backbone is numbered first, from 0, and then each side chain from its graft outward.
+    """A regular comb. The backbone is numbered first, from 0; then each side chain, outward.
 
     Parameters
     ----------

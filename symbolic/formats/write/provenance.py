@@ -111,7 +111,8 @@ def recorded_polymer(record: Mapping[str, Any]) -> Polymer:
     version = record.get("format_version")
     if str(version) not in (str(FORMAT_VERSION), str(EXTENDED_VERSION)):
         raise InputError(
-            f"expected a reference file of format_version {FORMAT_VERSION} or {EXTENDED_VERSION}, not {brief(version)}"
+            f"expected a reference file of format_version {FORMAT_VERSION} or {EXTENDED_VERSION}, "
+            f"not {brief(version)}"
         )
     try:
         details = record.get("details") or {}
