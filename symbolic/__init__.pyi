@@ -65,6 +65,11 @@ from .settings import set_work_limits as set_work_limits, work_limits as work_li
 from .spectrum.block_formulas import block_formulas as block_formulas
 from .spectrum.blocks import Block as Block, block as block, blocks as blocks, charpoly as charpoly
 from .spectrum.counting import count_below as count_below
+from .spectrum.crossings import Crossing as Crossing, crossings as crossings
+from .spectrum.eigenvalue_series import (
+    EigenvalueSeries as EigenvalueSeries,
+    eigenvalue_series as eigenvalue_series,
+)
 from .spectrum.eigenvalues import (
     eigenvalue as eigenvalue,
     eigenvalues as eigenvalues,

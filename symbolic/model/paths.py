@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from symbolic.numbers.work_limits import Limit
-from symbolic.trees.layout import longest
+from symbolic.trees.navigation import longest
 from symbolic.trees.plan import Plan
 
 DISTANCE_DEGREE = Limit("distance_degree", 2_100, "degree of a distance as a polynomial in the stiffness")

@@ -15,15 +15,17 @@ from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.numbers.rationals import rational
+from symbolic.trees.base import BEADS
 from symbolic.trees.families import T1, T2, tfractal
 from symbolic.trees.fractal import Fractal, Generator
-from symbolic.trees.layout import Layout, listed_layout
+from symbolic.trees.navigation import Layout, listed_layout
 from symbolic.trees.plan import Bead, Plan, Site
 from symbolic.trees.sizes import Size, bulk, checked_size, needs_numbers, symbols_in
 from symbolic.trees.spacers import without_spacers
 from symbolic.trees.symmetry import plan_of
-from symbolic.trees.topology import BEADS
 from symbolic.trees.tree import Topology, TreeLike, as_topology
+
+_QUICKLY_LISTED = 5_000
 
 
 class Polymer(Rendered):
@@ -174,7 +176,13 @@ class Polymer(Rendered):
         return layout, list(map(slot, positions))
 
     def marked_plan(self, beads: Sequence[Hashable]) -> Plan:
-        """A plan of the same tree, never mirrored, in which these different beads have the marks 1, 2, ..."""
+        """A plan of the same tree, never mirrored, in which these different beads have the marks 1, 2, ...
+
+        It shows all the symmetry that the marks leave if the tree is small, and else that of its description.
+        """
+        if self.size <= _QUICKLY_LISTED:
+            marks = {self.tree.position(bead): mark for mark, bead in enumerate(beads, start=1)}
+            return plan_of(self.tree.explicit().adjacency, [site.colour for site in self.bead_sites], marks)
         layout, slots = self.locate(beads)
         return layout.marked(slots)
 

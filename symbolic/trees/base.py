@@ -11,7 +11,7 @@ from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.work_limits import Limit
 from symbolic.trees.constructors import Builder
-from symbolic.trees.layout import Layout, Step, longest
+from symbolic.trees.navigation import Layout, Step, longest
 from symbolic.trees.plan import Bead, Plan
 from symbolic.trees.sizes import Size, bulk, checked_size
 

@@ -9,10 +9,10 @@ from functools import cached_property
 from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
-from symbolic.trees.layout import Layout, LayoutBuilder
+from symbolic.trees.base import BEADS, Topology
+from symbolic.trees.navigation import Layout, LayoutBuilder
 from symbolic.trees.plan import Plan, PlanBuilder
 from symbolic.trees.sizes import Size, bulk, needs_numbers, symbols_in
-from symbolic.trees.topology import BEADS, Topology
 from symbolic.trees.tree import Tree
 
 _FORMULAS = (

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from symbolic.numbers.errors import InputError, brief
 from symbolic.trees.architectures import Chain, Comb, Dendrimer, Star, Vicsek
+from symbolic.trees.base import Topology
 from symbolic.trees.fractal import Fractal, Generator, require_iteration
 from symbolic.trees.sizes import Size, checked_size, parsed_size
-from symbolic.trees.topology import Topology
 from symbolic.trees.tree import Tree
 
 

@@ -196,7 +196,7 @@ class Fractal(Described):
         return bonds
 
     # Every bead but 0 ends one bond, as seen from 0. The digits of its slot less 1, in the base n_b, say
-    # which bond of the generator that is in each round, counted in the view from the end by which it is entered.
+    # which bond of the generator that is in each round, in the view from the end by which it is entered.
 
     def slot(self, position: int) -> int:
         (inner, pattern), base = self._pattern, self.generator.bond_count

@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import Any, overload
 
 from symbolic.numbers.errors import InputError, brief
+from symbolic.trees.base import Topology
 from symbolic.trees.constructors import Builder, Spaced
 from symbolic.trees.described import Described, DescribedTree
 from symbolic.trees.fractal import Generator
 from symbolic.trees.plan import Bead, Plan, PlanBuilder
 from symbolic.trees.sizes import Size, checked_size, size_text, symbols_in
 from symbolic.trees.symmetry import walk
-from symbolic.trees.topology import Topology
 from symbolic.trees.tree import TreeLike, as_topology
 
 
@@ -44,7 +44,8 @@ class Subdivided(DescribedTree):
 
         if plan.halves is None:
             return builder.finish(pieces[plan.root])
-        return builder.finish_between(*map(without_spacer, plan.halves), self.spacer - 1)
+        one, other = map(without_spacer, plan.halves)
+        return builder.finish_between(one, other, self.spacer - 1)
 
     @property
     def block_names(self) -> dict[tuple[int, int], str]:
@@ -141,5 +142,6 @@ def without_spacers(tree: Topology) -> tuple[Topology, list[Size]]:
     """The tree that was subdivided, and the spacers in the order in which they were put in."""
     spacers: list[Size] = []
     while isinstance(tree, Subdivided):
-        tree, spacers = tree.source, [tree.spacer, *spacers]
+        spacers.insert(0, tree.spacer)
+        tree = tree.source
     return tree, spacers

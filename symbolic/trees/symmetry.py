@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 from symbolic.trees.plan import Bead, Plan, PlanBuilder, Site, branches_of, parts
 
@@ -43,24 +43,29 @@ def classify(
     start: int,
     away_from: int = -1,
     colours: Sequence[Hashable] | None = None,
+    marks: Mapping[int, int] | None = None,
 ) -> dict[int, int]:
     """For each bead from `start` on, the piece that is its branch. Isomorphic branches are one piece."""
     branches: dict[int, int] = {}
     for bead, parent in reversed(walk(neighbours, start, away_from).items()):
-        site = Site(len(neighbours[bead]), colours[bead] if colours else None)
+        site = Site(
+            len(neighbours[bead]), colours[bead] if colours else None, marks.get(bead, 0) if marks else 0
+        )
         branches[bead] = builder.bead(site, [branches[n] for n in neighbours[bead] if n != parent])
     return branches
 
 
-def plan_of(neighbours: Neighbours, colours: Sequence[Hashable] | None = None) -> Plan:
+def plan_of(
+    neighbours: Neighbours, colours: Sequence[Hashable] | None = None, marks: Mapping[int, int] | None = None
+) -> Plan:
     """The plan of an explicit tree. Only beads of one colour count as equivalent."""
     builder = PlanBuilder()
     centre = centroids(neighbours)
     if len(centre) == 1:
-        plan = builder.finish(classify(builder, neighbours, centre[0], colours=colours)[centre[0]])
+        plan = builder.finish(classify(builder, neighbours, centre[0], -1, colours, marks)[centre[0]])
     else:
         u, v = centre
-        halves = [classify(builder, neighbours, a, b, colours)[a] for a, b in ((u, v), (v, u))]
+        halves = [classify(builder, neighbours, a, b, colours, marks)[a] for a, b in ((u, v), (v, u))]
         plan = builder.finish_on_bond(*halves)
     return _balanced(plan)
 

@@ -8,11 +8,11 @@ from types import FunctionType
 from typing import Any, TypeAlias
 
 from symbolic.numbers.errors import InputError, brief
+from symbolic.trees.base import BEADS as BEADS, Topology as Topology
 from symbolic.trees.constructors import Builder
-from symbolic.trees.layout import Layout, listed_layout
+from symbolic.trees.navigation import Layout, listed_layout
 from symbolic.trees.plan import Plan
 from symbolic.trees.symmetry import plan_of, walk
-from symbolic.trees.topology import BEADS as BEADS, Topology as Topology
 
 
 class Tree(Topology):
@@ -53,7 +53,7 @@ class Tree(Topology):
         self, bonds: Iterable[Any], beads: Iterable[Hashable] | None = None, *, name: str = "tree"
     ) -> None:
         if hasattr(bonds, "edges") and hasattr(bonds, "nodes"):
-            bonds, beads = bonds.edges(), bonds.nodes() if beads is None else beads
+            bonds, beads = bonds.edges(), bonds.nodes() if beads is None else beads  # type: ignore[attr-defined]
         pairs = _pairs(bonds)
         self.name = name
         self.beads: tuple[Hashable, ...] = _default_order(pairs) if beads is None else _labels(beads)

@@ -83,7 +83,8 @@ def test_a_marked_plan_is_the_tree_with_those_beads_marked():
     rng = random.Random(3)
     for tree in (tree for tree in TREES[::2] if tree.size > 1):
         beads = rng.sample(tree.explicit().beads, 2)
-        plan = st.Polymer(tree).marked_plan(beads)
+        layout, slots = st.Polymer(tree).locate(beads)
+        plan = layout.marked(slots)
         orbits = plan.orbits(plan.root)
         graph = networkx.Graph((row, orbit.parent) for row, orbit in enumerate(orbits) if orbit.parent >= 0)
         (u,), (v,) = ([row for row, orbit in enumerate(orbits) if orbit.site.mark == mark] for mark in (1, 2))
