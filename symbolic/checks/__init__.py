@@ -1,4 +1,4 @@
-"""Hold the results of a user's code against ours: how many digits are right, and what went wrong."""
+"""Compare the results of a user's code with ours: how many digits are right, and what went wrong."""
 
 from symbolic.checks.assertions import assert_curve, assert_eigenvalues, assert_matrix
 from symbolic.checks.curve_check import check_curve

@@ -8,7 +8,9 @@ from symbolic.checks.curve_check import check_curve
 from symbolic.checks.eigenvalue_check import check_eigenvalues
 from symbolic.checks.matrix_check import check_matrix
 from symbolic.checks.report import Report
-from symbolic.model.polymer import Polymer
+from symbolic.checks.standard import Values
+from symbolic.model.polymer import PolymerLike
+from symbolic.spectrum.blocks import Block
 
 __tracebackhide__ = True  # pytest then shows the user's line, not ours
 
@@ -19,16 +21,67 @@ def _passed(report: Report) -> Report:
     return report
 
 
-def assert_eigenvalues(polymer: Polymer, values: Any, **options: Any) -> Report:
-    """`check_eigenvalues`, which raises `AssertionError` if the check fails."""
+def assert_eigenvalues(polymer: PolymerLike | Block, values: Values, **options: Any) -> Report:
+    """`check_eigenvalues` as an assertion, for your own test suite. It takes the same arguments.
+
+    Returns
+    -------
+    Report
+        That of a check that passed.
+
+    Raises
+    ------
+    AssertionError
+        If the check fails. Its message is the whole report.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.assert_eigenvalues(st.Polymer(st.chain(3), q=0), [0, 1, 3]).digits
+    15
+    """
     return _passed(check_eigenvalues(polymer, values, **options))
 
 
-def assert_matrix(polymer: Polymer, matrix: Any, **options: Any) -> Report:
-    """`check_matrix`, which raises `AssertionError` if the check fails."""
+def assert_matrix(polymer: PolymerLike | Block, matrix: Values, **options: Any) -> Report:
+    """`check_matrix` as an assertion, for your own test suite. It takes the same arguments.
+
+    Returns
+    -------
+    Report
+        That of a check that passed.
+
+    Raises
+    ------
+    AssertionError
+        If the check fails. Its message is the whole report.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.assert_matrix(st.Polymer(st.chain(2), q=0), [[1, -1], [-1, 1]]).digits
+    15
+    """
     return _passed(check_matrix(polymer, matrix, **options))
 
 
-def assert_curve(polymer: Polymer, name: str, values: Any, **options: Any) -> Report:
-    """`check_curve`, which raises `AssertionError` if the check fails."""
+def assert_curve(polymer: PolymerLike, name: str, values: Values, **options: Any) -> Report:
+    """`check_curve` as an assertion, for your own test suite. It takes the same arguments.
+
+    Returns
+    -------
+    Report
+        That of a check that passed.
+
+    Raises
+    ------
+    AssertionError
+        If the check fails. Its message is the whole report.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.assert_curve(st.Polymer(st.chain(2), q=0), "storage", [0.5], at=[4]).digits
+    15
+    """
     return _passed(check_curve(polymer, name, values, **options))

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import json
 import math
-import sys
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import numpy
+
+from symbolic.checks.matrix_check import distance_report
 from symbolic.checks.report import Comparison, Fault, Report, number_text
 from symbolic.checks.standard import (
     DEFAULT_RTOL,
     Standard,
+    Values,
     as_decimal,
     counted,
     describe,
@@ -21,19 +25,24 @@ from symbolic.checks.standard import (
     file_notes,
     inaccuracy,
     numeric_polymer,
+    own_record,
     relative_error,
     written_digits,
 )
+from symbolic.formats.read.bonds import BeadNames
 from symbolic.formats.read.curve_values import Point, curve_points, single_value, with_points
+from symbolic.formats.read.file_kinds import kind_of
+from symbolic.formats.read.matrix_values import read_matrix
 from symbolic.formats.read.numerals import parse
-from symbolic.formats.read.sheet import read_sheet
-from symbolic.model.polymer import Polymer
+from symbolic.formats.read.sheet import Sheet, read_sheet, source_of
+from symbolic.formats.write.reference import HOW_COMPUTED
+from symbolic.model.polymer import Polymer, PolymerLike
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import Number, Points
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
-from symbolic.observables.registry import OBSERVABLES, observable_name, observe
+from symbolic.observables.registry import OBSERVABLES, UNITS, observable_name, observe
 
-_UNDERFLOW = Decimal(str(sys.float_info.min))
 _TIME_FACTORS = {"2": Fraction(2), "1/2": Fraction(1, 2)}
 _STRETCHES = {
     "t": _TIME_FACTORS,
@@ -44,79 +53,150 @@ _Compute = Callable[[str, Sequence[Any], int], list[Value]]  # from a name, poin
 
 
 def check_curve(
-    polymer: Polymer,
+    polymer: PolymerLike,
     name: str,
-    values: Any,
+    values: Values,
     *,
-    at: Any = None,
-    rtol: Any = DEFAULT_RTOL,
-    atol: Any = 0,
-    scale: Any = 1,
+    at: Points | None = None,
+    rtol: Number = DEFAULT_RTOL,
+    atol: Number = 0,
+    scale: Number = 1,
     digits: int | None = None,
-    bond_length: Any = None,
-    tau_mon: Any = None,
-    modulus_unit: Any = None,
-    columns: Any = None,
+    bond_length: Number | None = None,
+    tau_mon: Number | None = None,
+    modulus_unit: Number | None = None,
+    columns: int | str | Sequence[int | str] | None = None,
     skip_rows: int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    **options: Any,
 ) -> Report:
-    """Hold `values` against the observable `name`, as `observe` gives it in these units.
+    """Compare your values of an observable with those that `observe` gives.
 
-    `values` is the path of a file or an array, with one column of points and one of values; or a list of
-    values, with their points in `at`; or one number, if the observable is no curve. A unit is 1, unless it
-    is given or the file records it. The other options are those of `check_eigenvalues`.
+    Parameters
+    ----------
+    polymer : Polymer
+        Its stiffness must be a number.
+    name : str
+        The observable, as in `observe`.
+    values : path, array, list or number
+        A file or an array with one column of points and one of values; a list of values, with their points
+        in `at`; one number, if the observable is no curve; or the whole matrix of ``"distances"``.
+    at : list, optional
+        The points. They are taken as exact.
+    bond_length, tau_mon, modulus_unit : number, optional
+        The units. Each is 1, unless it is given or the file records it.
+    rtol, atol, scale, digits, columns, skip_rows, decimal, encoding
+        As in `check_eigenvalues`.
+    **options
+        The observable's own, such as ``beads``, ``window`` or ``stress``. A reference file records them.
 
-    >>> from symbolic.trees.families import chain
-    >>> check_curve(Polymer(chain(2), q=0), "storage", [0.5, 0.8], at=[4, 8]).passed
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.check_curve(st.Polymer(st.chain(2), q=0), "storage", [0.5, 0.8], at=[4, 8]).passed
+    True
+    >>> st.check_curve(st.Polymer(st.chain(3), q=0.5), "distances", 3.0, beads=(0, 2)).passed
     True
     """
     polymer, name = numeric_polymer(polymer), observable_name(name)
     record = OBSERVABLES[name]
-    if "beads" in record.options:
-        raise InputError(f"{name} is no curve and no single number; compare it with distance_array(polymer)")
     if at is not None and record.argument is None:
         raise InputError(f"{name} is no curve, so it is not taken at any points; leave out 'at'")
-    narrowest = 1 if at is not None or record.argument is None else 2
-    sheet = read_sheet(values, narrowest=narrowest, skip_rows=skip_rows, decimal=decimal, encoding=encoding)
+    for option in options.keys() - (set(record.options) - set(HOW_COMPUTED)):
+        raise InputError(f"the check of {name} has no option {brief(option)}")
+    options |= {"bond_length": bond_length, "tau_mon": tau_mon, "modulus_unit": modulus_unit}
+    given = {option: value for option, value in options.items() if value is not None}
+    tolerance = {"rtol": rtol, "atol": atol, "scale": scale, "digits": digits}
+    reading: dict[str, Any] = {"skip_rows": skip_rows, "decimal": decimal, "encoding": encoding}
+    values = (source := source_of(values, encoding)) or values
+    # A reference file of one distance names its beads itself.
+    if name == "distances" and "beads" not in given and not (source and kind_of(source) == "curve"):
+        if not source and not hasattr(values, "__len__") and not hasattr(values, "shape"):
+            raise InputError("one distance needs its two beads: give beads=(u, v)")
+        return distance_report(polymer, read_matrix(values, **reading), bond_length, **tolerance)
+    sheet = read_sheet(values, narrowest=1 if at is not None or record.argument is None else 2, **reading)
     if record.argument is None:
         points = [single_value(sheet, name, columns)]
     else:
         points = curve_points(sheet if at is None else with_points(sheet, at), name, record.argument, columns)
-    standard = Standard.of((p.value for p in points), rtol=rtol, atol=atol, scale=scale, digits=digits)
-    given = {"bond_length": bond_length, "tau_mon": tau_mon, "modulus_unit": modulus_unit}
-    recorded = sheet.recorded if "digits" in sheet.recorded else {}  # only our own files have a record
-    units = {unit: recorded.get(unit, 1) if size is None else size for unit, size in given.items()}
+    standard = Standard.of(sheet, (point.value for point in points), **tolerance)
+    taken = {key: value for key, value in _recorded(sheet, name, polymer).items() if key not in given}
+    options = given | taken
+    if name == "distances" and "beads" not in options:
+        raise sheet.source.error(None, "one distance needs its two beads: give beads=(u, v) (--beads U V)")
 
     def compute(name: str, at: Sequence[Any], digits: int) -> list[Value]:
         if record.argument is not None:
-            return list(observe(name, polymer, at, digits=digits, **units))
-        value = observe(name, polymer, digits=digits, **units)
+            return list(observe(name, polymer, at, digits=digits, **options))
+        value = observe(name, polymer, digits=digits, **options)
         return [value if isinstance(value, Value) else Value.from_fraction(rational(value, name), digits)]
 
     ours = compute(name, [point.at for point in points], standard.reference_digits)
     with standard.arithmetic():
         references = [standard.ours(value) for value in ours]
         zero = standard.rtol * (min(max(map(abs, references)), standard.scale) or standard.scale)
+        unit = rational(options.get("modulus_unit", 1) if "modulus_unit" in record.options else 1, "a unit")
+        underflow = _Underflow(sheet.float_type, polymer.size, standard.scale * as_decimal(unit))
         rows = [
             standard.compare(
                 name if point.at is None else f"{record.argument} = {_short(point)}",
                 point.place,
                 point.value,
                 reference,
-                zero if not value else Decimal(0) if point.value else _UNDERFLOW,
+                underflow.floor(point.value) if value else zero,
             )
             for point, value, reference in zip(points, ours, references, strict=True)
         ]
         faults = _faults(polymer, name, points, rows, standard, compute)
-        notes = [*file_notes(sheet, polymer, bool(faults)), *_notes(record.argument, points, rows, faults)]
-    if taken := [
-        f"{unit} = {brief(units[unit])}" for unit in given if given[unit] is None and units[unit] != 1
-    ]:
-        notes.append(f"From the file: {', '.join(taken)}.")
+        notes = file_notes(sheet, polymer, standard, bool(faults))
+        notes += _notes(record.argument, points, rows, faults, standard)
+    if shown := [f"{option} = {brief(value)}" for option, value in taken.items() if value != "1"]:
+        notes.append(f"From the file: {', '.join(shown)}.")
     subject = f"{counted(len(points), 'value')} of the {record.title} of {describe(polymer)}"
     certified = all(value.certified for value in ours)
     return Report(subject, standard.rtol, tuple(rows), tuple(faults), tuple(notes), certified)
+
+
+def _recorded(sheet: Sheet, name: str, polymer: Polymer) -> dict[str, Any]:
+    """The units in a file of ours, and the options if it holds this observable."""
+    recorded = own_record(sheet)
+    found: dict[str, Any] = {unit: recorded[unit] for unit in UNITS if unit in recorded}
+    if "options" not in recorded or recorded.get("observable") != name:
+        return found
+    try:
+        options = dict(json.loads(recorded["options"]))
+        if "beads" in options:
+            names = BeadNames(polymer.tree)
+            options["beads"] = [names.find(str(bead)) for bead in options["beads"]]
+    except (TypeError, ValueError, RecursionError):
+        raise sheet.source.error(None, "the record of the options is damaged") from None
+    for option in options.keys() - (set(OBSERVABLES[name].options) - set(HOW_COMPUTED)):
+        raise sheet.source.error(None, f"it records the option {brief(option)}, which {name} does not have")
+    return found | options
+
+
+class _Underflow:
+    """What floating-point numbers lose at the lower end of their range. Text is taken for doubles."""
+
+    def __init__(self, float_type: Any, terms: int, unit: Decimal) -> None:
+        self.is_typed, limits = float_type is not None, numpy.finfo(float_type or float)
+        normal, step = (Decimal(str(size)) for size in (limits.smallest_normal, limits.smallest_subnormal))
+        # The sum underflows before it is multiplied by its unit, and each of its terms may round.
+        self.flushed = normal * max(unit, 1)
+        self.rounded = min(step * max(terms, 4), normal) * max(unit, 1)
+
+    def floor(self, value: Decimal) -> Decimal:
+        """The error that passes at any tolerance."""
+        if not value:
+            return self.flushed
+        last_digit = Decimal(1).scaleb(value.as_tuple().exponent)  # type: ignore[arg-type]
+        is_float = self.is_typed or (float(value) and abs(Decimal(float(value)) - value) <= last_digit)
+        return self.rounded + min(last_digit, self.rounded) if is_float else Decimal(0)
 
 
 def _short(point: Point) -> str:
@@ -186,7 +266,9 @@ def _scaled(polymer: Polymer, name: str, factor: Decimal) -> Fault:
 
 def _cause(polymer: Polymer, name: str, factor: Decimal) -> str:
     if name == "relaxation-times":
-        return factor_cause(factor)
+        return factor_cause(factor) + " For the times of the stress, give stress=True (--stress)." * (
+            factor == 0.5
+        )
     beads = Fraction(polymer.size)
     norms = {"N": beads, "N - 1": beads - 1, "N/(N - 1)": beads / max(polymer.size - 1, 1)}
     for text, norm in norms.items():
@@ -199,12 +281,23 @@ def _cause(polymer: Polymer, name: str, factor: Decimal) -> str:
 
 
 def _notes(
-    argument: str | None, points: Sequence[Point], rows: Sequence[Comparison], faults: Sequence[Fault]
+    argument: str | None,
+    points: Sequence[Point],
+    rows: Sequence[Comparison],
+    faults: Sequence[Fault],
+    standard: Standard,
 ) -> list[str]:
     notes = []
-    if lost := sum(row.passed and not row.value and bool(row.reference) for row in rows):
+    small = [row for row in rows if row.passed and row.reference]
+    if lost := sum(not row.value for row in small):
         notes.append(
-            f"Your 0 passes at {counted(lost, 'point')}: ours is below atol or the range of doubles."
+            f"Your 0 passes at {counted(lost, 'point')}: ours is below atol or the range of your numbers."
+        )
+    if coarse := sum(
+        bool(row.value) and not standard.accepts(row.value, row.reference or Decimal(0)) for row in small
+    ):
+        notes.append(
+            f"At {counted(coarse, 'point')} your numbers are subnormal, and as right as their type can hold."
         )
     if argument and [fault.kind for fault in faults] == ["inaccurate"]:
         written = max(written_digits(parse(point.written) or Decimal(0)) for point in points)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from symbolic.checks.lowest_check import LowestCheck, zero_floor
 from symbolic.checks.report import Comparison, Fault, Report
@@ -13,74 +13,120 @@ from symbolic.checks.standard import (
     DEFAULT_RTOL,
     DOUBLE_ROUNDING,
     Standard,
+    Values,
+    chosen_block,
     counted,
     describe,
-    factor_cause,
-    factor_fault,
+    factor_and_rest,
     file_notes,
-    inaccuracy,
     numeric_polymer,
 )
 from symbolic.formats.read.eigenvalue_lists import Listed, listed_eigenvalues
 from symbolic.formats.read.sheet import read_sheet
-from symbolic.model.polymer import Polymer
+from symbolic.model.polymer import Polymer, PolymerLike
 from symbolic.numbers.errors import brief
+from symbolic.numbers.inputs import Number
+from symbolic.spectrum.blocks import Block
 from symbolic.spectrum.counting import count_below
 from symbolic.spectrum.eigenvalues import eigenvalue, eigenvalues_at
 from symbolic.spectrum.results import Eigenvalue
 
 
 def check_eigenvalues(
-    polymer: Polymer,
-    values: Any,
+    polymer: PolymerLike | Block,
+    values: Values,
     *,
-    rtol: Any = DEFAULT_RTOL,
-    atol: Any = 0,
-    scale: Any = 1,
+    rtol: Number = DEFAULT_RTOL,
+    atol: Number = 0,
+    scale: Number = 1,
     digits: int | None = None,
     columns: int | str | None = None,
     skip_rows: int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Report:
-    """Hold `values` against the eigenvalues of `polymer`. No more of them are computed than it takes.
+    """Compare your eigenvalues with the certified ones. Only as many are computed as the check needs.
 
-    `values` is a list, an array or the path of a file with all eigenvalues or the lowest few, in any order,
-    with or without the zero mode. A mapping from index to value, or a file with a column 'index', names
-    single eigenvalues anywhere in the spectrum.
+    A value passes if ``abs(value - scale * ours) <= atol + rtol * abs(scale * ours)``.
 
-    A value passes within `atol + rtol * ours`, where ours is multiplied by `scale`. Right digits are
-    counted up to `digits`: by default as many as the values have, and at least 15. The other options
-    settle what a file leaves open, and an error asks for them when needed.
+    Parameters
+    ----------
+    polymer : Polymer or Block
+        Its stiffness must be a number.
+    values : list, array, mapping or path
+        All eigenvalues or the lowest few, in any order, with or without the zero mode. A mapping from
+        index to value, or a file with a column ``index``, names single eigenvalues anywhere in the spectrum.
+    rtol, atol : number
+        The relative and the absolute tolerance. For a reference file with fewer than 9 digits, the default
+        `rtol` is one unit of its last digit.
+    scale : number
+        Your unit: your values are meant to be `scale` times ours.
+    digits : int, optional
+        Right digits are counted up to this. By default it is as many as the values have, and at least 15.
+    columns, skip_rows, decimal, encoding : optional
+        These settle what a file leaves open. An error asks for them when they are needed.
 
-    >>> from symbolic.trees.families import star
-    >>> flexible = Polymer(star(4, 1), q=0)
-    >>> check_eigenvalues(flexible, [5, 1, 1, 1, -2e-16]).passed
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> flexible = st.Polymer(st.star(4, 1), q=0)
+    >>> st.check_eigenvalues(flexible, [5, 1, 1, 1, -2e-16]).passed
     True
-    >>> print(check_eigenvalues(flexible, [1, 1, 5]).faults[0].message)
+    >>> print(st.check_eigenvalues(flexible, [1, 1, 5]).faults[0].message)
     Missed 1 copy of a degenerate eigenvalue: 1.000000000 (index 1) has multiplicity 3, but you have 2 copies.
     """
-    polymer = numeric_polymer(polymer)
+    whole, polymer = polymer, numeric_polymer(polymer)
     sheet = read_sheet(values, skip_rows=skip_rows, decimal=decimal, encoding=encoding)
+    block = chosen_block(whole, sheet)
+    size = (block or polymer).size
     listed = listed_eigenvalues(sheet, columns)
-    standard = Standard.of((e.value for e in listed), rtol=rtol, atol=atol, scale=scale, digits=digits)
+    standard = Standard.of(sheet, (e.value for e in listed), rtol=rtol, atol=atol, scale=scale, digits=digits)
     for entry in listed:
-        if entry.index is not None and entry.index >= polymer.size:
+        if entry.index is not None and entry.index >= size:
             raise sheet.source.error(
-                entry.place,
-                f"there is no index {brief(entry.index)} among the {brief(polymer.size)}, counted from 0",
+                entry.place, f"there is no index {brief(entry.index)} among the {brief(size)}, counted from 0"
             )
     with standard.arithmetic():
         by_index = listed[0].index is not None
-        rows, faults = (
-            _by_index(polymer, listed, standard) if by_index else LowestCheck(polymer, listed, standard).run()
-        )
-        notes = [*file_notes(sheet, polymer, bool(faults)), *_notes(rows, faults, standard, by_index)]
+        if block:
+            rows, faults = _of_block(block, listed, standard)
+        elif by_index:
+            rows, faults = _by_index(polymer, listed, standard)
+        else:
+            rows, faults = LowestCheck(polymer, listed, standard).run()
+        notes = file_notes(sheet, polymer, standard, bool(faults)) + _notes(rows, faults, standard, by_index)
     if sheet.rows[0] == (1, ["0"]) and any(fault.kind == "spurious-zero" for fault in faults):
         notes.append("If the 0 on line 1 is the header that pandas writes, give skip_rows=1 (--skip-rows 1).")
-    spectrum = f"the {counted(polymer.size, 'eigenvalue')} of {describe(polymer)}"
+    spectrum = f"the {counted(size, 'eigenvalue')} of {describe(block or polymer)}"
     subject = f"{counted(len(listed), 'value')} against {spectrum}"
     return Report(subject, standard.rtol, tuple(rows), tuple(faults), tuple(notes))
+
+
+def _of_block(
+    block: Block, listed: Sequence[Listed], standard: Standard
+) -> tuple[list[Comparison], list[Fault]]:
+    """A block's eigenvalues, by index or from the lowest on. The block B may come without its zero mode."""
+    ours = block.eigenvalues(digits=standard.reference_digits)
+    firsts, references = [row.index for row in ours], [standard.ours(row) for row in ours]
+    lowest = next(filter(None, references), standard.scale)
+    listed = sorted(listed, key=lambda entry: entry.value)
+    start = not references[0] and len(listed) < block.size and listed[0].value > lowest / 2
+    rows = []
+    for place, entry in enumerate(listed[: block.size], start):
+        index = place if entry.index is None else entry.index
+        reference = references[bisect_right(firsts, index) - 1]
+        floor = Decimal(0) if reference else zero_floor(block.polymer, standard, entry.value, lowest)
+        rows.append(standard.compare(f"eigenvalue {index}", entry.place, entry.value, reference, floor))
+    faults = factor_and_rest(rows, standard, "eigenvalues are")
+    if len(listed) > block.size:
+        faults.insert(
+            0, Fault("too-many", f"There are {len(listed)} values for {counted(block.size, 'row')}.")
+        )
+    return rows, faults
 
 
 def _by_index(
@@ -98,11 +144,7 @@ def _by_index(
                 f"eigenvalue {brief(row.index)}", entry.place, entry.value, standard.ours(row), floor
             )
         )
-    factor = standard.constant_factor([(row.value, row.reference) for row in rows if row.reference])
-    if all(row.passed for row in rows):
-        factor = None
-    faults = [factor_fault("eigenvalues are", factor, factor_cause(factor))] if factor else []
-    faults += [
+    faults = [
         Fault(
             "multiplicity",
             f"Eigenvalue {brief(row.index)} has multiplicity {brief(row.multiplicity)}, "
@@ -111,7 +153,7 @@ def _by_index(
         for entry, row in zip(listed, ours, strict=True)
         if entry.copies is not None and not _may_have(polymer, row, entry.copies, standard)
     ]
-    return rows, faults + inaccuracy(rows, len(rows), standard, factor)
+    return rows, factor_and_rest(rows, standard, "eigenvalues are") + faults
 
 
 def _may_have(polymer: Polymer, row: Eigenvalue, copies: int, standard: Standard) -> bool:

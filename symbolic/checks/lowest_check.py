@@ -1,4 +1,4 @@
-"""Hold a list of the lowest eigenvalues, or of all, against the spectrum, and name its faults."""
+"""Compare a list of the lowest eigenvalues, or of all, with the spectrum, and name its faults."""
 
 from __future__ import annotations
 
@@ -119,6 +119,8 @@ class LowestCheck:
         """The values may be right, but not be the lowest eigenvalues of this polymer."""
         standard, smallest, top = self.standard, self.listed[0].value, self.listed[-1].value
         inverses = [1 / entry.value for entry in self.listed[: -_SAMPLE - 1 : -1] if entry.value > 0]
+        if len(inverses) > 1 and _ZERO_GAP * inverses[0] < min(inverses[1], self.lowest):
+            del inverses[0]  # that of the zero mode, where rounding left it positive
         if self._agree(inverses, Decimal(1)) or self._agree(inverses, Decimal(2)):
             return Fault(
                 "reciprocal", "Your values are relaxation times, not rates: give 1/tau of the beads."

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import networkx
@@ -13,84 +15,159 @@ from symbolic.checks.report import Comparison, Fault, Report, number_text, worst
 from symbolic.checks.standard import (
     DEFAULT_RTOL,
     Standard,
+    Values,
     at_place,
+    chosen_block,
     counted,
     describe,
+    factor_and_rest,
     factor_cause,
     factor_fault,
+    file_notes,
     inaccuracy,
     numeric_polymer,
+    own_record,
     without_factor,
 )
 from symbolic.formats.read.matrix_values import Matrix, read_matrix
 from symbolic.formats.read.sheet import CHECKED_VALUES
+from symbolic.model.distances import distance_array, distance_matrix
 from symbolic.model.matrix import exact_entries
-from symbolic.model.polymer import Polymer
-from symbolic.numbers.errors import brief
+from symbolic.model.polymer import Polymer, PolymerLike
+from symbolic.numbers.errors import InputError, LimitError, brief
+from symbolic.numbers.inputs import Number
+from symbolic.numbers.rationals import rational
+from symbolic.spectrum.blocks import Block
 from symbolic.trees.tree import Tree
 
 _Place = tuple[int, int]
 _Theirs = Mapping[_Place, tuple[int | str, Decimal]]
+_Outcome = tuple[list[Comparison], list[Fault]]
 
 
 def check_matrix(
-    polymer: Polymer,
-    matrix: Any,
+    polymer: PolymerLike | Block,
+    matrix: Values,
     *,
-    rtol: Any = DEFAULT_RTOL,
-    atol: Any = 0,
-    scale: Any = 1,
+    rtol: Number = DEFAULT_RTOL,
+    atol: Number = 0,
+    scale: Number = 1,
     digits: int | None = None,
     any_order: bool = False,
     skip_rows: int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Report:
-    """Hold `matrix` against the exact dynamical matrix of `polymer`, entry by entry.
+    """Compare your dynamical matrix with the exact one, entry by entry.
 
-    `matrix` is a numpy, scipy, sympy or mpmath matrix, or the path of a file: Matrix Market, .npy or rows of
-    text. Its rows are in the order of the tree's beads; with `any_order`, the order is found from the matrix.
     An entry that should be 0 passes up to `rtol` times the typical diagonal entry. The report counts rows
-    and columns from 1. The other options are those of `check_eigenvalues`.
+    and columns from 1.
 
-    >>> from symbolic.trees.families import chain
-    >>> report = check_matrix(Polymer(chain(3), q=0), [[1, -1, 0], [-1, 2, -1], [0, 1, 1]])
+    Parameters
+    ----------
+    polymer : Polymer or Block
+        Its stiffness must be a number.
+    matrix : matrix or path
+        A numpy, scipy, sympy or mpmath matrix, or a file: Matrix Market, .npy or rows of text. Its rows are
+        in the order of the tree's beads.
+    any_order : bool
+        Find the order of the beads from the matrix.
+    rtol, atol, scale, digits, skip_rows, decimal, encoding
+        As in `check_eigenvalues`.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> report = st.check_matrix(st.Polymer(st.chain(3), q=0), [[1, -1, 0], [-1, 2, -1], [0, 1, 1]])
     >>> print(report.faults[0].message)
     The entry (3, 2), nu of the beads 2 and 1, is 1 and should be -1.
     """
-    polymer = numeric_polymer(polymer)
+    whole, polymer = polymer, numeric_polymer(polymer)
     given = read_matrix(matrix, skip_rows=skip_rows, decimal=decimal, encoding=encoding)
+    block = chosen_block(whole, given)
+    tolerance = {"rtol": rtol, "atol": atol, "scale": scale, "digits": digits}
+    if block is None:
+        return _report(polymer, given, "that", lambda s: _dynamical(polymer, given, s, any_order), tolerance)
+    if any_order:
+        raise InputError("any_order finds the order of beads, but the rows of a block are in a fixed order")
+    return _report(block, given, "that", lambda s: _entrywise(given, block.matrix().todok(), s), tolerance)
+
+
+def distance_report(polymer: Polymer, given: Matrix, bond_length: Any = None, **tolerance: Any) -> Report:
+    """The check of a matrix of mean-square distances. Past the limit on exact ones, ours are doubles."""
+    unit = own_record(given).get("bond_length", 1) if bond_length is None else bond_length
+    certified = True
+
+    def compare(standard: Standard) -> _Outcome:
+        nonlocal certified
+        CHECKED_VALUES.enforce(polymer.size**2, "This check", "Check single pairs, with beads=(u, v)")
+        try:
+            ours = distance_matrix(polymer, bond_length=unit).todok()
+        except LimitError:
+            certified, ours = False, dict(numpy.ndenumerate(distance_array(polymer, bond_length=unit)))
+        return _entrywise(given, ours, standard)
+
+    report = _report(polymer, given, "the mean-square distances", compare, tolerance)
+    return replace(report, certified=certified)
+
+
+def _report(
+    owner: Polymer | Block,
+    given: Matrix,
+    what: str,
+    compare: Callable[[Standard], _Outcome],
+    tolerance: Mapping[str, Any],
+) -> Report:
     sample = map(_as_written, given.values[:: max(1, len(given.values) // 1000)])
-    standard = Standard.of(sample, rtol=rtol, atol=atol, scale=scale, digits=digits)
-    subject = f"a {given.size} x {given.size} matrix against that of {describe(polymer)}"
-    if given.size != polymer.size:
-        sizes = (
-            f"The matrix has {counted(given.size, 'row')}, but the tree has {counted(polymer.size, 'bead')}."
+    standard = Standard.of(given, sample, **tolerance)
+    if given.size == owner.size:
+        CHECKED_VALUES.enforce(3 * owner.size, "This check", "Check a smaller matrix, or its eigenvalues")
+        with standard.arithmetic():
+            rows, faults = compare(standard)
+    else:
+        has = (
+            f"block has {owner.size}"
+            if isinstance(owner, Block)
+            else f"tree has {counted(owner.size, 'bead')}"
         )
-        return Report(subject, standard.rtol, (), (Fault("size", sizes),))
-    CHECKED_VALUES.enforce(3 * polymer.size, "This check", "Check a smaller matrix, or its eigenvalues")
-    with standard.arithmetic():
-        exact = exact_entries(polymer)
-        rounded = {value: standard.ours(value) for value in set(exact.values())}
-        ours = {place: rounded[value] for place, value in exact.items()}
-        tree = polymer.tree.explicit()
-        theirs, floor = _significant(given, ours, standard)
-        rows, faults = _compare(tree, theirs, ours, range(tree.size), floor, standard)
-        if faults and _is_laplacian(tree, theirs, standard):
-            faults = [Fault("flexible", "This is the matrix of the flexible tree, with q = 0.")]
-        order = _bead_order(given, tree, floor) if faults else None
-        if order is not None:
-            moved = {(order[i], order[j]): value for (i, j), value in ours.items()}
-            theirs, _ = _significant(given, moved, standard)
-            beads = sorted(range(tree.size), key=order.__getitem__)
-            rows, faults = _compare(tree, theirs, moved, beads, floor, standard)
-            if not any_order:
-                message = (
-                    f"The matrix {'shows the right tree' if faults else 'is right'}, but with its beads in "
-                    "another order. Give the tree with your own numbering, or any_order=True (--any-order)."
-                )
-                faults.insert(0, Fault("order", message))
-    return Report(subject, standard.rtol, tuple(rows), tuple(faults))
+        rows, faults = [], [Fault("size", f"The matrix has {counted(given.size, 'row')}, but the {has}.")]
+    subject = f"a {given.size} x {given.size} matrix against {what} of {describe(owner)}"
+    notes = file_notes(given, numeric_polymer(owner), standard, bool(faults))
+    return Report(subject, standard.rtol, tuple(rows), tuple(faults), tuple(notes))
+
+
+def _entrywise(given: Matrix, exact: Mapping[_Place, Any], standard: Standard) -> _Outcome:
+    rounded = cache(lambda entry: standard.ours(rational(entry, "an entry")))
+    ours = {place: rounded(entry) for place, entry in exact.items() if entry}
+    rows = _rows(*_significant(given, ours, standard), ours, standard)
+    return rows, factor_and_rest(rows, standard, "matrix is")
+
+
+def _dynamical(polymer: Polymer, given: Matrix, standard: Standard, any_order: bool) -> _Outcome:
+    rounded = cache(standard.ours)
+    ours = {place: rounded(value) for place, value in exact_entries(polymer).items()}
+    tree = polymer.tree.explicit()
+    theirs, floor = _significant(given, ours, standard)
+    rows, faults = _compare(tree, theirs, ours, range(tree.size), floor, standard)
+    if faults and _is_laplacian(tree, theirs, standard):
+        faults = [Fault("flexible", "This is the matrix of the flexible tree, with q = 0.")]
+    order = _bead_order(given, tree, floor) if faults else None
+    if order is not None:
+        moved = {(order[i], order[j]): value for (i, j), value in ours.items()}
+        theirs, _ = _significant(given, moved, standard)
+        beads = sorted(range(tree.size), key=order.__getitem__)
+        rows, faults = _compare(tree, theirs, moved, beads, floor, standard)
+        if not any_order:
+            message = (
+                f"The matrix {'shows the right tree' if faults else 'is right'}, but with its beads in "
+                "another order. Give the tree with your own numbering, or any_order=True (--any-order)."
+            )
+            faults.insert(0, Fault("order", message))
+    return rows, faults
 
 
 def _as_written(value: Any) -> Decimal:
@@ -102,14 +179,37 @@ def _significant(
 ) -> tuple[_Theirs, Decimal]:
     """The user's entries without the rounding noise where we have zeros, and the size of that noise."""
     sizes = numpy.abs(given.values.astype(float))
-    diagonal = sorted(abs(_as_written(value)) for value in given.values[given.rows == given.columns])
-    floor = standard.atol + standard.rtol * (diagonal[len(diagonal) // 2] if diagonal else standard.scale)
+    if (0, 0) in ours:
+        diagonal = sorted(abs(_as_written(value)) for value in given.values[given.rows == given.columns])
+        typical = diagonal[len(diagonal) // 2] if diagonal else standard.scale
+    else:  # distances
+        typical = min(map(abs, ours.values()), default=standard.scale)
+    floor = standard.atol + standard.rtol * typical
     expected = numpy.isin(given.rows * given.size + given.columns, [i * given.size + j for i, j in ours])
     kept = numpy.flatnonzero(expected | (sizes >= float(floor))).tolist()
     CHECKED_VALUES.enforce(len(kept), "This check", "Check a smaller matrix, or raise rtol")
     places = zip(given.rows[kept].tolist(), given.columns[kept].tolist(), strict=True)
     entries = ((given.places[k] if given.places else "", _as_written(given.values[k])) for k in kept)
     return dict(zip(places, entries, strict=True)), floor
+
+
+def _places(theirs: _Theirs, ours: Mapping[_Place, Decimal]) -> list[_Place]:
+    return sorted({*theirs, *ours}) or [(0, 0)]
+
+
+def _rows(
+    theirs: _Theirs, floor: Decimal, ours: Mapping[_Place, Decimal], standard: Standard
+) -> list[Comparison]:
+    zero = Decimal(0)
+    return [
+        standard.compare(
+            f"entry ({i + 1}, {j + 1})",
+            *theirs.get((i, j), ("", zero)),
+            ours.get((i, j), zero),
+            zero if (i, j) in ours else floor,
+        )
+        for i, j in _places(theirs, ours)
+    ]
 
 
 def _compare(
@@ -119,19 +219,9 @@ def _compare(
     beads: Sequence[int],
     floor: Decimal,
     standard: Standard,
-) -> tuple[list[Comparison], list[Fault]]:
+) -> _Outcome:
     """`beads` has the position in `tree` of the bead of each row."""
-    zero = Decimal(0)
-    places = sorted({*theirs, *ours}) or [(0, 0)]
-    rows = [
-        standard.compare(
-            f"entry ({i + 1}, {j + 1})",
-            *theirs.get((i, j), ("", zero)),
-            ours.get((i, j), zero),
-            zero if (i, j) in ours else floor,
-        )
-        for i, j in places
-    ]
+    rows, places = _rows(theirs, floor, ours, standard), _places(theirs, ours)
     if all(row.passed for row in rows):
         return rows, []
     if len(sides := {i > j for i, j in theirs if i != j}) == 1 and tree.size > 2:

@@ -53,8 +53,28 @@ class Fault(NamedTuple):
 class Report:
     """What a check found. It is true if the check `passed`, which it does if there are no `faults`.
 
-    `comparisons` has a row for each value, with its right `digits`; `worst()` gives the worst rows.
-    `certified` says whether the reference values are proved, or estimates. `notes` change no verdict.
+    Attributes
+    ----------
+    subject : str
+        What was compared.
+    rtol : decimal.Decimal
+        The relative tolerance.
+    comparisons : tuple
+        For each value its ``item``, ``place``, ``value``, ``reference``, ``relative_error``, right ``digits``
+        and whether it ``passed``.
+    faults : tuple
+        The reasons for a failure, each with a ``kind`` and a ``message``.
+    notes : tuple of str
+        Advice, and the choices made in reading a file. They do not change the verdict.
+    certified : bool
+        Whether the reference values are proved, and not only estimated.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> report = st.check_eigenvalues(st.Polymer(st.chain(3), q=0), [0, 1, 3.001])
+    >>> report.passed, report.digits, report.faults[0].kind, report.worst(1)[0].item
+    (False, 3, 'inaccurate', 'eigenvalue 2')
     """
 
     subject: str
@@ -66,6 +86,7 @@ class Report:
 
     @property
     def passed(self) -> bool:
+        """Whether there are no faults."""
         return not self.faults
 
     def __bool__(self) -> bool:
@@ -161,6 +182,21 @@ class Report:
             return "", self.comparisons
         worst = self.worst(_WORST_SHOWN)
         return "The worst:", [row for row in worst if not row.passed] or worst[: _WORST_SHOWN // 2]
+
+
+def joined(reports: Sequence[Report], names: Sequence[str]) -> Report:
+    """One report on several curves of one file. Each item and fault says which of `names` it belongs to."""
+    if len(reports) == 1:
+        return reports[0]
+    named = list(zip(names, reports, strict=True))
+    return Report(
+        ", and ".join(report.subject for report in reports),
+        reports[0].rtol,
+        tuple(row._replace(item=f"{name}, {row.item}") for name, each in named for row in each.comparisons),
+        tuple(Fault(kind, f"({name}) {message}") for name, each in named for kind, message in each.faults),
+        tuple(dict.fromkeys(note for report in reports for note in report.notes)),
+        all(report.certified for report in reports),
+    )
 
 
 def worst_of(rows: Sequence[Comparison], count: int) -> list[Comparison]:

@@ -4,22 +4,30 @@ from __future__ import annotations
 
 import decimal
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from statistics import median_low
-from typing import Any
+from typing import Any, TypeAlias
 
 from symbolic.checks.report import Comparison, Fault, number_text, worst_of
-from symbolic.formats.read.numerals import arithmetic
+from symbolic.formats.read.matrix_values import Matrix
+from symbolic.formats.read.numerals import arithmetic, whole
 from symbolic.formats.read.sheet import Sheet
+from symbolic.formats.read.source import Source
+from symbolic.formats.write.provenance import EXTENDED_VERSION
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import FilePath, Number
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
+from symbolic.spectrum.blocks import Block, block
+
+# The user's numbers: a file, one number, or a list, a mapping, an array or a matrix of any library.
+Values: TypeAlias = FilePath | Source | Number | Iterable[Any]
 
 DEFAULT_RTOL = 1e-8
 DOUBLE_ROUNDING = Decimal("1e-13")  # what a sound solver in doubles may lose, relative to the matrix's norm
@@ -33,24 +41,47 @@ def numeric_polymer(polymer: Any) -> Polymer:
         raise InputError(
             "the polymer comes first and your values after it: check_eigenvalues(polymer, values)"
         )
-    checked = as_polymer(polymer)
+    checked = polymer.polymer if isinstance(polymer, Block) else as_polymer(polymer)
     checked.exact_sites("A check")
     return checked
 
 
-def describe(polymer: Polymer) -> str:
-    return repr(polymer).removeprefix("<Polymer on ").removesuffix(">")
+def chosen_block(given: Any, read: Sheet | Matrix) -> Block | None:
+    """The block that the user gives in place of a polymer, or else the one that the file records."""
+    if isinstance(given, Block):
+        return given
+    name = own_record(read).get("block")
+    return block(given, name) if name else None
 
 
-def file_notes(sheet: Sheet, polymer: Polymer, failed: bool) -> list[str]:
+def describe(subject: Polymer | Block) -> str:
+    if isinstance(subject, Block):
+        return f"the block {subject.name} of {describe(subject.polymer)}"
+    return repr(subject).removeprefix("<Polymer on ").removesuffix(">")
+
+
+def own_record(read: Sheet | Matrix) -> Mapping[str, str]:
+    """What a file says of itself, if we wrote it."""
+    recorded = read.recorded
+    if "tree" not in recorded or not recorded.keys() & {"digits", "format_version"}:
+        return {}
+    if (version := recorded.get("format_version", "1")) not in map(str, range(1, EXTENDED_VERSION + 1)):
+        raise InputError(
+            f"this reference file has the format_version {brief(version)}, which needs a newer symbolic-trees"
+        )
+    return recorded
+
+
+def file_notes(read: Sheet | Matrix, polymer: Polymer, standard: Standard, failed: bool) -> list[str]:
     """The choices made in reading a file, and after a failure what else the file says that it holds."""
+    notes, recorded = list(read.notes), own_record(read)
+    if standard.is_widened:
+        notes.append(f"rtol follows from the file's record of {recorded['digits']} digits.")
     given = {"tree": polymer.tree.name, "q": str(polymer.q)}
     other = [
-        f"{key} = {brief(sheet.recorded[key])}"
-        for key in given
-        if failed and "digits" in sheet.recorded and sheet.recorded.get(key, given[key]) != given[key]
+        f"{key} = {brief(recorded[key])}" for key in given if recorded.get(key, given[key]) != given[key]
     ]
-    return sheet.notes + [f"The file itself records {' and '.join(other)}."] * bool(other)
+    return notes + [f"The file itself records {' and '.join(other)}."] * bool(failed and other)
 
 
 def written_digits(number: Decimal) -> int:
@@ -77,7 +108,8 @@ def as_decimal(number: Value | Fraction) -> Decimal:
 class Standard:
     """A value passes within atol + rtol |ours|. Up to `digits` right digits are counted.
 
-    `written` is the number of digits that the user's values typically have.
+    `written` is the number of digits that the user's values typically have. `is_widened` says that
+    `rtol` is that of a reference file with too few digits for the default.
     """
 
     rtol: Decimal
@@ -85,9 +117,16 @@ class Standard:
     scale: Decimal
     digits: int
     written: int
+    is_widened: bool
 
     @classmethod
-    def of(cls, values: Iterable[Decimal], *, rtol: Any, atol: Any, scale: Any, digits: Any) -> Standard:
+    def of(
+        cls, read: Sheet | Matrix, values: Iterable[Decimal], *, rtol: Any, atol: Any, scale: Any, digits: Any
+    ) -> Standard:
+        recorded = whole(own_record(read).get("digits", "")) or DEFAULT_DIGITS
+        # By identity, since a user who writes 1e-8 means it.
+        if is_widened := rtol is DEFAULT_RTOL and 0 < recorded < 9:
+            rtol = min(Fraction(10) ** (1 - recorded), Fraction(9, 10))
         exact = [
             rational(number, name) for name, number in (("rtol", rtol), ("atol", atol), ("scale", scale))
         ]
@@ -106,7 +145,7 @@ class Standard:
         digits = checked_digits(max(checked_digits(digits), needed))
         with decimal.localcontext(arithmetic(digits + 20)):
             rtol, atol, scale = (as_decimal(number).normalize() for number in exact)
-        return cls(rtol, atol, scale, digits, written)
+        return cls(rtol, atol, scale, digits, written, is_widened)
 
     @property
     def reference_digits(self) -> int:
@@ -210,6 +249,15 @@ def inaccuracy(
     elif not factor and _is_single_precision(rows, standard):
         message += " Single precision can do this: a float32 array, or in Fortran a constant without d0."
     return [Fault("inaccurate", message)]
+
+
+def factor_and_rest(rows: Sequence[Comparison], standard: Standard, what: str) -> list[Fault]:
+    """The faults of `rows`: a constant factor, and the errors that it does not explain."""
+    if all(row.passed for row in rows):
+        return []
+    factor = standard.constant_factor([(row.value, row.reference) for row in rows if row.reference])
+    faults = [factor_fault(what, factor, factor_cause(factor))] if factor else []
+    return faults + inaccuracy(rows, len(rows), standard, factor)
 
 
 def without_factor(

@@ -6,15 +6,25 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from symbolic.cli.arguments import add_command, add_output
+from symbolic.cli.observable_options import (
+    OBSERVABLE_FLAGS,
+    add_observable_options,
+    flag,
+    given,
+    observable_options,
+)
 from symbolic.cli.tree_options import add_polymer, polymer_from
 from symbolic.numbers.errors import InputError
 
 if TYPE_CHECKING:
     from symbolic.checks import Report
 
-_UNITS = ("bond_length", "tau_mon", "modulus_unit")
 _SHARED = ("rtol", "atol", "scale", "digits", "skip_rows", "decimal", "encoding")
-_OWN = {"eigenvalues": ("use_columns",), "matrix": ("any_order",), "curve": ("use_columns", *_UNITS)}
+_OWN = {
+    "eigenvalues": ("use_columns", "block"),
+    "matrix": ("any_order", "block"),
+    "curve": ("use_columns", *OBSERVABLE_FLAGS),
+}
 
 
 def register(commands: Any) -> None:
@@ -27,6 +37,7 @@ def register(commands: Any) -> None:
             "lowest.npy T1:6 --q 0.9 --rtol 1e-10",
             "matrix.mtx dendrimer.lammps --q 0.5",
             "moduli.csv T2:4 --q 0.9 --observable storage --rtol 1e-6",
+            "bond.csv dendrimer:3,5 --q 0.5 --observable m1 --beads 0 1",
         ],
         run,
     )
@@ -42,6 +53,7 @@ def register(commands: Any) -> None:
     kinds.add_argument(
         "--observable", metavar="NAME", help="FILE has values of this observable, as in observe"
     )
+    group.add_argument("--block", metavar="NAME", help="FILE has this reduced matrix, or its eigenvalues")
     group.add_argument(
         "--any-order", action="store_true", default=None, help="find a matrix's order of beads"
     )
@@ -52,13 +64,12 @@ def register(commands: Any) -> None:
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, if it is unclear"
     )
-    group = parser.add_argument_group("tolerance and units")
+    group = parser.add_argument_group("tolerance")
     group.add_argument("--rtol", metavar="R", help="relative tolerance (default 1e-8)")
     group.add_argument("--atol", metavar="A", help="absolute tolerance (default 0)")
     group.add_argument("--scale", metavar="S", help="your values are S times ours (default 1)")
     group.add_argument("--digits", type=int, help="count right digits up to so many (default: as FILE has)")
-    for unit in _UNITS:
-        group.add_argument(f"--{unit.replace('_', '-')}", metavar="X", help="a unit of the curve (default 1)")
+    add_observable_options(parser)
     add_output(parser)
     parser.add_argument(
         "--all", action="store_true", help="as text or LaTeX, list every value, not only the worst"
@@ -81,25 +92,30 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _report(arguments: argparse.Namespace) -> Report:
     from symbolic.checks import check_curve, check_eigenvalues, check_matrix
-    from symbolic.formats.read.file_kinds import kind_of, observable_of
+    from symbolic.checks.report import joined
+    from symbolic.formats.read.file_kinds import contents_of, observables_of
     from symbolic.formats.read.source import Source
+    from symbolic.spectrum.blocks import block
 
     source = Source.open(arguments.file, arguments.encoding)
     polymer = polymer_from(arguments)
-    kind = "curve" if arguments.observable is not None else arguments.kind or kind_of(source)
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
-    for option in ("use_columns", "any_order", *_UNITS):
-        if option in given and option not in _OWN[kind]:
-            raise InputError(
-                f"--{option.replace('_', '-')} does not apply, since {source.name} is read as {kind}; "
-                "say what it holds with --kind or --observable"
-            )
-    options = {name: given[name] for name in (*_SHARED, *_OWN[kind]) if name in given}
-    if columns := options.pop("use_columns", None):
+    kind = "curve" if arguments.observable is not None else arguments.kind or contents_of(source)
+    for option in given(arguments, {option for own in _OWN.values() for option in own} - set(_OWN[kind])):
+        raise InputError(
+            f"{flag(option)} does not apply, since {source.name} is read as {kind}; "
+            "say what it holds with --kind or --observable"
+        )
+    options = given(arguments, (*_SHARED, "any_order"))
+    if columns := arguments.use_columns:
         options["columns"] = columns.split(",") if "," in columns else columns
     if kind != "curve":
-        return (check_matrix if kind == "matrix" else check_eigenvalues)(polymer, source, **options)
-    name = observable_of(source) if arguments.observable is None else arguments.observable
-    if name is None:
+        subject = polymer if arguments.block is None else block(polymer, arguments.block)
+        return (check_matrix if kind == "matrix" else check_eigenvalues)(subject, source, **options)
+    names = observables_of(source) if arguments.observable is None else [arguments.observable]
+    if not names or (len(names) > 1 and columns):
         raise InputError(f"{source.name} holds values of an observable; name it with --observable NAME")
-    return check_curve(polymer, name, source, **options)
+    reports = [
+        check_curve(polymer, name, source, **options, **observable_options(arguments, name, polymer.tree))
+        for name in names
+    ]
+    return joined(reports, names)

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
+from symbolic.numbers.curve import is_many
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import Number
 from symbolic.numbers.progress import progress_bar
@@ -118,8 +119,7 @@ def _main_hidden() -> Iterator[None]:
 
 
 def _listed(items: Any) -> list[Any]:
-    single = isinstance(items, str | Mapping) or hasattr(items, "edges") or getattr(items, "ndim", 1) == 0
-    return [items] if single or not isinstance(items, Iterable) else list(items)
+    return list(items) if is_many(items, one=Mapping) else [items]
 
 
 @contextmanager

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy
 import pytest
 
@@ -60,6 +62,55 @@ def test_zeros_and_underflow():
     assert kinds("relaxation", [0], at=[100]) == ["inaccurate"]
 
 
+def chain_relaxation(t, float_type):
+    rates = 4 * numpy.sin(numpy.pi * numpy.arange(1, 4) / 8) ** 2
+    return numpy.exp(-2 * numpy.outer(t, rates)).astype(float_type).mean(axis=1)
+
+
+@pytest.mark.parametrize("unit", [1, 10**6])
+@pytest.mark.parametrize(("float_type", "t"), [(numpy.float64, 630), (numpy.float32, 84)])
+def test_subnormal_values_are_judged_by_what_their_type_holds(float_type, t, unit):
+    polymer, at = st.Polymer(st.chain(4), 0), [1, t - 10, t, t + 20]
+    values = unit * chain_relaxation(at, float_type)
+    report = st.check_curve(polymer, "relaxation", values, at=at, modulus_unit=unit, rtol=1e-6)
+    assert report.passed and "subnormal" in report.notes[1]
+    values[2] *= 1.1
+    assert not st.check_curve(polymer, "relaxation", values, at=at, modulus_unit=unit, rtol=1e-6)
+
+
+def test_text_is_excused_only_if_it_is_a_double():
+    polymer, (double,) = st.Polymer(st.chain(4), 0), chain_relaxation([630], float)
+    for text in repr(float(double)), f"{double:.18e}", f"{double:.8e}":
+        assert st.check_curve(polymer, "relaxation", [text], at=[630])
+    longer = f"{Decimal(double) * Decimal('1.00001'):.20e}"
+    assert not st.check_curve(polymer, "relaxation", [longer], at=[630])
+    assert not st.check_curve(polymer, "relaxation", ["1e-600"], at=[1000])
+
+
+def test_options_reach_the_observable():
+    assert kinds("relaxation-times", 0.5 / RATES[:3], at=[1, 2, 3], stress=True) == []
+    assert "--stress" in st.check_curve(POLYMER, "relaxation-times", 0.5 / RATES[:3], at=[1, 2, 3]).text()
+    below = [(1 + numpy.count_nonzero(x > RATES)) / 9 for x in AT]
+    assert kinds("density-of-states", below, cumulative=True) == []
+    with pytest.raises(st.InputError, match="no option 'window'"):
+        kinds("storage", storage(AT), window=3)
+
+
+@pytest.mark.parametrize("limit", [10**6, 1])
+def test_distances(limit):
+    green = numpy.linalg.pinv(float_matrix(POLYMER), 1e-10, hermitian=True)
+    lengths = green.diagonal() + green.diagonal()[:, None] - 2 * green + 1e-15
+    assert kinds("distances", lengths[2, 7], at=None, beads=(2, 7)) == []
+    with st.set_work_limits(distance_matrix_size=limit):
+        assert st.assert_curve(POLYMER, "distances", 4 * lengths, bond_length=2).certified == (limit > 1)
+        assert kinds("distances", 4 * lengths, at=None) == ["factor"]
+        assert kinds("distances", lengths[1:, 1:], at=None) == ["size"]
+        for place in (3, 5), (4, 4):
+            wrong = lengths.copy()
+            wrong[place] += 1e-5
+            assert kinds("distances", wrong, at=None) == ["inaccurate"]
+
+
 def test_observables_that_are_one_number():
     rg2 = (1 / RATES).sum() / 9
     assert kinds("rg2", rg2, at=None) == []
@@ -77,7 +128,7 @@ def test_observables_that_are_one_number():
         ("storage", [1], [-1], "negative"),
         ("rg2", [1], [1], "no curve"),
         ("rg2", [1, 2], None, "one number"),
-        ("distances", [1], None, "distance_array"),
+        ("distances", 1, None, "two beads"),
     ],
 )
 def test_bad_input(name, values, at, message):

@@ -187,10 +187,54 @@ def test_a_report_shows_and_travels():
     assert json.loads(json.dumps(report.as_dict()))["worst"][0]["digits"] == 3
 
 
-def test_single_precision_is_named():
+@pytest.mark.parametrize("zero", [3e-15, -3e-15])
+def test_no_diagnosis_depends_on_the_sign_of_the_zero_mode(zero):
     single = numpy.linalg.eigvalsh(float_matrix(st.Polymer(DENDRIMER.tree, float(numpy.float32(0.9)))))
-    assert "Single precision" in st.check_eigenvalues(st.Polymer(DENDRIMER.tree, 0.9), single).text()
-    assert "Single precision" not in st.check_eigenvalues(DENDRIMER, SPECTRUM**1.01).text()
+    stiff = st.Polymer(DENDRIMER.tree, 0.9)
+    assert "Single precision" in st.check_eigenvalues(stiff, [zero, *single[1:]]).text()
+    assert "Single precision" not in st.check_eigenvalues(DENDRIMER, [zero, *SPECTRUM[1:] ** 1.01]).text()
+    values = numpy.array([zero, *SPECTRUM[1:]])
+    assert [kinds(each) for each in (values, 2 * values, -values)] == [[], ["factor"], ["factor"]]
+    assert kinds(1 / values) == kinds(1 / (2 * values[:4])) == ["reciprocal"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(-3.0e-17+0.0e+00j)\n(1.0e+00+4.0e-17j)\n(3.0e+00-4.0e-17j)\n",
+        "[-3.e-17+0.e+00j  1.e+00+4.e-17j\n 3.     -4.e-17j]",
+        "[4e-17j, (1+4e-17j), 3.0]",
+        "0.0 + 0.0im\n1.0 + 4.0e-17im\n3.0 - 4.0e-17im\n",
+        "index,value\n0,0+0i\n1,1+4e-17i\n2,3-4e-17i\n",
+        "-3e-17 0.0\n1.0 4.0e-17\n3.0 -4.0e-17\n",
+    ],
+)
+def test_imaginary_parts_of_rounding_size_pass_in_a_file(text, tmp_path):
+    polymer, path = st.Polymer(st.chain(3), 0), tmp_path / "values.txt"
+    path.write_text(text)
+    report = st.check_eigenvalues(polymer, path)
+    assert report.passed and len(report.comparisons) == 3 and "up to 4.0e-17" in report.notes[0]
+    path.write_text(text.replace("e-17", "e-7"))
+    with pytest.raises(st.InputError):
+        st.check_eigenvalues(polymer, path)
+
+
+@pytest.mark.parametrize(
+    "form", [numpy.array, list, lambda z: dict(enumerate(z)), lambda z: list(map(mpmath.mpc, z))]
+)
+def test_imaginary_parts_of_rounding_size_pass_in_python(form):
+    report = st.check_eigenvalues(DENDRIMER, form(SPECTRUM + 2e-15j))
+    assert report.passed and "up to 2.0e-15" in report.notes[0]
+    with pytest.raises(st.InputError, match="imaginary"):
+        st.check_eigenvalues(DENDRIMER, form(SPECTRUM + 1e-7j))
+
+
+@pytest.mark.parametrize("block", st.blocks(DENDRIMER), ids=repr)
+def test_the_eigenvalues_of_a_block(block):
+    values = numpy.sort(numpy.linalg.eigvals(block.array()).real)
+    assert kinds(values, block) == kinds(values[values > 1e-9], block) == []
+    assert kinds(2 * values, block) == ["factor"]
+    assert kinds([*values, 99], block) == ["too-many"]
 
 
 def test_a_wrong_value_is_shown_with_digits_that_differ():

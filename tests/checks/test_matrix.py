@@ -34,6 +34,15 @@ def test_exact_entries_pass_at_any_tolerance():
 
 def test_rounding_noise_in_the_zeros_passes():
     assert kinds(MATRIX + 1e-15) == []
+    for matrix in MATRIX + 1e-15j, (MATRIX + 1e-15j).tolist(), scipy.sparse.csr_array(MATRIX + 1e-15j):
+        assert "Imaginary" in st.assert_matrix(POLYMER, matrix).notes[0]
+
+
+def test_a_block():
+    block = st.block(st.Polymer(st.T1(1), 0), "Atilde")
+    assert kinds([[1, -1], [-2, 3]], block) == []
+    assert kinds([[1, -2], [-1, 3]], block) == ["inaccurate"]
+    assert kinds(MATRIX, block) == ["size"]
 
 
 def test_the_wrong_element_and_its_beads_are_named():

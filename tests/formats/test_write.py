@@ -105,7 +105,7 @@ def test_a_curve_records_its_points_its_name_and_its_units(suffix, tmp_path):
 @pytest.mark.parametrize(
     "change",
     [
-        {"format_version": 2},
+        {"format_version": 3},
         {"tree": "nameless"},
         {"q": "__import__('os')"},
         {"details": "{"},

@@ -10,6 +10,7 @@ from typing import Any
 import mpmath
 import numpy
 
+from symbolic.formats.read.imaginary import dropped, rounding
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
 from symbolic.numbers.rationals import exact_text
@@ -33,8 +34,8 @@ def load_npy(source: Source) -> Any:
         raise source.error(None, f"cannot read this .npy file: {cause}; save an array of floats") from None
 
 
-def real_array(source: Source, data: Any) -> Any:
-    """`data` as a numpy array that has no imaginary part."""
+def real_array(source: Source, data: Any, notes: list[str] | None = None) -> Any:
+    """`data` as a numpy array that has no imaginary part. If one is left out, `notes` get a line."""
     if isinstance(data, numpy.ma.MaskedArray):
         data = numpy.ma.filled(data.astype(float), numpy.nan)
     if not isinstance(data, numpy.ndarray):
@@ -48,12 +49,16 @@ def real_array(source: Source, data: Any) -> Any:
     except ValueError:
         raise source.error(None, "the rows differ in length; give one array of numbers") from None
     if array.dtype.kind == "c":
-        if numpy.any(array.imag != 0):
+        # The columns of a table have each their own scale.
+        axis = 0 if array.ndim == 2 and array.shape[0] > array.shape[1] else None
+        if not numpy.all(abs(array.imag) <= rounding(array.dtype) * abs(array.real).max(axis, initial=0)):
             raise source.error(
                 None,
                 f"the numbers have imaginary parts up to {abs(array.imag).max():.1e}; "
                 "use a solver for symmetric matrices, or take the real part",
             )
+        if notes is not None:
+            notes += dropped(abs(array.imag).max(initial=0))
         return array.real
     return array
 

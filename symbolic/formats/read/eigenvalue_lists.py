@@ -11,6 +11,7 @@ from typing import Any
 
 from symbolic.formats.read.bonds import integer_label
 from symbolic.formats.read.delimited import chosen_columns, named_column, plain_name
+from symbolic.formats.read.imaginary import dropped, rounding
 from symbolic.formats.read.numerals import counts_rows, is_word, parse, whole
 from symbolic.formats.read.sheet import CHECKED_VALUES, Sheet
 from symbolic.numbers.errors import InputError, brief
@@ -53,7 +54,9 @@ def listed_eigenvalues(sheet: Sheet, column: Any = None) -> list[Listed]:
     values = [sheet.numerals.read(*cell) for cell in zip(places, sheet.column(chosen[0]), strict=True)]
     indices = None if index in (None, chosen[0]) else _whole_numbers(sheet, index, "an index", 0)
     counts = None if copies in (None, chosen[0]) else _whole_numbers(sheet, copies, "a multiplicity", 1)
-    if indices is not None and not _are_lowest(indices, counts, values):
+    if indices is not None and (
+        _by_index(sheet, indices, counts) or not _are_lowest(indices, counts, values)
+    ):
         claims: Sequence[int | None] = counts or [None] * len(values)
         return [Listed(*row) for row in zip(places, values, indices, claims, strict=True)]
     counts = counts or [1] * len(values)
@@ -100,13 +103,25 @@ def _value_column(sheet: Sheet, index: int | None, copies: int | None) -> int:
     numeric = [k for k in sheet.numeric_columns() if k not in (index, copies)]
     if len(numeric) > 1 and _numbers_rows(sheet.column(numeric[0])):
         numeric = numeric[1:]
-    if len(numeric) == 2 and all(parse(cell) == 0 for cell in sheet.column(numeric[1])):
-        numeric = numeric[:1]  # imaginary parts, as LAPACK's general solvers give them
+    if len(numeric) == 2 and _are_imaginary_parts(sheet, *numeric):
+        numeric = numeric[:1]
     if len(numeric) > 1:
         numeric = [k for k in numeric if _VALUE_NAME.search(plain_name(sheet.names[k]))]
     if len(numeric) != 1:
         raise _unclear(sheet)
     return numeric[0]
+
+
+def _are_imaginary_parts(sheet: Sheet, real: int, imaginary: int) -> bool:
+    """LAPACK's general solvers give them in a column of their own."""
+    scale, largest = (
+        max(abs(float("inf" if (number := parse(cell)) is None else number)) for cell in sheet.column(k))
+        for k in (real, imaginary)
+    )
+    # Beside one large number, a real eigenvalue can be as small as that.
+    if small := largest == 0 or (largest <= rounding() * scale < float("inf") and len(sheet.rows) > 1):
+        sheet.notes += dropped(largest)
+    return small
 
 
 def _numbers_rows(cells: Sequence[str]) -> bool:
@@ -124,6 +139,15 @@ def _whole_numbers(sheet: Sheet, column: Any, meaning: str, minimum: int) -> lis
             )
         numbers.append(number)
     return numbers
+
+
+def _by_index(sheet: Sheet, indices: Sequence[int], counts: Sequence[int] | None) -> bool:
+    """Whether the rows stand for too many copies to list, or are our own and hold only the zero mode."""
+    if counts is None:
+        return False
+    is_many = sum(counts) > max(10_000, 20 * len(counts))
+    counts_copies = all(i + count == j for i, count, j in zip(indices, counts, indices[1:], strict=False))
+    return (is_many and counts_copies) or (list(indices) == [0] and "format_version" in sheet.recorded)
 
 
 def _are_lowest(indices: Sequence[int], counts: Sequence[int] | None, values: Sequence[Decimal]) -> bool:

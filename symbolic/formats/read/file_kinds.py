@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from symbolic.formats.read.arrays import is_npy, load_npy
-from symbolic.formats.read.matrix_values import is_matrix_market
+from symbolic.formats.read.matrix_values import is_matrix_market, read_matrix
 from symbolic.formats.read.sheet import read_sheet
 from symbolic.formats.read.source import Source
+from symbolic.numbers.errors import InputError
 
 _JSON_KEY = re.compile(r'"(eigenvalues|matrix|values)"\s*+:\s*+\[')
 _MATRIX_HEADER = re.compile(r"bead[ \t,;]")
@@ -15,7 +16,8 @@ _CURVE_HEADER = re.compile(
     r"^\W{0,3}(?:(?:at|t|time|w|omega)[ \t,;]++(?:value|G)|value\W++error\W++certified|Q\(1/A\))",
     re.MULTILINE,
 )
-_PROGRAM_HEADERS = {"t Gt": "relaxation", "# Q(1/A) I(Q)": "form-factor"}  # of RepTate and SasView
+# Of RepTate and SasView.
+_PROGRAM_HEADERS = {"w G' G''": ["storage", "loss"], "t Gt": ["relaxation"], "# Q(1/A) I(Q)": ["form-factor"]}
 
 
 def kind_of(source: Source) -> str:
@@ -30,9 +32,28 @@ def kind_of(source: Source) -> str:
     return "curve" if _CURVE_HEADER.search(source.text[:5000]) else "eigenvalues"
 
 
-def observable_of(source: Source) -> str | None:
-    """The name of the observable in a file of the kind 'curve', if the file gives it."""
+def contents_of(source: Source) -> str:
+    """The same, but a matrix of distances is the value of an observable, and so a 'curve'."""
+    kind = kind_of(source)
+    return "curve" if kind == "matrix" and not is_matrix_market(source) and _are_distances(source) else kind
+
+
+def _are_distances(source: Source) -> bool:
+    """Only its diagonal is zero. No dynamical matrix is like that."""
+    try:
+        matrix = read_matrix(source)
+    except InputError:  # the check will say why, or has options that settle it
+        return False
+    is_full = len(matrix.values) == matrix.size * (matrix.size - 1) > 0
+    return bool(is_full and (matrix.rows != matrix.columns).all() and (matrix.values > 0).all())
+
+
+def observables_of(source: Source) -> list[str]:
+    """The names of the observables in a file of the kind 'curve', as far as the file gives them."""
+    if kind_of(source) == "matrix":
+        return ["distances"]
     for line in source.text.split("\n", 3)[:3]:
         if line in _PROGRAM_HEADERS:
             return _PROGRAM_HEADERS[line]
-    return read_sheet(source).recorded.get("observable") or None
+    name = read_sheet(source).recorded.get("observable")
+    return [name] if name else []

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -11,8 +11,9 @@ import numpy
 
 from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
 from symbolic.formats.read.delimited import Row
+from symbolic.formats.read.imaginary import real_parts
 from symbolic.formats.read.numerals import Numerals, arithmetic, whole
-from symbolic.formats.read.sheet import read_sheet, source_of
+from symbolic.formats.read.sheet import read_sheet, record_in, source_of
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
 
@@ -24,6 +25,7 @@ class Matrix:
     """A square matrix as parallel arrays over its nonzero entries, counted from 0.
 
     `values` are floats, or `Decimal`s if they came as text, and then `places` has the line of each.
+    `recorded` and `notes` are as in a `Sheet`.
     """
 
     size: int
@@ -31,6 +33,8 @@ class Matrix:
     columns: Any
     values: Any
     places: list[int | str] | None = None
+    recorded: Mapping[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 def is_matrix_market(source: Source) -> bool:
@@ -55,12 +59,13 @@ def read_matrix(data: Any, **reading: Any) -> Matrix:
         for j in range(size)
         for i, (row, cell) in enumerate(zip(sheet.rows, sheet.column(j + labelled), strict=True))
     )
-    return _gathered(size, {at: (place, sheet.numerals.read(place, cell)) for at, place, cell in cells})
+    entries = {at: (place, sheet.numerals.read(place, cell)) for at, place, cell in cells}
+    return replace(_gathered(size, entries), recorded=sheet.recorded, notes=sheet.notes)
 
 
 def _require_square(source: Source, shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise source.error(None, f"a dynamical matrix is square, but this has the shape {shape}")
+        raise source.error(None, f"the matrix must be square, but this has the shape {shape}")
 
 
 def _gathered(size: int, entries: _Entries) -> Matrix:
@@ -71,31 +76,32 @@ def _gathered(size: int, entries: _Entries) -> Matrix:
 
 
 def _from_object(source: Source, data: Any) -> Matrix:
+    notes: list[str] = []
     if hasattr(data, "tocoo"):  # scipy
         _require_square(source, data.shape)
         sparse = data.tocoo(copy=True)
         sparse.sum_duplicates()
-        (rows, columns), values = sparse.coords, real_array(source, sparse.data)
+        (rows, columns), values = sparse.coords, real_array(source, sparse.data, notes)
     elif hasattr(data, "todok"):  # sympy
         _require_square(source, data.shape)
         stored = data.todok()
         rows, columns = numpy.array(list(stored), dtype=numpy.int64).reshape(-1, 2).T
         values = real_array(source, list(stored.values()))
     else:
-        data = real_array(source, data)
+        data = real_array(source, data, notes)
         _require_square(source, data.shape)
         rows, columns = numpy.nonzero(data if data.dtype.kind in "fiu" else numpy.ones(data.shape, bool))
         values = data[rows, columns]
     if values.dtype.kind in "fiu" and values.dtype.itemsize <= 8 and numpy.isfinite(values).all():
-        return Matrix(
-            data.shape[0], rows.astype(numpy.int64), columns.astype(numpy.int64), values.astype(float)
-        )
+        rows, columns = rows.astype(numpy.int64), columns.astype(numpy.int64)
+        return Matrix(data.shape[0], rows, columns, values.astype(float), notes=notes)
     numerals = Numerals(source, ".")
+    texts = real_parts(list(map(number_text, values)), notes)
     entries: _Entries = {
-        (i, j): ("", numerals.read(f"entry [{i}, {j}]", number_text(value)))
-        for i, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True)
+        (i, j): ("", numerals.read(f"entry [{i}, {j}]", text))
+        for i, j, text in zip(rows.tolist(), columns.tolist(), texts, strict=True)
     }
-    return _gathered(data.shape[0], entries)
+    return replace(_gathered(data.shape[0], entries), notes=notes)
 
 
 def _from_matrix_market(numerals: Numerals) -> Matrix:
@@ -108,9 +114,9 @@ def _from_matrix_market(numerals: Numerals) -> Matrix:
             lines[0].place,
             "Matrix Market starts with '%%MatrixMarket matrix coordinate real general', or similar",
         )
-    layout, field, symmetry = banner[-3:]
-    if field not in ("real", "double", "integer") or symmetry not in ("general", "symmetric"):
-        kind = brief(f"{field} {symmetry}")
+    layout, numbers_are, symmetry = banner[-3:]
+    if numbers_are not in ("real", "double", "integer") or symmetry not in ("general", "symmetric"):
+        kind = brief(f"{numbers_are} {symmetry}")
         raise source.error(lines[0].place, f"expected a real matrix, general or symmetric, not {kind}")
     data = [row for row in lines[1:] if not row.cells[0].startswith(("%", "#"))]
     if not data:
@@ -143,7 +149,8 @@ def _from_matrix_market(numerals: Numerals) -> Matrix:
             value = arithmetic(len(row.cells[-1]) + 40).add(value, entries[i, j][1])
         entries[i, j] = row.place, value
     mirrored = {(j, i): entry for (i, j), entry in entries.items()} if symmetric else {}
-    return _gathered(size, entries | mirrored)
+    header = "\n".join(source.text.split("\n", int(head.place))[:-1])
+    return replace(_gathered(size, entries | mirrored), recorded=record_in(header))
 
 
 def _array_places(size: int, symmetric: bool) -> Iterator[tuple[int, int]]:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from symbolic.formats.read.imaginary import HAS_IMAGINARY
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, brief
 
@@ -75,7 +76,7 @@ class Numerals:
     def read(self, place: int | str, text: str) -> Decimal:
         number = parse(text)
         if number is None:
-            raise self.source.error(place, self._complaint(place, text))
+            raise self.source.error(place, _complaint(text))
         mark = "." if "." in text else "," if "," in text else self.mark
         if self.mark not in (None, mark):
             raise self.source.error(
@@ -86,12 +87,14 @@ class Numerals:
         self.mark = mark
         return number
 
-    def _complaint(self, place: int | str, text: str) -> str:
-        if not text:
-            return "a number is missing"
-        if set(text) == {"*"}:
-            return f"{brief(text)} is a number that overflowed its Fortran format; widen the format"
-        return f"{brief(self.source.decoded(place, text))} is not a finite real number"
+
+def _complaint(text: str) -> str:
+    if not text:
+        return "a number is missing"
+    if set(text) == {"*"}:
+        return f"{brief(text)} is a number that overflowed its Fortran format; widen the format"
+    cause = ": its imaginary part is more than rounding" if HAS_IMAGINARY.search(text) else ""
+    return f"{brief(text)} is not a finite real number{cause}"
 
 
 def counts_rows(cells: Iterable[str]) -> bool:

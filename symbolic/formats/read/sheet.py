@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from collections import Counter
@@ -12,6 +13,7 @@ from typing import Any
 
 from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
 from symbolic.formats.read.delimited import Row, split
+from symbolic.formats.read.imaginary import HAS_IMAGINARY, real_parts
 from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_word, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.curve import Curve
@@ -25,7 +27,7 @@ _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"])')
 _JSON_LISTS = ("eigenvalues", "values", "matrix", "rows", "data")
 _PRINTED_LIST = re.compile(r"\s*+(?:array\()?[\[{](?=[\s\[{]*+(?:[-+.\d]|np\.float))")
 _LIST_MARKS = re.compile(r"array\(|np\.float\d++\(|[\[\]{}),]")
-_RECORD = re.compile(r"(?:^[# ]*+|;)[ \t]*+(\w{1,40})[ \t]*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
+_RECORD = re.compile(r"(?:^[#% ]*+|;)[ \t]*+(\w{1,40})[ \t]*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
 
 
 @dataclass
@@ -33,6 +35,7 @@ class Sheet:
     """Rows of cells as text. A column without a name has the name ''.
 
     `recorded` is what the file says of itself, and `notes` are the choices made in reading it.
+    `float_type` is that of the array that the numbers came in, if they did.
     """
 
     numerals: Numerals
@@ -40,6 +43,7 @@ class Sheet:
     rows: list[Row]
     recorded: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    float_type: Any = None
 
     @property
     def source(self) -> Source:
@@ -86,18 +90,32 @@ def read_sheet(
     """The table in a file or a Python object. As text, it has at least `narrowest` columns."""
     source = source_of(data, encoding)
     if source is None:
-        sheet = _from_object(Numerals(Source("the values", b""), "."), data)
+        sheet = _without_imaginary(_from_object(Numerals(Source("the values", b""), "."), data))
     elif is_npy(source):
         sheet = _from_object(Numerals(source), load_npy(source))
-    elif _PRINTED_LIST.match(source.text) and '"' not in source.text:
-        sheet = _from_printed_list(source, decimal)
-    elif _JSON.match(source.text):
-        sheet = _from_json(Numerals(source, decimal))
     else:
-        sheet = _from_text(Numerals(source, decimal), narrowest, skip_rows)
+        notes: list[str] = []
+        if HAS_IMAGINARY.search(source.text) and "format_version" not in source.text:
+            text = "\n".join(real_parts(source.text.split("\n"), notes))
+            source = Source(source.name, text.encode(errors="replace"))
+        if _PRINTED_LIST.match(source.text) and '"' not in source.text:
+            sheet = _from_printed_list(source, decimal)
+        elif _JSON.match(source.text):
+            sheet = _from_json(Numerals(source, decimal))
+        else:
+            sheet = _from_text(Numerals(source, decimal), narrowest, skip_rows)
+        sheet.notes += notes
     if not any(row.cells for row in sheet.rows):
         raise sheet.source.error(None, "there are no numbers to check")
     CHECKED_VALUES.enforce(len(sheet.rows), "This check", "Check fewer values")
+    return sheet
+
+
+def _without_imaginary(sheet: Sheet) -> Sheet:
+    lines = ["\t".join(row.cells) for row in sheet.rows]
+    for row, line, real in zip(sheet.rows, lines, real_parts(lines, sheet.notes), strict=True):
+        if real != line:
+            row.cells[:] = real.split("\t")
     return sheet
 
 
@@ -122,7 +140,8 @@ def _from_object(numerals: Numerals, data: Any) -> Sheet:
         return _from_records(numerals, [{"at": x, "value": y} for x, y in zip(data.at, data, strict=True)])
     if isinstance(data, Mapping):
         return _from_records(numerals, [{"key": key, "value": value} for key, value in data.items()])
-    array = real_array(numerals.source, data)
+    notes: list[str] = []
+    array = real_array(numerals.source, data, notes)
     CHECKED_VALUES.enforce(array.size, "This check", "Check fewer values")
     if array.ndim > 2:
         raise numerals.source.error(None, f"expected one or two dimensions, not the shape {array.shape}")
@@ -132,7 +151,8 @@ def _from_object(numerals: Numerals, data: Any) -> Sheet:
         Row(f"item {k}", [number_text(cell) for cell in (row if isinstance(row, list | tuple) else [row])])
         for k, row in enumerate(table)
     ]
-    return Sheet(numerals, names or [""] * (array.shape[1] if rows and array.ndim == 2 else 1), rows)
+    names = names or [""] * (array.shape[1] if rows and array.ndim == 2 else 1)
+    return Sheet(numerals, names, rows, {}, notes, array.dtype if array.dtype.kind == "f" else None)
 
 
 def _from_printed_list(source: Source, decimal: str | None) -> Sheet:
@@ -152,6 +172,7 @@ def _from_json(numerals: Numerals) -> Sheet:
     recorded, lines = {}, []
     if isinstance(document, dict):
         recorded = {key: value for key, value in document.items() if isinstance(value, str)}
+        recorded |= {"options": json.dumps(document["options"])} if "options" in document else {}
         lists = {key: value for key, value in document.items() if isinstance(value, list)}
         known = [key for key in _JSON_LISTS if key in lists]
         if len({len(each) for each in lists.values()}) == 1 and len(lists) > 1 and not _nested(lists):
@@ -184,7 +205,7 @@ def _from_text(numerals: Numerals, narrowest: int, skip_rows: int | None) -> She
     shapes = Counter(_shape(row) for row in reversed(table.rows[-200:]) if any(map(is_number, row.cells)))
     if not shapes:
         last = table.rows[-1]
-        raise source.error(last.place, f"expected numbers, not {source.decoded(last.place, str(last))}")
+        raise source.error(last.place, f"expected numbers, not {last}")
     shape = shapes.most_common(1)[0][0]
     start = _first_data(table.rows, shape)
     titles, rows = table.rows[:start], table.rows[start:]
@@ -195,11 +216,15 @@ def _from_text(numerals: Numerals, narrowest: int, skip_rows: int | None) -> She
     names = table.names(titles, rows[0], len(shape))
     if len(names) > len(shape) or (any(names) and table.delimiter in ",;"):  # empty cells end a row
         rows = [Row(row.place, row.cells + [""] * (len(names) - len(row.cells))) for row in rows]
-    above = "\n".join(table.lines[: int(rows[0].place) - 1])
-    recorded = {key: value.strip() for key, value in _RECORD.findall(above)}
+    recorded = record_in("\n".join(table.lines[: int(rows[0].place) - 1]))
     if "format_version" in names:  # our own CSV has its record in every row
         recorded = dict(zip(names, rows[0].cells, strict=False))
     return Sheet(numerals, names, rows, recorded, notes)
+
+
+def record_in(header: str) -> dict[str, str]:
+    """What the lines above the data say as 'key: value' or 'key=value'."""
+    return {key: value.strip() for key, value in _RECORD.findall(header)}
 
 
 def _shape(row: Row) -> tuple[bool, ...]:

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from symbolic.formats.files import PathLike, write_text
+from symbolic.formats.files import write_text
 from symbolic.formats.write.destination import checked_format, checked_path, format_of
 from symbolic.formats.write.provenance import provenance
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.balls import checked_digits
-from symbolic.numbers.curve import Curve
+from symbolic.numbers.curve import Curve, each_of
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import FilePath, Number, Points
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.registry import observe
@@ -25,14 +26,14 @@ _ABSOLUTE_ZERO = Fraction("-273.15")
 
 
 def reptate_text(
-    polymer: Any,
-    at: Any,
+    polymer: PolymerLike,
+    at: Points,
     format: str,
     *,
-    tau_mon: Any = 1,
-    modulus_unit: Any = 1,
-    molar_mass: Any = 1,
-    temperature: Any = 25,
+    tau_mon: Number = 1,
+    modulus_unit: Number = 1,
+    molar_mass: Number = 1,
+    temperature: Number = 25,
     digits: int = _DIGITS,
 ) -> str:
     """The content of the file that `write_reptate` writes.
@@ -62,7 +63,7 @@ def reptate_text(
     return "\n".join([header, " ".join(["w" if format == "tts" else "t", *names]), *_rows(curves), ""])
 
 
-def sasview_text(polymer: Any, k: Any, *, bond_length: Any = 1, digits: int = _DIGITS) -> str:
+def sasview_text(polymer: PolymerLike, k: Points, *, bond_length: Number = 1, digits: int = _DIGITS) -> str:
     """The content of the file that `write_sasview` writes."""
     polymer, points = _numeric(polymer, "A SasView file"), _points(k, "k")
     if 0 in points:
@@ -77,14 +78,13 @@ def sasview_text(polymer: Any, k: Any, *, bond_length: Any = 1, digits: int = _D
     return "\n".join([header, "# Q(1/A) I(Q)", *_rows([curve]), ""])
 
 
-def _numeric(polymer: Any, work: str) -> Polymer:
+def _numeric(polymer: PolymerLike, work: str) -> Polymer:
     as_polymer(polymer).exact_sites(work)
     return as_polymer(polymer)
 
 
 def _points(points: Any, name: str) -> list[Fraction]:
-    many = hasattr(points, "__iter__") and not isinstance(points, str)
-    exact = [rational(point, name) for point in getattr(points, "flat", points if many else [points])]
+    exact = [rational(point, name) for point in each_of(points)]
     if not exact:
         raise InputError(f"{name} holds no points")
     return exact
@@ -117,21 +117,47 @@ def _rows(curves: Sequence[Curve]) -> list[str]:
 
 
 def write_reptate(
-    path: PathLike,
-    polymer: Any,
-    at: Any,
+    path: FilePath,
+    polymer: PolymerLike,
+    at: Points,
     *,
-    tau_mon: Any = 1,
-    modulus_unit: Any = 1,
-    molar_mass: Any = 1,
-    temperature: Any = 25,
+    tau_mon: Number = 1,
+    modulus_unit: Number = 1,
+    molar_mass: Number = 1,
+    temperature: Number = 25,
     digits: int = _DIGITS,
     format: str | None = None,
 ) -> None:
-    """Write G' and G'' at the frequencies `at` (rad/s) to a .tts file, or G(t) at the times `at` (s) to .gt.
+    """Write the moduli for RepTate: G' and G'' to a .tts file, or G(t) to a .gt file.
 
-    `tau_mon` is in seconds and `modulus_unit`, which is c k_B T, in pascals. `molar_mass` (kg/mol) and
-    `temperature` (degrees Celsius) only fill the header, which RepTate requires.
+    Parameters
+    ----------
+    path : str or path
+        An older file of this name is replaced only once the new one is complete.
+    polymer : Polymer
+        Its stiffness must be a number.
+    at : list of numbers
+        Angular frequencies in rad/s, or times in s.
+    tau_mon, modulus_unit : number
+        The monomer's relaxation time in s, and :math:`c k_B T` in Pa.
+    molar_mass, temperature : number
+        In kg/mol and degrees Celsius. They only fill the header, which RepTate requires.
+    digits : int
+        Significant digits.
+    format : {"tts", "gt"}, optional
+        By default the ending of `path` decides.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import symbolic as st
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder) / "dumbbell.tts"
+    ...     st.write_reptate(path, st.Polymer(st.chain(2), q=0), [4], modulus_unit=1000, digits=4)
+    ...     print(path.read_text())
+    Mw=1;T=25;tree=chain:2;q=0;digits=4;tau_mon=1;modulus_unit=1000;
+    w G' G''
+    4 500.0 500.0
     """
     chosen = format_of(path, format, _REPTATE_FORMATS)
     sample = {"molar_mass": molar_mass, "temperature": temperature}
@@ -142,10 +168,31 @@ def write_reptate(
 
 
 def write_sasview(
-    path: PathLike, polymer: Any, k: Any, *, bond_length: Any = 1, digits: int = _DIGITS
+    path: FilePath, polymer: PolymerLike, k: Points, *, bond_length: Number = 1, digits: int = _DIGITS
 ) -> None:
-    """Write the form factor at five or more positive wave numbers `k` (1/Angstrom) as text for SasView.
+    """Write the `form_factor` as text for SasView. The intensity is N at k = 0.
 
-    `bond_length` is in Angstrom. The intensity is F(k) as `form_factor` normalises it.
+    Parameters
+    ----------
+    path : str or path
+        An older file of this name is replaced only once the new one is complete.
+    polymer : Polymer
+        Its stiffness must be a number.
+    k : list of numbers
+        Five or more positive wave numbers, in 1/Angstrom.
+    bond_length : number
+        In Angstrom.
+    digits : int
+        Significant digits.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import symbolic as st
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder) / "star.txt"
+    ...     st.write_sasview(path, st.Polymer(st.star(3, 2), q=0.5), [0.1, 0.2, 0.4, 0.8, 1.6], bond_length=5)
+    ...     print(path.read_text().splitlines()[0])
+    # tree=star:3,2;q=1/2;digits=10;bond_length=5;
     """
     write_text(checked_path(path), sasview_text(polymer, k, bond_length=bond_length, digits=digits))

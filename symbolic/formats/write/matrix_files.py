@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy
 
-from symbolic.formats.files import PathLike, atomic_file
+from symbolic.formats.files import atomic_file
 from symbolic.formats.write.destination import checked_format, format_of
 from symbolic.formats.write.provenance import json_label, pieces, provenance
 from symbolic.model.matrix import MATRIX_ENTRIES, dynamical_array, dynamical_matrix
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import checked_digits
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import FilePath
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block
 from symbolic.trees.tree import Topology
@@ -92,12 +93,32 @@ def _comments(source: Polymer | Block, polymer: Polymer, digits: int | None) -> 
 
 
 def write_matrix(
-    path: PathLike, source: Polymer | Block, *, digits: int | None = None, format: str | None = None
+    path: FilePath, source: Polymer | Block, *, digits: int | None = None, format: str | None = None
 ) -> None:
-    """Write the dynamical matrix of a polymer, or one of its blocks, to a .mtx or .npy file.
+    """Write the dynamical matrix of a polymer, or one of its blocks, as Matrix Market or .npy.
 
-    Each entry is the double nearest to the exact one, or in Matrix Market is rounded to `digits` if that
-    is given. The comments of a Matrix Market file record the polymer and the bead of each row.
+    The comments of a Matrix Market file record the polymer and the bead of each row.
+
+    Parameters
+    ----------
+    path : str or path
+        An older file of this name is replaced only once the new one is complete.
+    source : Polymer or Block
+        Its stiffness must be a number.
+    digits : int, optional
+        For Matrix Market: round the exact entries to so many digits, and not to the nearest doubles.
+    format : {"mtx", "npy"}, optional
+        By default the ending of `path` decides.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import symbolic as st
+    >>> polymer = st.Polymer(st.T1(1), q=0.9)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     st.write_matrix(path := pathlib.Path(folder) / "t1.mtx", polymer, digits=30)
+    ...     st.check_matrix(polymer, path).digits
+    30
     """
     content = matrix_bytes(source, format_of(path, format, _FORMATS), digits=digits)
     with atomic_file(path) as stream:

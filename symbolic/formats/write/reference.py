@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from symbolic.formats.files import PathLike, write_text
+from symbolic.formats.files import write_text
 from symbolic.formats.table import cell_text
 from symbolic.formats.write.destination import checked_format, format_of
-from symbolic.formats.write.provenance import json_label, provenance, reference_csv
+from symbolic.formats.write.provenance import EXTENDED_VERSION, json_label, provenance, reference_csv
 from symbolic.model.polymer import PolymerLike, as_polymer
-from symbolic.numbers.curve import Curve
+from symbolic.numbers.curve import Curve, is_many
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import FilePath, Number
 from symbolic.numbers.rationals import exact_text, rational
 from symbolic.numbers.value import Value
 from symbolic.observables import registry
 from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 _FORMATS = ("csv", "json")
-OPTIONS_VERSION = 2
 # These keywords of an observable do not change what its values mean.
 HOW_COMPUTED = ("digits", "exact", "progress")
 
@@ -105,30 +105,54 @@ def reference_record(
             others[option] = _option(option, value)
     record = provenance(polymer, digits) | ({} if name is None else {"observable": name}) | units
     # A program that knows only version 1 would take such values for those without the options.
-    return record | ({"format_version": OPTIONS_VERSION, "options": others} if others else {})
+    return record | ({"format_version": EXTENDED_VERSION, "options": others} if others else {})
 
 
 def _option(option: str, value: Any) -> Any:
     if option == "beads":
-        return [json_label(bead) for bead in (value if isinstance(value, list | tuple) else [value])]
+        return list(map(json_label, value if is_many(value) else [value]))
     return value if value is True else exact_text(rational(value, option))
 
 
 def write_reference(
-    path: PathLike,
-    result: Any,
-    polymer: Any = None,
+    path: FilePath,
+    result: Spectrum | Curve | Value | Sequence[Value],
+    polymer: PolymerLike | None = None,
     *,
     observable: str | None = None,
-    units: Mapping[str, Any] | None = None,
+    units: Mapping[str, Number] | None = None,
     options: Mapping[str, Any] | None = None,
     format: str | None = None,
 ) -> None:
-    """Write a `Spectrum`, one or more `Eigenvalue`s or `Value`s, or a `Curve` to a .csv or .json file.
+    """Write values with their error bounds to a CSV or JSON file that records their polymer.
 
-    The file records the tree, the stiffness, the digits, each error bound and a format version. Only a
-    `Spectrum` knows its `polymer`. `observable` and `units` put on record what the values are, for example
-    "msd" and {"tau_mon": 1e-9}; they do not change the values.
+    Parameters
+    ----------
+    path : str or path
+        An older file of this name is replaced only once the new one is complete.
+    result : Spectrum, Curve, Value or list of Value
+        The numbers.
+    polymer : Polymer, optional
+        The polymer that they belong to. A `Spectrum` knows its own.
+    observable : str, optional
+        The name of the observable, as in `observe`.
+    units, options : mapping, optional
+        The keywords that the values were computed with, such as ``{"tau_mon": 1e-9}`` and ``{"window": 3}``.
+        They are recorded for `check_curve`, and do not change the values.
+    format : {"csv", "json"}, optional
+        By default the ending of `path` decides.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import symbolic as st
+    >>> polymer = st.Polymer(st.dendrimer(3, 2), q=0.5)
+    >>> times = st.relaxation_times(polymer, [1, 2], stress=True)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder) / "times.csv"
+    ...     st.write_reference(path, times, polymer, observable="relaxation-times", options={"stress": True})
+    ...     st.check_curve(polymer, "relaxation-times", path).passed
+    True
     """
     chosen = format_of(path, format, _FORMATS)
     text = reference_text(result, chosen, polymer, observable=observable, units=units, options=options)
