@@ -60,8 +60,8 @@ class Definition:
         """The derivative of these orders as a plain expression, where that is known at little cost."""
         return None
 
-    def has_kink(self, point: Point, varied: tuple[int, ...]) -> bool:
-        """Whether derivatives in the variables at these positions depend on the side."""
+    def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
+        """Whether a derivative up to this order, in the variables at these positions, depends on the side."""
         return False
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
@@ -118,7 +118,7 @@ class Partial(NamedTuple):
     def ball(self, point: Point, bits: int) -> arb:
         """The value, with `bits` accurate bits."""
         total = sum(self.orders)
-        if total and not self.side and self.definition.has_kink(point, self.varied):
+        if total and not self.side and self.definition.has_kink(point, self.varied, total):
             raise InputError(
                 "several branches meet at this point, so a derivative depends on its direction; "
                 "write every argument in one symbol and use series()"
@@ -244,7 +244,8 @@ class NumericFunction(sympy.Function):
 
     def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
         """The value to `n` digits. Numbers in `subs` are taken exactly, where sympy would round them."""
-        return sympy.Expr.evalf(self.subs(subs) if subs else self, n, **options)
+        exact = {symbol: exact_argument(value) for symbol, value in (subs or {}).items()}
+        return sympy.Expr.evalf(self.subs(exact), n, **options)
 
     n = evalf
 
@@ -306,8 +307,9 @@ class NumericFunction(sympy.Function):
         moving = [position for position, value in enumerate(self.arguments) if value.has(x)]
         varied, side = tuple(sorted({*varied, *moving})), 0
         if len(varied) == 1 and all(at.is_number for at in start):
-            is_rational = all(at.is_Rational for at in start)
-            side = signs[varied[0]] if not is_rational or definition.has_kink(as_point(start), varied) else 0
+            is_rational, order = all(at.is_Rational for at in start), sum(orders) + terms - 1
+            if not is_rational or (order and definition.has_kink(as_point(start), varied, order)):
+                side = signs[varied[0]]
         # Each entry is a derivative's orders, with the product of steps and factorials that goes with it.
         products = {orders: sympy.S.One}
         for position in moving:

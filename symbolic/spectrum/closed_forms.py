@@ -1,7 +1,7 @@
 """Real closed forms, in ascending order, for polynomials up to degree four whose roots are all real.
 
-Cubics take Viete's cosines, and quartics Euler's three square roots. With symbols, both are solved for
-1/lam, which stays finite as q goes to 1: so the small eigenvalues do not cancel against a large one.
+Cubics take Viete's cosines, and quartics Euler's three square roots. Where a root diverges as q goes to 1,
+the others are found from 1/lam, which stays finite: so they do not cancel against the large one.
 
 No square root is taken of a difference that can vanish, and the angle is an atan2, because an arccos of
 1 + rounding is complex. So double roots need no special case.
@@ -10,13 +10,14 @@ No square root is taken of a difference that can vanish, and the angle is an ata
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy
 
 from symbolic.numbers.balls import precision
-from symbolic.spectrum.irreducible import Family, coefficients_in, in_first_variable
+from symbolic.spectrum.irreducible import Family, Range, coefficients_in, in_first_variable, in_ring
 from symbolic.spectrum.polynomials import expanded
 
 # The discriminant is the longest part of a closed form. Past these sizes nobody can read it, sympy takes
@@ -36,7 +37,8 @@ def has_closed_form(family: Family) -> bool:
     return bits <= _MOST_BITS and (terms <= _MOST_TERMS or family.degree == 2)
 
 
-def closed_forms(family: Family) -> list[sympy.Expr]:
+@lru_cache(maxsize=128)
+def closed_forms(family: Family) -> Sequence[sympy.Expr]:
     """The roots of an irreducible polynomial. Past degree two, they must be positive."""
     solver = _Solver(family)
     if family.degree <= 2:
@@ -56,9 +58,10 @@ class _Solver:
 
     def __init__(self, family: Family) -> None:
         self.symbols = family.symbols
-        self.bounds: dict[sympy.Expr, sympy.Rational] = {}
-        for expression, bound in family.ranges:
-            self.bounds[expression] = min(bound, self.bounds.get(expression, bound))
+        # The narrowest range of each expression comes last.
+        self.ranges = {each.expression: each for each in sorted(family.ranges, key=lambda each: -each.bound)}
+        gaps = (sympy.cancel(bound - expression) for expression, bound, _ in family.ranges if bound.is_finite)
+        self.gaps = [in_ring(gap.as_numer_denom()[0], family.flint.context(), self.symbols) for gap in gaps]
 
     def coefficients(self, polynomial: Any, reverse: bool = False) -> list[Any]:
         """Those of lam, or of 1/lam, from the highest power down, scaled so that the first is positive."""
@@ -74,11 +77,15 @@ class _Solver:
         outside, inside = self.square_part(b**2 - 4 * a * c)
         common = b.gcd(outside).gcd(2 * a)
         common *= 1 if common.coeffs()[-1] > 0 else -1
-        roots = (self.factored(sign * outside / common, self.sqrt(inside)) for sign in (-1, 1))
-        return [
-            self.factored(a**0, self.factored(-b / common) + root, denominator=2 * a / common)
-            for root in roots
-        ]
+        centre = self.factored(-b / common)
+        lower, upper = (
+            centre + self.factored(sign * outside / common, self.sqrt(inside)) for sign in (-1, 1)
+        )
+        larger = self.factored(a**0, upper, denominator=2 * a / common)
+        # At a pole of the larger root alone, the usual form of the smaller one is 0/0.
+        if any(not (a / a.gcd(b)).gcd(gap).is_constant() for gap in self.gaps):
+            return [self.factored(2 * c, 1 / upper, denominator=common), larger]
+        return [self.factored(a**0, lower, denominator=2 * a / common), larger]
 
     def cubic(self, a: Any, b: Any, c: Any, d: Any) -> list[sympy.Expr]:
         """3a times the roots: -b + y, where y^3 - 3 spread y = skew."""
@@ -121,19 +128,19 @@ class _Solver:
 
     def zero_with(self, polynomial: Any, expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:
         """The expressions, with the case 0 where `polynomial` vanishes, unless it provably never does."""
-        origin = [0] * (len(self.symbols) + 1)
+        origin = [0, *(self.ranges[s].least if s in self.ranges else 0 for s in self.symbols)]
         doubtful = [f for f, _ in polynomial.factor()[1] if f(*origin) == 0 or not self.sign(f)]
         vanishes = sympy.Or(*(sympy.Eq(expanded(factor, self.symbols), 0) for factor in doubtful))
         return [sympy.Piecewise((0, vanishes), (expression, True)) for expression in expressions]
 
     def sign(self, polynomial: Any) -> int:
-        """The sign where every symbol is positive and in range; 0 if it is not proved to be constant."""
+        """The sign inside the range of every symbol; 0 if it is not proved to be constant."""
         x, *gens = polynomial.context().gens()
         for position, symbol in enumerate(self.symbols, start=1):
             if polynomial.degrees()[position] > 0:
-                if symbol not in self.bounds:
+                if symbol not in self.ranges:
                     return 0
-                polynomial = _on_half_line(polynomial, position, self.bounds[symbol])
+                polynomial = _on_half_line(polynomial, position, self.ranges[symbol])
         signs = {1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs()}
         if len(signs) == 1:
             return signs.pop()
@@ -172,11 +179,12 @@ class _Solver:
         return sympy.Mul(number, *powers, *others)
 
 
-def _on_half_line(polynomial: Any, position: int, bound: sympy.Rational) -> Any:
-    """The numerator after s -> bound s/(1 + s), which maps s > 0 onto (0, bound)."""
-    s, degree = polynomial.context().gen(position), polynomial.degrees()[position]
+def _on_half_line(polynomial: Any, position: int, inside: Range) -> Any:
+    """The numerator after s -> least + s, or s -> bound s/(1 + s), which maps s > 0 onto the range."""
+    s, degree, bound = polynomial.context().gen(position), polynomial.degrees()[position], inside.bound
+    top, bottom = (bound.p * s, bound.q * (1 + s)) if bound.is_finite else (s + inside.least, s**0)
     return sum(
-        coefficient * (bound.p * s) ** k * (bound.q * (1 + s)) ** (degree - k)
+        coefficient * top**k * bottom ** (degree - k)
         for k, coefficient in enumerate(coefficients_in(polynomial, position))
     )
 

@@ -10,10 +10,11 @@ from flint import fmpz_poly
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.closed_forms import closed_forms, has_closed_form
+from symbolic.spectrum.exact_row import ExactEigenvalue
 from symbolic.spectrum.irreducible import Family
 from symbolic.spectrum.polynomials import block_polynomials
-from symbolic.spectrum.results import ExactEigenvalue, Spectrum
-from symbolic.spectrum.root import Root
+from symbolic.spectrum.results import Spectrum
+from symbolic.spectrum.root import Ranked, Root
 
 
 def exact_eigenvalues(polymer: Polymer) -> Spectrum:
@@ -58,6 +59,8 @@ def _factored(polynomial: Any) -> list[tuple[Any, int]]:
 
 def family_roots(family: Family) -> list[sympy.Expr]:
     """The roots of an irreducible factor, ascending."""
-    if has_closed_form(family):
-        return closed_forms(family)
-    return [Root(family, rank) for rank in range(family.degree)]
+    if not has_closed_form(family):
+        return [Root(family, rank) for rank in range(family.degree)]
+    if family.degree > 2 and family.symbols:
+        return [Ranked(family, rank, closed=True)(*family.symbols) for rank in range(family.degree)]
+    return list(closed_forms(family))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
@@ -10,11 +13,34 @@ from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import brief
 
 
+def _on_expression(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+    def method(row: ExactEigenvalue, *others: Any) -> Any:
+        return operation(*others, row.expression) if reflected else operation(row.expression, *others)
+
+    return method
+
+
 @dataclass(frozen=True, repr=False)
 class ExactEigenvalue(Rendered):
-    """An eigenvalue of the block named `block` as a sympy `expression`: a closed form, or a `Root`.
+    """One exact eigenvalue of a block. In arithmetic and in sympy it acts as its ``expression``.
 
-    `root` is the same eigenvalue, always as a `Root` (or 0). Take it for a series of a cubic or a quartic.
+    Attributes
+    ----------
+    block : str
+        The name of the block.
+    multiplicity : int or sympy.Expr
+        The number of copies that this block contributes.
+    expression : sympy.Expr
+        A closed form, or a `Root`.
+    root : sympy.Expr
+        The same eigenvalue, always as a `Root` (or 0), which has the ``polynomial``.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> row = st.eigenvalues(st.T2(1))[2]
+    >>> row.block, row.subs(st.q, 1)
+    ('Atilde', 3/22)
     """
 
     block: str
@@ -25,5 +51,21 @@ class ExactEigenvalue(Rendered):
     def _sympy_(self) -> sympy.Expr:
         return self.expression
 
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "expression":
+            raise AttributeError(name)
+        return getattr(self.expression, name)
+
+    def _latex(self, printer: Any) -> str:
+        return str(sympy.latex(self.expression))
+
     def __repr__(self) -> str:
         return f"{brief(self.expression, 200)} (block {self.block}, multiplicity {brief(self.multiplicity)})"
+
+    __add__, __radd__ = _on_expression(operator.add), _on_expression(operator.add, reflected=True)
+    __sub__, __rsub__ = _on_expression(operator.sub), _on_expression(operator.sub, reflected=True)
+    __mul__, __rmul__ = _on_expression(operator.mul), _on_expression(operator.mul, reflected=True)
+    __pow__, __rpow__ = _on_expression(operator.pow), _on_expression(operator.pow, reflected=True)
+    __truediv__ = _on_expression(operator.truediv)
+    __rtruediv__ = _on_expression(operator.truediv, reflected=True)
+    __neg__, __float__ = _on_expression(operator.neg), _on_expression(float)

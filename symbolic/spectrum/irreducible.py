@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam, q
 from symbolic.numbers.balls import precision
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.numeric_function import Point, Values
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.isolation import Factors
 from symbolic.spectrum.polynomials import as_sympy, printed_length, variables
@@ -24,39 +24,26 @@ ROOT_BYTES = Limit(
     "root_bytes", 20_000_000, "bytes that substituting numbers adds to the polynomial of a Root"
 )
 
-# A value for each symbol.
-Point = tuple[Fraction, ...]
-
-
-def as_point(values: Sequence[sympy.Rational]) -> Point:
-    return tuple(Fraction(value.p, value.q) for value in values)
-
 
 class Range(NamedTuple):
-    """The condition 0 <= expression < bound."""
+    """The condition least <= expression < bound. At the bound the model has a pole."""
 
     expression: sympy.Expr
-    bound: sympy.Rational
-
-    def holds(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> bool:
-        """False only if the expression is a number at `point`, and out of range."""
-        value = self.expression.xreplace(point)
-        return not value.is_number or bool(value.is_comparable and 0 <= value < self.bound)
-
-    def refusal(self, value: sympy.Expr) -> InputError:
-        pole = "; the model has a pole there, so only limits exist" if value == self.bound else ""
-        return InputError(
-            f"{brief(self.expression)} must lie in [0, {self.bound}), but it is {brief(value)}{pole}"
-        )
+    bound: sympy.Expr
+    least: int = 0
 
 
 def ranges(polymer: Polymer) -> tuple[Range, ...]:
-    """What the polymer's symbols must satisfy for every bead to have 0 <= q_v < 1/(f - 1)."""
+    """What the symbols must satisfy for every bead to have f >= 2 and 0 <= q_v < 1/(f - 1)."""
     found = set()
     for site, stiffness in polymer.sites.items():
+        others = sympy.sympify(site.functionality - 1)
+        if others.free_symbols:
+            found.add(Range(others + 1, sympy.oo, 2))
+            stiffness, others = sympy.cancel(stiffness * others), 1
         if stiffness.free_symbols:
             scale, expression = stiffness.as_content_primitive()
-            found.add(Range(expression, 1 / (scale * (site.functionality - 1))))
+            found.add(Range(expression, 1 / (scale * others)))
     return tuple(sorted(found, key=sympy.default_sort_key))
 
 
@@ -105,22 +92,39 @@ class Family(sympy.Atom):
         limits = [Range(symbol, sympy.S.One) for symbol in symbols if symbol.name == q.name]
         return cls({powers: int(c) for powers, c in poly.terms()}, symbols, limits, real=False)
 
-    def require_in_range(self, values: Sequence[sympy.Expr]) -> None:
-        """Refuse values of the symbols that put a stiffness out of range."""
+    def _conditions(self, values: Values) -> list[tuple[Range, sympy.Expr]]:
+        """The ranges whose expression is a number at these values of the symbols, each with that number."""
         point = dict(zip(self.symbols, values, strict=True))
-        for symbol, value in point.items():
-            if value.is_number and not (value.is_comparable and value.is_finite):
-                raise InputError(f"{symbol} must be a finite real number, not {brief(value)}")
-        for condition in self.ranges:
-            if not condition.holds(point):
-                raise condition.refusal(condition.expression.xreplace(point))
+        pairs = ((condition, condition.expression.xreplace(point)) for condition in self.ranges)
+        return [(condition, value) for condition, value in pairs if value.is_number]
 
-    def require_near_zero(self, values: Sequence[sympy.Expr], x: sympy.Symbol) -> None:
-        """Refuse values that make a stiffness negative as soon as x is positive."""
-        for condition in self.ranges:
-            value = condition.expression.xreplace(dict(zip(self.symbols, values, strict=True)))
-            if value.as_leading_term(x).as_coeff_exponent(x)[0].is_negative:
-                raise InputError(f"{brief(condition.expression)} is negative on this side of the point")
+    def require_in_range(self, values: Values, poles: bool) -> None:
+        """Refuse values of the symbols that are out of range. With `poles` the bounds are in range."""
+        for (expression, bound, least), value in self._conditions(values):
+            if not (value.is_comparable and (least <= value < bound or (poles and value == bound))):
+                pole = "; the model has a pole there, so only limits exist" if value == bound else ""
+                raise InputError(
+                    f"{brief(expression)} must lie in [{least}, {bound}), but it is {brief(value)}{pole}"
+                )
+
+    def poles(self, values: Values) -> list[Range]:
+        """The ranges that are at their bound."""
+        return [each for each, value in self._conditions(values) if value == each.bound != sympy.oo]
+
+    def degree_at(self, values: Values) -> int:
+        """The number of roots that are finite where the rational ones of these values are put in."""
+        fixed = {k: fmpq(value.p, value.q) for k, value in enumerate(values, start=1) if value.is_Rational}
+        return int(self.rational.subs(fixed).degrees()[0])
+
+    def scaled(self, factor: sympy.Expr) -> Family:
+        """The family whose roots are ours times a positive rational function of the symbols."""
+        ring = self.flint.context()
+        top, bottom = (in_ring(part, ring, self.symbols) for part in sympy.cancel(factor).as_numer_denom())
+        parts = [
+            c * bottom**k * top ** (self.degree - k) for k, c in enumerate(coefficients_in(self.flint, 0))
+        ]
+        polynomial = sum(part * ring.gen(0) ** k for k, part in enumerate(parts))
+        return Family(polynomial / polynomial.gcd(parts[-1]), self.symbols, self.ranges, self.real)
 
     def substituted(self, values: tuple[sympy.Expr, ...]) -> sympy.Poly:
         """The Poly in lam at these values of the symbols."""
@@ -178,6 +182,12 @@ def _unpickled(terms: dict[tuple[int, ...], str], *details: Any) -> Family:
     return Family({powers: fmpz(int(c, 16)) for powers, c in terms.items()}, *details)
 
 
+def in_ring(polynomial: sympy.Expr, ring: Any, symbols: Sequence[sympy.Symbol]) -> Any:
+    """A sympy polynomial with integer coefficients, in a flint ring whose variables are lam and `symbols`."""
+    terms = sympy.Poly(polynomial, lam, *symbols, domain="ZZ").terms()
+    return ring.from_dict({powers: int(coefficient) for powers, coefficient in terms})
+
+
 def coefficients_in(polynomial: Any, position: int) -> list[Any]:
     """The coefficients of a flint polynomial in one of its variables, from the constant up."""
     variable, found = polynomial.context().gen(position), []
@@ -206,7 +216,8 @@ def _factors_at(family: Family, point: Point) -> Factors:
     )
     values = {k: fmpq(x.numerator, x.denominator) for k, x in enumerate(point, start=1)}
     polynomial = in_first_variable(family.rational.subs(values)).numer()
-    if polynomial.degree() < family.degree or not (family.real or has_only_real_roots(polynomial)):
+    lost = polynomial.degree() < family.degree and not family.poles([sympy.Rational(x) for x in point])
+    if lost or not (family.real or has_only_real_roots(polynomial)):
         where = ", ".join(f"{s} = {brief(x)}" for s, x in zip(family.symbols, point, strict=True))
         raise InputError(f"the polynomial does not have {family.degree} real roots{where and ' at '}{where}")
     return list(polynomial.factor_squarefree()[1])

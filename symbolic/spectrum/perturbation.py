@@ -16,13 +16,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy
-from flint import arb, arb_poly, fmpq, fmpq_mpoly_ctx
+from flint import arb, arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from symbolic.numbers.balls import precision, rising_precisions
 from symbolic.numbers.errors import InputError
+from symbolic.numbers.numeric_function import Point
 from symbolic.spectrum.irreducible import (
     Family,
-    Point,
     coefficients_in,
     has_only_real_roots,
     in_first_variable,
@@ -99,6 +99,28 @@ class Expansion:
             if not side.contains(0):
                 break
         return (-b + (1 if side > 0 else -1) * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a)
+
+    def in_number_field(self) -> tuple[Any, int, list[Any]] | None:
+        """For a simple root that starts at a root r of a cubic or a quartic: that polynomial, the rank of r,
+        and each coefficient as a polynomial in r."""
+        (minimal, rank), field = (
+            self._steps[0][1].generator,
+            _lifted(self._steps[0][1].generator.polynomial, _a),
+        )
+        if minimal.degree() > 4:
+            return None
+        rows = coefficients_in(self._along, 0)
+        inverse = (in_first_variable(self._along % _t).derivative() % minimal).xgcd(minimal)[1]
+        series, root = [fmpq_poly([0, 1])], _a
+        for order in range(1, self.terms):
+            residual = _RING.constant(0)
+            for row in reversed(rows):
+                residual = (residual * root + row) % _t ** (order + 1) % field
+            series.append(
+                -in_first_variable((residual / _t**order).compose(_a, _y, _s, _t)) * inverse % minimal
+            )
+            root += _lifted(series[-1], _a) * _t**order
+        return minimal.numer(), rank, series
 
     def balls(self, bits: int) -> list[arb]:
         """All coefficients, worked out at `bits` of precision."""

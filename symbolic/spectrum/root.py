@@ -5,228 +5,262 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy
 from flint import arb
-from sympy.printing.pretty.stringpict import prettyForm
 
+from symbolic.model.symbols import lam
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.rationals import integer, rational
-from symbolic.spectrum.irreducible import Family, Point, as_point
-from symbolic.spectrum.perturbation import Path, expand
-from symbolic.spectrum.root_printing import call, root_in_doubles, root_in_mpmath, typeset
-from symbolic.spectrum.root_values import as_float, derivative_ball, root_ball
+from symbolic.numbers.inputs import NumberOrSymbol
+from symbolic.numbers.numeric_function import (
+    Definition,
+    NumericFunction,
+    Partial,
+    Point,
+    Values,
+    as_point,
+)
+from symbolic.numbers.rationals import integer
+from symbolic.spectrum.closed_forms import closed_forms
+from symbolic.spectrum.irreducible import Family
+from symbolic.spectrum.isolation import root_of_rank
+from symbolic.spectrum.perturbation import Expansion, Path, expand
+
+_LONGEST_TYPESET = 120
 
 
-class _OfRoot(sympy.Expr):
-    """What a root and its derivatives share. The args start with family and rank, and end with the values."""
+@dataclass(frozen=True)
+class Ranked(Definition):
+    """The root of this rank. If `closed`, it prints as its closed form."""
 
-    is_commutative = True
-    is_real = True
+    family: Family
+    rank: int
+    closed: bool = False
 
+    @property
+    def is_positive(self) -> bool:  # type: ignore[override]
+        return self.family.real  # the zero mode is a factor of its own
+
+    def name(self, latex: bool) -> str:
+        return f"root {self.rank} of {self.family}"
+
+    def node(self, partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        if any(partial.orders):
+            return RootDerivative(partial, *values)
+        return ClosedForm(partial, *values) if self.closed else Root(self.family, self.rank, *values)
+
+    def require(self, values: Values) -> None:
+        self.family.require_in_range(values, poles=not self._diverges(values))
+
+    def _diverges(self, values: Values) -> bool:
+        return bool(self.family.poles(values)) and self.rank >= self.family.degree_at(values)
+
+    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
+        if not self._diverges(values):
+            return None
+        gap = math.prod(pole.bound - pole.expression for pole in self.family.poles(values))
+        scaled = Root(self.family.scaled(gap), self.rank, *symbols)
+        return scaled / gap.xreplace(dict(zip(self.family.symbols, symbols, strict=True)))
+
+    def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
+        if terms == 1:
+            return [root_ball(self.family, self.rank, point, bits)]
+        return expand(self.family, self.rank, tuple(zip(point, line, strict=True)), terms).balls(bits)
+
+    def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
+        if len(varied) == 1 and point[varied[0]] == 0:
+            return False  # there is only one side
+        return self._at(point).multiplicity > 1
+
+    def _at(self, point: Point) -> Expansion:
+        return expand(self.family, self.rank, tuple((x,) for x in point), 1)
+
+    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
+        """Flexible and rigid trees have many plain eigenvalues, such as 1."""
+        if not values or not all(value.is_Rational for value in values):
+            return None
+        if not any(orders) and (not any(values) or self.family.poles(values)):
+            return self._at(as_point(values)).radicals(0)
+        if list(values) == [0] and side >= 0:
+            path = ((Fraction(0), Fraction(1)),)
+            plain = expand(self.family, self.rank, path, orders[0] + 1).radicals(orders[0])
+            return None if plain is None else math.factorial(orders[0]) * plain
+        return None
+
+    def series(self, values: Values, x: sympy.Symbol, terms: int) -> sympy.Expr | None:
+        if (path := _path(values, x, terms)) is None:
+            return None
+        expansion = expand(self.family, self.rank, path, terms)
+        coefficients = [expansion.radicals(order) for order in range(terms)]
+        if None in coefficients and expansion.multiplicity == 1:
+            if (in_field := expansion.in_number_field()) is None:
+                return None
+            minimal, rank, polynomials = in_field
+            start = Root(Family(minimal, (), (), self.family.real), rank)
+            coefficients = [
+                sympy.Add(*(sympy.Rational(int(c.p), int(c.q)) * start**k for k, c in enumerate(p.coeffs())))
+                for p in polynomials
+            ]
+        elif None in coefficients:
+            family = self.family if list(values) == [x] else expansion.family(sympy.Symbol("t"))
+            for order in (order for order, known in enumerate(coefficients) if known is None):
+                derivative = Partial(Ranked(family, self.rank), (order,), (0,))(0)
+                coefficients[order] = derivative / math.factorial(order)
+        return sympy.Add(*(coefficient * x**order for order, coefficient in enumerate(coefficients)))
+
+    def formula(self, values: Values) -> sympy.Expr | None:
+        if not self.closed:
+            return None
+        moved = {s: value for s, value in zip(self.family.symbols, values, strict=True) if s != value}
+        return closed_forms(self.family)[self.rank].xreplace(moved)
+
+    def text(self, orders: tuple[int, ...], arguments: list[str], latex: bool) -> str:
+        """In LaTeX a long polynomial stands as P, with its degree in brackets."""
+        family, eigenvalue = self.family, sympy.Symbol("lambda")
+        if not latex:
+            details = ", ".join(map(str, [family, self.rank, *[orders] * any(orders), *arguments]))
+            return f"RootDerivative({details})" if any(orders) else f"Root({details})"
+        names = [sympy.latex(symbol) for symbol in family.symbols]
+        if family.characters <= _LONGEST_TYPESET:
+            polynomial = sympy.latex(family.poly.as_expr().xreplace({lam: eigenvalue}))
+        else:
+            polynomial = f"P^{{({family.degree})}}({', '.join([sympy.latex(eigenvalue), *names])})"
+        text = rf"\operatorname{{root}}_{{{self.rank}}}\left[{polynomial}\right]"
+        for name, order in zip(names, orders, strict=True):
+            if order:
+                text = rf"\partial_{{{name}}}{f'^{{{order}}}' * (order > 1)} {text}"
+        if fixed := [f"{name} = {at}" for name, at in zip(names, arguments, strict=True) if name != at]:
+            return rf"{{\left. {text} \right|_{{{', '.join(fixed)}}}}}"
+        return rf"\left({text}\right)" if any(orders) else text
+
+
+class _OfRoot(NumericFunction):
     @property
     def family(self) -> Family:
-        return self.args[0]
-
-    @property
-    def stiffnesses(self) -> tuple[sympy.Expr, ...]:
-        return self.args[len(self.args) - len(self.family.symbols) :]
-
-    @property
-    def orders(self) -> tuple[int, ...]:
-        raise NotImplementedError
-
-    def _ball(self, point: Point, bits: int) -> arb:
-        raise NotImplementedError
-
-    def _at(self, values: Sequence[Any]) -> sympy.Expr:
-        return self.func(*self.args[: len(self.args) - len(values)], *values)
+        return self.definition.family
 
     @property
     def rank(self) -> int:
         """The root's place among those of its polynomial: ascending, from 0, counted with multiplicity."""
-        return int(self.args[1])
+        return int(self.definition.rank)
 
     @property
-    def is_number(self) -> bool:
-        return all(value.is_number for value in self.stiffnesses)
-
-    def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
-        """The value to `n` digits. Numbers in `subs` are taken exactly, where sympy would round them."""
-        return sympy.Expr.evalf(self.subs(subs) if subs else self, n, **options)
-
-    n = evalf
-
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        if not self.is_number:
-            return None
-        return as_float(self._ball, self.family, self.stiffnesses, prec)
-
-    def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr:
-        chained = isinstance(self, RootChainTerm) or sum(value.has(x) for value in self.stiffnesses) > 1
-        kind = RootChainTerm if chained else RootDerivative
-        total = sympy.S.Zero
-        for position, value in enumerate(self.stiffnesses):
-            orders = [order + (k == position) for k, order in enumerate(self.orders)]
-            total += value.diff(x) * kind(self.family, self.rank, orders, *self.stiffnesses)
-        return total
-
-    def _taylor_coefficients(self, x: sympy.Symbol, terms: int, direction: int) -> list[sympy.Expr]:
-        return _by_differentiation(self, x, terms)
-
-    def _eval_nseries(self, x: sympy.Symbol, n: Any, logx: Any, cdir: Any = 0) -> sympy.Expr:
-        if not self.has(x):
-            return self
-        terms = max(1, int(sympy.ceiling(n)))
-        coefficients = self._taylor_coefficients(x, terms, -1 if cdir == -1 else 1)
-        return sympy.Add(*(c * x**k for k, c in enumerate(coefficients)), sympy.Order(x**terms, x))
-
-    def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any, cdir: Any) -> sympy.Expr:
-        for terms in (1, 2, 4, 8):
-            series = self._eval_nseries(x, terms, logx, cdir).removeO()
-            if series != 0:
-                return series.as_leading_term(x) if series.has(x) and terms > 1 else series
-        raise sympy.PoleError(f"found no leading term of {self}")
-
-    def _pretty(self, printer: Any) -> Any:
-        return prettyForm(str(self))
-
-    def _latex(self, printer: Any) -> str:
-        return typeset(self.family, self.rank, self.orders, self.stiffnesses, printer)
-
-    def _pythoncode(self, printer: Any) -> str:
-        return call(self, root_in_doubles, printer)
-
-    _numpycode = _lambdacode = _pythoncode
-
-    def _mpmathcode(self, printer: Any) -> str:
-        return call(self, root_in_mpmath, printer)
-
-
-class Root(_OfRoot):
-    """The root of this `rank` of a `polynomial` in `lam` whose roots are all real. Rank 0 is the smallest.
-
-    It is an exact sympy expression in the polynomial's other symbols: it substitutes, evaluates to any
-    precision, differentiates, expands as a series and lambdifies. A float that is substituted means the
-    decimal that it prints as, and a stiffness out of range is refused.
-
-    >>> from symbolic.model.symbols import lam, q
-    >>> root = Root(lam**5 - 5 * lam**3 + 4 * lam - q, 3)
-    >>> root.subs(q, 0.9).evalf(30)
-    0.818400812138889823702193897837
-    >>> root.series(q, 0, 3)
-    1 - q/6 - 5*q**2/216 + O(q**3)
-    """
-
-    def __new__(cls, polynomial: Any, rank: Any, *values: Any) -> sympy.Expr:
-        family = polynomial if isinstance(polynomial, Family) else Family.of_expression(polynomial)
-        rank = integer(rank, "the rank of a root")
-        if rank >= family.degree:
-            raise InputError(f"the ranks of this polynomial end at {family.degree - 1}, not {brief(rank)}")
-        exact = _checked_values(family, values or family.symbols)
-        if exact and not any(value != 0 for value in exact):
-            # Flexible trees have many plain eigenvalues, such as 1.
-            plain = expand(family, rank, ((Fraction(0),),) * len(exact), 1).radicals(0)
-            if plain is not None:
-                return plain
-        return super().__new__(cls, family, sympy.Integer(rank), *exact)
+    def orders(self) -> tuple[int, ...]:
+        return self.partial.orders
 
     @property
     def polynomial(self) -> sympy.Poly:
         """The polynomial in `lam`, with any substitutions made. The roots of one factor share one Poly."""
-        return self.family.substituted(self.stiffnesses)
+        return self.family.substituted(self.arguments)
+
+    stiffnesses = NumericFunction.arguments
+
+
+class Root(_OfRoot):
+    r"""The k-th smallest root of a polynomial whose roots are all real, as a sympy expression.
+
+    .. math:: P(\lambda_k, q) = 0, \qquad \lambda_0 \le \lambda_1 \le \dots
+
+    It substitutes, evaluates to any precision, differentiates, has series and limits, and works in
+    ``lambdify``, ``plot`` and ``nsolve``. A float that is substituted means the decimal that it prints as,
+    and a stiffness out of range is refused.
+
+    Parameters
+    ----------
+    polynomial : sympy.Expr or sympy.Poly
+        A polynomial in ``lam`` and any other symbols, with rational coefficients.
+    rank : int
+        The place k among the roots: ascending, from 0, counted with multiplicity.
+    *values
+        A value for each of the other symbols, in alphabetical order. By default they stay symbols.
+
+    Returns
+    -------
+    sympy.Expr
+        The root. At q = 0 and q = 1 it is a fraction or a square root if that suffices.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> root = st.Root(st.lam**5 - 5 * st.lam**3 + 4 * st.lam - st.q, 3)
+    >>> root.subs(st.q, 0.9).evalf(30)
+    0.818400812138889823702193897837
+    >>> root.series(st.q, 0, 3)
+    1 - q/6 - 5*q**2/216 + O(q**3)
+    """
+
+    def __new__(
+        cls,
+        polynomial: sympy.Expr | sympy.Poly | Family,
+        rank: int,
+        *values: NumberOrSymbol,
+        **options: object,
+    ) -> sympy.Expr:
+        family = polynomial if isinstance(polynomial, Family) else Family.of_expression(polynomial)
+        rank, values = integer(rank, "the rank of a root"), values or family.symbols
+        if rank >= family.degree:
+            raise InputError(f"the ranks of this polynomial end at {family.degree - 1}, not {brief(rank)}")
+        if len(values) != len(family.symbols):
+            raise InputError(f"this root takes one value for each of {family.symbols}, not {len(values)}")
+        partial = Partial(Ranked(family, rank), (0,) * len(values))
+        return cls.build([family, sympy.Integer(rank)], partial, values)
 
     @property
-    def orders(self) -> tuple[int, ...]:
-        return (0,) * len(self.stiffnesses)
-
-    def _eval_is_positive(self) -> bool | None:
-        return True if self.family.real else None  # the zero mode is a factor of its own
-
-    def _ball(self, point: Point, bits: int) -> arb:
-        return root_ball(self.family, self.rank, point, bits)
-
-    def _taylor_coefficients(self, x: sympy.Symbol, terms: int, direction: int) -> list[sympy.Expr]:
-        start = self.subs(x, 0)
-        values = [value.subs(x, direction * x) for value in self.stiffnesses]
-        self.family.require_near_zero(values, x)
-        path = _path(values, x, terms)
-        if path is None:
-            return super()._taylor_coefficients(x, terms, direction)
-        expansion = expand(self.family, self.rank, path, terms)
-        family = self.family if values == [x] else expansion.family(sympy.Symbol("t"))
-        coefficients = [start]
-        for order in range(1, terms):
-            coefficient = expansion.radicals(order)
-            if coefficient is None:
-                coefficient = RootDerivative(family, self.rank, [order], 0) / math.factorial(order)
-            coefficients.append(direction**order * coefficient)
-        return coefficients
+    def partial(self) -> Partial:
+        return Partial(Ranked(self.args[0], int(self.args[1])), (0,) * (len(self.args) - 2))
 
 
 class RootDerivative(_OfRoot):
-    """A derivative of a `Root`, of these orders in its symbols. At q = 0 it is the one from the right.
+    """A derivative of a `Root`. At q = 0 it is the one from the right.
 
     It stays unexpanded: the implicit derivative has as many terms as the polynomial, cancels badly, and
     is 0/0 where roots meet.
     """
 
-    _one_sided = True
 
-    def __new__(cls, family: Family, rank: Any, orders: Sequence[Any], *values: Any) -> sympy.Expr:
-        exact = _checked_values(family, values)
-        if all(value == 0 for value in exact) and len(exact) == 1:
-            order = int(orders[0])
-            plain = expand(family, int(rank), ((Fraction(0), Fraction(1)),), order + 1).radicals(order)
-            if plain is not None:
-                return math.factorial(order) * plain
-        return super().__new__(cls, family, sympy.Integer(rank), sympy.Tuple(*orders), *exact)
+class ClosedForm(_OfRoot):
+    """A root of a cubic or a quartic. It prints as its radicals, on which sympy would work for minutes.
 
-    @property
-    def orders(self) -> tuple[int, ...]:
-        return tuple(map(int, self.args[2]))
+    Like any formula it gives a float for a float, goes on outside the range, and lambdifies to plain code.
+    """
 
-    def _ball(self, point: Point, bits: int) -> arb:
-        return derivative_ball(self.family, self.rank, self.orders, point, bits, self._one_sided)
+    @classmethod
+    def build(cls, head: Sequence[sympy.Basic], partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        values = sympy.sympify(list(values))
+        try:
+            exact = super().build(head, partial, values)
+        except InputError:
+            exact = partial.definition.formula(values)
+        floats = [value for value in values if value.is_Float]
+        return exact.evalf(_digits(floats)) if floats and exact.is_number else exact
 
+    def _pythoncode(self, printer: Any, in_doubles: bool = True) -> str:
+        return f"({printer._print(self.formula())})"
 
-class RootChainTerm(RootDerivative):
-    """A term of the chain rule in several symbols. Where roots meet, such terms do not add up."""
-
-    _one_sided = False
-
-
-def _checked_values(family: Family, values: Sequence[Any]) -> tuple[sympy.Expr, ...]:
-    if len(values) != len(family.symbols):
-        raise InputError(f"this root takes one value for each of {family.symbols}, not {len(values)}")
-    exact = tuple(_exact(value, str(symbol)) for symbol, value in zip(family.symbols, values, strict=True))
-    family.require_in_range(exact)
-    return exact
+    def _numpycode(self, printer: Any) -> str:
+        # sympy.plot passes x + 0j, which numpy's arctan2 refuses.
+        plots = f"{printer._module_format('numpy.iscomplexobj')}([{', '.join(map(printer._print, self.arguments))}])"
+        return f"({super()._pythoncode(printer)} if {plots} else {self._pythoncode(printer)})"
 
 
-def _exact(value: Any, name: str) -> sympy.Expr:
-    if not isinstance(value, sympy.Expr):
-        return sympy.Rational(rational(value, name))
-    # sympy prints a double to 15 digits, which would turn 0.9999999999999999 into 1.
-    floats = {
-        x: float(x) if x._prec == 53 and 1e-300 < abs(x) < 1e300 else x for x in value.atoms(sympy.Float)
-    }
-    return value.xreplace({x: sympy.Rational(rational(printed, name)) for x, printed in floats.items()})
+def _digits(floats: Sequence[sympy.Float]) -> int:
+    return max(15, *(len(str(x).split("e")[0].replace(".", "").lstrip("-0")) for x in floats))
 
 
-def _by_differentiation(expression: sympy.Expr, x: sympy.Symbol, terms: int) -> list[sympy.Expr]:
-    derivatives = itertools.accumulate(range(terms - 1), lambda last, _: last.diff(x), initial=expression)
-    return [derivative.subs(x, 0) / math.factorial(k) for k, derivative in enumerate(derivatives)]
+@lru_cache(maxsize=1024)
+def root_ball(family: Family, rank: int, point: Point, bits: int) -> arb:
+    """Call it at `bits` of precision."""
+    return root_of_rank(family.at(point), rank, bits).ball()
 
 
-def _path(values: Sequence[sympy.Expr], x: sympy.Symbol, terms: int) -> Path | None:
+def _path(values: Values, x: sympy.Symbol, terms: int) -> Path | None:
     """The values' Taylor coefficients in x, if they are all rational."""
     path = []
     for value in values:
-        coefficients = _by_differentiation(value, x, terms)
-        if any(c.has(sympy.zoo, sympy.nan) for c in coefficients):
-            raise InputError(f"the stiffness {brief(value)} has no Taylor series at this point")
-        path.append(coefficients)
+        derivatives = itertools.accumulate(range(terms - 1), lambda last, _: last.diff(x), initial=value)
+        path.append([each.subs(x, 0) / math.factorial(k) for k, each in enumerate(derivatives)])
     return tuple(map(as_point, path)) if all(c.is_Rational for row in path for c in row) else None

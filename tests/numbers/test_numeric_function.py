@@ -48,7 +48,7 @@ class Kink(Definition):
     def name(self, latex):
         return "k"
 
-    def has_kink(self, point, varied):
+    def has_kink(self, point, varied, order):
         return point[0] ** 2 == self.square
 
     def taylor(self, point, line, terms, bits):

@@ -9,7 +9,7 @@ import pytest
 import sympy
 from sympy import O, Rational, sqrt
 
-from symbolic import T1, InputError, LimitError, Polymer, Root, Tree, lam, q, stiffness_symbols
+from symbolic import T1, InputError, LimitError, Polymer, Root, Tree, chain, lam, q, stiffness_symbols
 from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
 from tests import oracles
 
@@ -70,12 +70,12 @@ def test_partial_substitution(root, in_two_symbols):
         in_two_symbols.subs(q3, 0.6)
 
 
-@pytest.mark.parametrize("value", [1, -0.1, 1.5, sqrt(2), sympy.nan, sympy.oo, sympy.I])
+@pytest.mark.parametrize("value", [-0.1, 1.5, sqrt(2), sympy.nan, sympy.oo, sympy.I])
 def test_stiffness_out_of_range(root, value):
     for expression in (root, root.diff(q), 1 / root):
-        with pytest.raises(InputError, match="q must"):
+        with pytest.raises(InputError, match="q must lie|finite real"):
             expression.subs(q, value)
-    with pytest.raises(InputError, match="q must"):
+    with pytest.raises(InputError, match="q must lie|finite real"):
         root.evalf(subs={q: value})
 
 
@@ -119,10 +119,23 @@ def test_series_along_a_path_and_in_one_of_two_symbols(root, in_two_symbols):
 
 
 def test_no_series_outside_the_range(root):
-    with pytest.raises(InputError, match="negative"):
-        root.series(q, 0, 2, "-")
+    for at, side in ((0, "-"), (1, "+")):
+        with pytest.raises(InputError, match="this side"):
+            root.series(q, at, 2, side)
+
+
+def test_the_rigid_limit(root, in_two_symbols):
+    near, fastest = 1 - Rational(1, 10**12), Root(root.family, root.family.degree - 1)
+    truths = oracles.exact_eigenvalues(Polymer(TREE, near))
+    assert agree(sympy.limit(root, q, 1, "-"), truths[2], 11) and agree(root.subs(q, 1), truths[2], 11)
+    for expression, truth in ((root, truths[2]), (fastest, truths[-1])):
+        assert agree(expression.series(q, 1, 2, "-").removeO().subs(q, near), truth, 22)
+    assert sympy.limit(fastest, q, 1, "-") == sympy.oo
     with pytest.raises(InputError, match="pole"):
-        root.series(q, 1, 2, "-")
+        fastest.subs(q, 1)
+    fastest = Root(in_two_symbols.family, in_two_symbols.family.degree - 1).subs(q2, 0.3)
+    amplitude = sympy.limit((1 - 2 * q3) * fastest, q3, Rational(1, 2), "-")
+    assert agree(amplitude, fastest.subs(q3, near / 2) * (1 - near), 10)
 
 
 def test_series_of_a_tree_whose_roots_meet_at_zero():
@@ -187,7 +200,8 @@ def test_printing(root):
     assert sympy.sympify(str(short), {"Root": Root}) == short
 
 
-def test_a_root_is_rebuilt_from_its_polynomial_and_rank(root):
+def test_a_root_is_rebuilt_from_its_polynomial_and_rank():
+    root = lowest_of_b(Polymer(chain(11)))
     rebuilt = Root(sympy.sympify(str(root.polynomial.as_expr())), root.rank)
     assert rebuilt.subs(q, 0.3).evalf(30) == root.subs(q, 0.3).evalf(30)
 
@@ -203,7 +217,7 @@ def test_pickling(root):
         assert copy.deepcopy(expression) == expression == pickle.loads(pickle.dumps(expression))
     assert float(pickle.loads(pickle.dumps(root)).subs(q, 0.3)) == float(root.subs(q, 0.3))
     with pytest.raises(InputError):
-        pickle.loads(pickle.dumps(root)).subs(q, 1)
+        pickle.loads(pickle.dumps(root)).subs(q, 2)
 
 
 def test_lambdify(root, in_two_symbols):
