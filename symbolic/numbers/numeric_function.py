@@ -76,10 +76,6 @@ class Definition:
         """The function in elementary terms, which are too long for sympy to work on. It prints so."""
         return None
 
-    def is_legible(self, orders: tuple[int, ...]) -> bool:
-        """Whether this derivative of the `formula` is short enough to print."""
-        return not any(orders)
-
     def text(self, orders: tuple[int, ...], arguments: list[str], latex: bool) -> str:
         """The derivative of these orders in print, at arguments that are already printed."""
         marks, inside = ", ".join(map(str, orders)), ", ".join(arguments)
@@ -353,12 +349,11 @@ class NumericFunction(sympy.Function):
         return written_out(self)
 
     def _shown(self) -> sympy.Expr | None:
-        return self.formula() if self.definition.is_legible(self.partial.orders) else None
+        return None if any(self.partial.orders) else self.formula()
 
     def _text(self, printer: Any, latex: bool) -> str:
         if (formula := self._shown()) is not None:
-            text = printer._print(formula)
-            return text if _is_outermost(printer) else rf"\left({text}\right)" if latex else f"({text})"
+            return bracketed(printer._print(formula), printer, latex)
         arguments = [printer._print(value) for value in self.arguments]
         if self.partial.side:
             arguments[self.partial.varied[0]] += " + 0" if self.partial.side > 0 else " - 0"
@@ -403,6 +398,10 @@ def written_out(expression: sympy.Expr) -> sympy.Expr:
     """The expression with the formula in the place of each `NumericFunction` that has one."""
     formulas = ((each, each.formula()) for each in expression.atoms(NumericFunction))
     return expression.xreplace({each: written_out(plain) for each, plain in formulas if plain is not None})
+
+
+def bracketed(text: str, printer: Any, latex: bool) -> str:
+    return text if _is_outermost(printer) else rf"\left({text}\right)" if latex else f"({text})"
 
 
 def _is_outermost(printer: Any) -> bool:

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy
@@ -57,7 +57,7 @@ class _Solver:
     """Takes coefficients as flint polynomials in the symbols, highest power first, and gives sympy."""
 
     def __init__(self, family: Family) -> None:
-        self.symbols = family.symbols
+        self.symbols, self.factored = family.symbols, partial(factored, family.symbols)
         # The narrowest range of each expression comes last.
         self.ranges = {each.expression: each for each in sorted(family.ranges, key=lambda each: -each.bound)}
         gaps = (sympy.cancel(bound - expression) for expression, bound, _ in family.ranges if bound.is_finite)
@@ -166,17 +166,20 @@ class _Solver:
     def sqrt(self, polynomial: Any) -> sympy.Expr:
         return sympy.sqrt(self.factored(polynomial))
 
-    def factored(self, polynomial: Any, *others: sympy.Expr, denominator: Any = None) -> sympy.Expr:
-        """The polynomial times `others`, in factors that are positive for small symbols: 1 - q, not q - 1."""
-        number, powers = sympy.S.One, []
-        for part, side in [(polynomial, 1)] + ([] if denominator is None else [(denominator, -1)]):
-            content, factors = part.factor()
-            number *= sympy.Integer(int(content)) ** side
-            for factor, power in factors:
-                sign = 1 if factor.coeffs()[-1] > 0 else -1
-                number *= sign**power
-                powers.append(expanded(sign * factor, self.symbols) ** (side * power))
-        return sympy.Mul(number, *powers, *others)
+
+def factored(
+    symbols: Sequence[sympy.Symbol], polynomial: Any, *others: sympy.Expr, denominator: Any = None
+) -> sympy.Expr:
+    """A flint polynomial times `others`, in factors that are positive for small symbols: 1 - q, not q - 1."""
+    number, powers = sympy.S.One, []
+    for part, side in [(polynomial, 1)] + ([] if denominator is None else [(denominator, -1)]):
+        content, factors = part.factor()
+        number *= sympy.Integer(int(content)) ** side
+        for factor, power in factors:
+            sign = 1 if factor.coeffs()[-1] > 0 else -1
+            number *= sign**power
+            powers.append(expanded(sign * factor, symbols) ** (side * power))
+    return sympy.Mul(number, *powers, *others)
 
 
 def _on_half_line(polynomial: Any, position: int, inside: Range) -> Any:

@@ -162,6 +162,13 @@ class Family(sympy.Atom):
         """About the length of the polynomial in print."""
         return printed_length(self.flint)
 
+    def latex(self, values: Values) -> str:
+        """The polynomial at these values. A long one stands as P, with its degree in brackets."""
+        eigenvalue = sympy.Symbol("lambda")
+        if self.characters <= 120:
+            return str(sympy.latex(self.substituted(tuple(values)).as_expr().xreplace({lam: eigenvalue})))
+        return f"P^{{({self.degree})}}({', '.join(map(sympy.latex, (eigenvalue, *values)))})"
+
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.digest, self.real, *self.symbols
 

@@ -13,7 +13,6 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symbolic.model.symbols import lam
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.numbers.numeric_function import (
@@ -29,8 +28,6 @@ from symbolic.spectrum.closed_forms import closed_forms
 from symbolic.spectrum.irreducible import Family
 from symbolic.spectrum.isolation import root_of_rank
 from symbolic.spectrum.perturbation import Expansion, Path, expand
-
-_LONGEST_TYPESET = 120
 
 
 @dataclass(frozen=True)
@@ -119,17 +116,12 @@ class Ranked(Definition):
         return closed_forms(self.family)[self.rank].xreplace(moved)
 
     def text(self, orders: tuple[int, ...], arguments: list[str], latex: bool) -> str:
-        """In LaTeX a long polynomial stands as P, with its degree in brackets."""
-        family, eigenvalue = self.family, sympy.Symbol("lambda")
+        family = self.family
         if not latex:
             details = ", ".join(map(str, [family, self.rank, *[orders] * any(orders), *arguments]))
             return f"RootDerivative({details})" if any(orders) else f"Root({details})"
         names = [sympy.latex(symbol) for symbol in family.symbols]
-        if family.characters <= _LONGEST_TYPESET:
-            polynomial = sympy.latex(family.poly.as_expr().xreplace({lam: eigenvalue}))
-        else:
-            polynomial = f"P^{{({family.degree})}}({', '.join([sympy.latex(eigenvalue), *names])})"
-        text = rf"\operatorname{{root}}_{{{self.rank}}}\left[{polynomial}\right]"
+        text = rf"\operatorname{{root}}_{{{self.rank}}}\left[{family.latex(family.symbols)}\right]"
         for name, order in zip(names, orders, strict=True):
             if order:
                 text = rf"\partial_{{{name}}}{f'^{{{order}}}' * (order > 1)} {text}"
@@ -243,7 +235,8 @@ class ClosedForm(_OfRoot):
 
     def _numpycode(self, printer: Any) -> str:
         # sympy.plot passes x + 0j, which numpy's arctan2 refuses.
-        plots = f"{printer._module_format('numpy.iscomplexobj')}([{', '.join(map(printer._print, self.arguments))}])"
+        arguments = ", ".join(map(printer._print, self.arguments))
+        plots = f"{printer._module_format('numpy.iscomplexobj')}([{arguments}])"
         return f"({super()._pythoncode(printer)} if {plots} else {self._pythoncode(printer)})"
 
 

@@ -73,9 +73,9 @@ def test_partial_substitution(root, in_two_symbols):
 @pytest.mark.parametrize("value", [-0.1, 1.5, sqrt(2), sympy.nan, sympy.oo, sympy.I])
 def test_stiffness_out_of_range(root, value):
     for expression in (root, root.diff(q), 1 / root):
-        with pytest.raises(InputError, match="q must lie|finite real"):
+        with pytest.raises(InputError, match=r"q must lie|finite real"):
             expression.subs(q, value)
-    with pytest.raises(InputError, match="q must lie|finite real"):
+    with pytest.raises(InputError, match=r"q must lie|finite real"):
         root.evalf(subs={q: value})
 
 

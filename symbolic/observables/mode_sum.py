@@ -1,0 +1,323 @@
+"""Exact sums over the modes, of w exp(-lambda s) and of w lambda^n, with weights w.
+
+The weights are the residues of a rational function, F(x) = sum of w / (x - lambda). So the sums of powers are
+the coefficients of F at 0 and at infinity, which are rational in the stiffness. And any other sum is one of
+residues, which stays regular where eigenvalues meet.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import sympy
+from flint import arb, arb_poly, arb_series, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
+from sympy.concrete.expr_with_limits import AddWithLimits
+
+from symbolic.model.polymer import Polymer
+from symbolic.model.symbols import lam
+from symbolic.numbers.balls import ball, precision
+from symbolic.numbers.numeric_function import Definition, NumericFunction, Partial, Point, Values, bracketed
+from symbolic.observables.expressions import spectral_factors
+from symbolic.spectrum.closed_forms import factored
+from symbolic.spectrum.exact_eigenvalues import family_roots
+from symbolic.spectrum.irreducible import Family, coefficients_in, in_first_variable
+from symbolic.spectrum.isolation import all_roots
+from symbolic.spectrum.polynomials import expanded
+
+
+@dataclass(frozen=True)
+class ModeSum:
+    """F(x) as a sum of fractions in lowest terms, each a numerator and a denominator in x = lam."""
+
+    fractions: tuple[tuple[Family, Family], ...]
+
+    @classmethod
+    def of_spectrum(cls, polymer: Polymer, work: str, zero_mode: bool = False) -> ModeSum:
+        """The weight 1 on each internal mode, and on the zero mode if that is asked for."""
+        factors = spectral_factors(polymer, work)
+        if zero_mode:
+            factors.append((fmpz_mpoly_ctx.get(("x", len(polymer.free_symbols) + 1), "lex").gen(0), 1))
+        return cls._of(polymer, ((copies * factor.derivative(0), factor) for factor, copies in factors))
+
+    @classmethod
+    def of_resolvent(cls, polymer: Polymer, top: Any, bottom: Any) -> ModeSum:
+        """From top/bottom = sum of w / (z + lambda), in flint polynomials of z and the polymer's symbols."""
+        if isinstance(top, fmpq_mpoly):
+            ring = fmpz_mpoly_ctx.from_context(top.context())
+            unit = math.lcm(*(int(c.q) for c in top.coeffs() + bottom.coeffs()))
+            top, bottom = (ring.from_dict({k: (c * unit).p for k, c in p.terms()}) for p in (top, bottom))
+        return cls._of(polymer, [(top, bottom)])
+
+    @classmethod
+    def _of(cls, polymer: Polymer, fractions: Iterable[tuple[Any, Any]]) -> ModeSum:
+        found = []
+        for top, bottom in fractions:
+            (z, *others), common = top.context().gens(), top.gcd(bottom)
+            parts = ((part / common).compose(-z, *others) for part in (-top, bottom))
+            found.append((Family.of_polymer(polymer, next(parts)), Family.of_polymer(polymer, next(parts))))
+        return cls(tuple(found))
+
+    @property
+    def family(self) -> Family:
+        """Any one of the polynomials: all have the same symbols and ranges."""
+        return self.fractions[0][1]
+
+    def decay(self, s: sympy.Expr, unit: sympy.Expr | int = 1) -> sympy.Expr:
+        """unit times the sum of w exp(-lambda s)."""
+        return _Relaxation(self, 0)(*self.family.symbols, s, unit)
+
+    def growth(self, s: sympy.Expr, unit: sympy.Expr | int = 1) -> sympy.Expr:
+        """unit times the sum of w (1 - exp(-lambda s)) / lambda, in which the zero mode has w s."""
+        return _Relaxation(self, 1)(*self.family.symbols, s, unit)
+
+    def moment(self, power: int) -> sympy.Expr:
+        """The sum of w lambda^power. A negative power leaves out the zero mode."""
+        return self._coefficient(power, True) if power >= 0 else -self._coefficient(-power, False)
+
+    @cached_property
+    def zero_weight(self) -> sympy.Expr:
+        return self._coefficient(0, at_infinity=False)
+
+    def _coefficient(self, order: int, at_infinity: bool) -> sympy.Expr:
+        """That of x^order in x F(x), or at infinity that of x^-order."""
+        x = self.family.flint.context().gen(0)
+        total, unit = 0 * x, x**0
+        for top, bottom in ((x * top.flint, bottom.flint) for top, bottom in self.fractions):
+            tops, bottoms = coefficients_in(top, 0), coefficients_in(bottom, 0)
+            tops += [0 * x] * (len(bottoms) - len(tops))
+            if at_infinity:
+                tops, bottoms = tops[::-1], bottoms[::-1]
+            elif bottoms[0].is_zero():
+                tops, bottoms = tops[1:], bottoms[1:]
+            numerator, denominator = _quotient_coefficient(tops, bottoms, order)
+            total, unit = total * denominator + numerator * unit, unit * denominator
+            common = total.gcd(unit)
+            total, unit = total / common, unit / common
+        return factored(self.family.symbols, total, denominator=unit)
+
+    @cached_property
+    def weights(self) -> list[tuple[Family, sympy.Expr]]:
+        """Each irreducible factor, with the weight of its roots as an expression in lam."""
+        found, symbols = [], self.family.symbols
+        for top, bottom in self.fractions:
+            slope = bottom.flint.derivative(0)
+            common = top.flint.gcd(slope)
+            numerator, denominator = (
+                sympy.Add(
+                    *(expanded(c, symbols) * lam**k for k, c in enumerate(coefficients_in(p / common, 0)))
+                )
+                for p in (top.flint, slope)
+            )
+            for factor, _ in bottom.flint.factor()[1]:
+                family, weight = Family(factor, symbols, bottom.ranges), numerator / denominator
+                if family.degree == 1:
+                    weight = sympy.factor(weight.xreplace({lam: family_roots(family)[0]}))
+                found += [(family, weight)] * (family.degree > 0)
+        return found
+
+
+def _quotient_coefficient(tops: Sequence[Any], bottoms: Sequence[Any], order: int) -> tuple[Any, Any]:
+    """One coefficient of the quotient of two power series over a ring, as a numerator and a denominator."""
+    first, found = bottoms[0], []
+    for k in range(order + 1):
+        known = (bottoms[j] * found[k - j] * first ** (j - 1) for j in range(1, min(k + 1, len(bottoms))))
+        found.append((tops[k] if k < len(tops) else 0) * first**k - sum(known))
+    return found[-1], first ** (order + 1)
+
+
+def _kernel(depth: int, s: Any, rate: Any, exponential: Any) -> Any:
+    """exp(-rate s), integrated `depth` times from s = 0, or differentiated if that is negative."""
+    if depth <= 0:
+        return exponential * (-rate) ** -depth
+    start = 1 + sum((-rate * s) ** j / math.factorial(j) for j in range(1, depth))
+    return (start - exponential if depth % 2 else exponential - start) / rate**depth
+
+
+def _kernel_at_rest(depth: int, s: Any) -> Any:
+    return s**depth / math.factorial(depth) if depth > 0 else int(depth == 0)
+
+
+@dataclass(frozen=True)
+class _Relaxation(Definition):
+    """The sum of w `_kernel`, as a function of the polymer's symbols, of s, and of a factor."""
+
+    modes: ModeSum
+    depth: int
+
+    def name(self, latex: bool) -> str:
+        return r"\Phi" if latex else "Phi"
+
+    def node(self, partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        (*orders, by_time, by_unit), (*point, s, unit) = partial.orders, values
+        if by_unit:
+            unit = int(by_unit == 1)
+        lower = Partial(replace(self, depth=self.depth - by_time), (*orders, 0, 0))
+        return _SumOverModes(lower, *point, s, unit)
+
+    def require(self, values: Values) -> None:
+        self.modes.family.require_in_range(values[:-2], poles=True)
+
+    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
+        *point, s, unit = values
+        if unit == 0 or (s == 0 and self.depth > 0):
+            return sympy.S.Zero
+        if s == 0:
+            return (-1) ** -self.depth * unit * self.at(self.modes.moment(-self.depth), point, orders)
+        if not point and all(family.degree == 1 for family, _ in self.modes.weights):
+            return self.formula(values)
+        return None
+
+    def at(self, expression: sympy.Expr, point: Values, orders: Sequence[int] = ()) -> sympy.Expr:
+        """An expression in the polymer's symbols, or its derivative, at these values of them."""
+        symbols = self.modes.family.symbols
+        if any(orders):
+            expression = sympy.factor(expression.diff(*zip(symbols, orders, strict=False)))
+        return expression.xreplace({s: value for s, value in zip(symbols, point, strict=True) if s != value})
+
+    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
+        """At late times: all but the exponentials, which are smaller than any power."""
+        return (self.asymptote(symbols) or None) if _is_late(values[-2]) else None
+
+    def asymptote(self, values: Values) -> sympy.Expr:
+        (*point, s, unit), depth = values, self.depth
+        terms = [(self.modes.zero_weight, _kernel_at_rest(depth, s))]
+        terms += [
+            (self.modes.moment(j - depth), -((-1) ** (depth + j)) * s**j / math.factorial(j))
+            for j in range(depth)
+        ]
+        return sympy.Add(*(unit * self.at(factor, point) * power for factor, power in terms))
+
+    def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
+        s, coefficients = ball(point[-2]), []
+        for order in range(terms):
+            total = arb(0)
+            for rate, principal in _poles(self.modes, point[:-2], line[:-2], order, bits):
+                with precision(bits, len(principal)):
+                    x = arb_series([rate, 1])
+                    at_rest = rate.is_zero()
+                    kernel = (
+                        _kernel_at_rest(self.depth, s)
+                        if at_rest
+                        else _kernel(self.depth, s, x, (-s * x).exp())
+                    )
+                    total += (arb_series(principal) * kernel)[len(principal) - 1]
+            coefficients.append(total * ball(point[-1]))
+        return coefficients
+
+    def terms(self, values: Values) -> list[tuple[Family, sympy.Expr]]:
+        """Each irreducible factor, with the term of its roots as an expression in lam."""
+        *point, s, unit = values
+        decaying = _kernel(self.depth, s, lam, sympy.exp(-s * lam))
+        return [
+            (
+                family,
+                unit
+                * self.at(weight, point)
+                * (_kernel_at_rest(self.depth, s) if len(family.flint) == 1 else decaying),
+            )
+            for family, weight in self.modes.weights
+        ]
+
+    def over_roots(self, family: Family, term: sympy.Expr, values: Values) -> sympy.Expr:
+        return sympy.Add(*(term.xreplace({lam: self.at(root, values[:-2])}) for root in family_roots(family)))
+
+    def formula(self, values: Values) -> sympy.Expr:
+        return sympy.Add(*(self.over_roots(family, term, values) for family, term in self.terms(values)))
+
+
+def _is_late(s: sympy.Expr) -> bool:
+    """A unit of time is positive, whatever sympy knows of its symbol."""
+    return bool(s.has(sympy.oo) and not s.has(-sympy.oo))
+
+
+@lru_cache(maxsize=256)
+def _poles(modes: ModeSum, point: Point, line: Point, order: int, bits: int) -> list[tuple[arb, list[arb]]]:
+    """The poles of one Taylor coefficient of F along a line, each with its principal part, highest first."""
+    x, h = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
+    path = [
+        fmpq(a.numerator, a.denominator) + fmpq(b.numerator, b.denominator) * h
+        for a, b in zip(point, line, strict=True)
+    ]
+    found = []
+    for fraction in modes.fractions:
+        tops, bottoms = (
+            [
+                in_first_variable(c)
+                for c in coefficients_in(part.rational.compose(x, *path, ctx=x.context()), 1)
+            ]
+            for part in fraction
+        )
+        top, bottom = _quotient_coefficient(tops, bottoms, order)
+        common = top.gcd(bottom)
+        top, bottom = top / common, bottom / common
+        for factor, power in bottom.numer().factor_squarefree()[1]:
+            above, below = _taylor_polynomials(top, power), _taylor_polynomials(bottom, 2 * power)[power:]
+            rates = [arb(0)] * (factor[0] == 0)
+            factor = factor.right_shift(len(rates))
+            rates += [bracket.ball() for bracket in all_roots([(factor, 1)], bits)] if factor.degree() else []
+            with precision(bits, power):
+                for rate in rates:
+                    numerator, denominator = ([p(rate) for p in part] for part in (above, below))
+                    parts = (_quotient_coefficient(numerator, denominator, k) for k in range(power))
+                    found.append((rate, [one / other for one, other in parts]))
+    return found
+
+
+def _taylor_polynomials(polynomial: Any, terms: int) -> list[arb_poly]:
+    found = [polynomial]
+    for order in range(1, terms):
+        found.append(found[-1].derivative() / order)
+    return [arb_poly(each.coeffs()) for each in found]
+
+
+class _SumOverModes(NumericFunction):
+    """It prints as a sum of exponentials, and it integrates over time."""
+
+    @classmethod
+    def build(cls, head: Sequence[sympy.Basic], partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        *point, s, unit = values
+        if not (isinstance(s, sympy.Expr) and _is_late(s)):
+            return super().build(head, partial, values)
+        symbols = [sympy.Dummy(positive=True) for _ in values]
+        late = partial.definition.asymptote(symbols).diff(*zip(symbols, partial.orders, strict=True))
+        late = sympy.LT(late, symbols[-2]) if late.has(symbols[-2]) else late
+        return late.xreplace(dict(zip(symbols, sympy.sympify([*point, sympy.oo, unit]), strict=True)))
+
+    def _eval_Integral(self, *limits: Any, **assumptions: Any) -> sympy.Expr:
+        return AddWithLimits.__new__(_TimeIntegral, self, *limits, **assumptions)
+
+    def antiderivative(self, t: sympy.Symbol) -> sympy.Expr | None:
+        *point, s, unit = self.arguments
+        if (slope := s.diff(t)) == 0 or any(each.has(t) for each in (*point, slope, unit)):
+            return None
+        deeper = replace(self.definition, depth=self.definition.depth + 1)
+        return Partial(deeper, self.partial.orders)(*point, s, unit / slope)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        """Past square roots, the roots of a polynomial stand under one summation sign."""
+        if any(self.partial.orders):
+            return super()._latex(printer, exp)
+        definition, values, eigenvalue = self.definition, self.arguments, sympy.Symbol("lambda")
+        terms = definition.terms(values)
+        plain = sympy.Add(*(definition.over_roots(f, term, values) for f, term in terms if f.degree < 3))
+        parts = [printer._print(plain)] * (plain != 0)
+        for family, term in ((family, term) for family, term in terms if family.degree > 2):
+            shown = printer._print(term.xreplace({lam: eigenvalue}))
+            shown = rf"\left({shown}\right)" if term.is_Add or shown.startswith("-") else shown
+            parts.append(rf"\sum_{{{family.latex(values[:-2])} = 0}} {shown}")
+        text = bracketed(" + ".join(parts), printer, latex=True)
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+
+class _TimeIntegral(sympy.Integral):
+    def doit(self, **hints: Any) -> sympy.Expr:
+        (t, *ends), *outer = self.limits
+        if (found := self.function.antiderivative(t)) is None:
+            return self
+        if ends:
+            found = found.subs(t, ends[-1]) - (found.subs(t, ends[0]) if len(ends) == 2 else 0)
+        return sympy.integrate(found, *outer) if outer else found
