@@ -72,6 +72,6 @@ def _latex(obj: Any) -> str | None:
         return _typeset(obj)
     names = {symbol: tex for symbol in obj.atoms(sympy.Symbol) if (tex := element_latex(symbol.name))}
     if not names:
-        return obj._repr_latex_()  # type: ignore[no-any-return]
+        return obj._repr_latex_()
     braced = {symbol: f"{{{tex}}}" if "^" in tex else tex for symbol, tex in names.items()}
     return rf"$\displaystyle {sympy.latex(obj, symbol_names=braced)}$"

@@ -12,6 +12,7 @@ from symbolic.numbers.errors import InputError, brief
 
 FORMATS = ("text", "json", "csv", "latex")
 CODE_FORMATS = ("c", "fortran", "numpy")
+LATEX_OPTIONS = ("standalone", "columns", "style", "width", "widetext", "numbered", "label")
 
 
 class Parser(argparse.ArgumentParser):
@@ -56,12 +57,17 @@ def add_digits(parser: argparse.ArgumentParser, default: int = 15) -> None:
 def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--format", choices=formats, default=formats[0], help="default %(default)s")
-    if "latex" in formats:
-        group.add_argument("--standalone", action="store_true", help="with latex: a whole document")
-        group.add_argument(
-            "--columns", type=int, choices=(1, 2), default=1, help="with latex: columns of the page to fit"
-        )
     group.add_argument("--out", metavar="FILE", help="write to FILE, atomically, not to standard output")
+    if "latex" not in formats:
+        return
+    page = parser.add_argument_group("with --format latex")
+    page.add_argument("--standalone", action="store_true", help="a whole document")
+    page.add_argument("--columns", type=int, choices=(1, 2), default=1, help="columns of the page to fit")
+    page.add_argument("--style", choices=("article", "revtex", "elsarticle"), help="the document's class")
+    page.add_argument("--width", type=float, metavar="POINTS", help="the width of a column")
+    page.add_argument("--widetext", action="store_true", help="span both columns of a revtex page")
+    page.add_argument("--numbered", action="store_true", help="number the equations")
+    page.add_argument("--label", metavar="KEY", help="number them, and label them KEY, KEY:2, ...")
 
 
 def assignment(text: str, option: str) -> tuple[str, str]:

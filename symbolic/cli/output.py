@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from symbolic.cli.arguments import CODE_FORMATS
+from symbolic.cli.arguments import CODE_FORMATS, LATEX_OPTIONS
 from symbolic.formats.files import atomic_file
 from symbolic.formats.table import Table, cell_text
 from symbolic.numbers.errors import InputError
@@ -19,8 +19,14 @@ from symbolic.numbers.errors import InputError
 
 def check_output(arguments: argparse.Namespace) -> None:
     """Refuse, before any work is done, output options that would fail after it or overwrite an input."""
-    if getattr(arguments, "standalone", False) and arguments.format != "latex":
-        raise InputError("--standalone goes with --format latex")
+    if hasattr(arguments, "standalone") and arguments.format != "latex":
+        for option in LATEX_OPTIONS:
+            if option != "columns" and getattr(arguments, option) not in (None, False):
+                raise InputError(f"--{option} goes with --format latex")
+    elif hasattr(arguments, "standalone"):
+        from symbolic.formats.latex import latex
+
+        latex(0, **{option: getattr(arguments, option) for option in LATEX_OPTIONS})
     if getattr(arguments, "out", None) is None:
         return
     out = Path(arguments.out)
@@ -49,15 +55,23 @@ def emit(
     if arguments.format in writers:
         content = writers[arguments.format]()
     elif arguments.format == "json":
-        content = json.dumps(data(), default=cell_text) + "\n"
+        content = json.dumps(data(), default=_json_text) + "\n"
     elif arguments.format == "latex":
         from symbolic.formats.latex import latex
 
-        content = latex((typeset or table)(), standalone=arguments.standalone, columns=arguments.columns)
-        content = content.rstrip("\n") + "\n"
+        options = {option: getattr(arguments, option) for option in LATEX_OPTIONS}
+        content = latex((typeset or table)(), radicals=getattr(arguments, "radicals", False), **options)
     else:
         content = table().csv() if arguments.format == "csv" else table().text()
     write(arguments, content)
+
+
+def _json_text(value: Any) -> str:
+    if not hasattr(value, "free_symbols"):
+        return cell_text(value)
+    from symbolic.formats.plain import readable
+
+    return readable(value)
 
 
 def code_writers(result: Any, name: str) -> dict[str, Callable[[], str]]:

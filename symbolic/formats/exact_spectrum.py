@@ -6,9 +6,12 @@ from typing import Any
 
 import sympy
 
+from symbolic.formats.by_coefficients import factors_of
 from symbolic.formats.plain import PRINTED_CHARACTERS, polynomial_text
 from symbolic.formats.table import Table
 from symbolic.model.polymer import Polymer
+from symbolic.model.symbols import lam
+from symbolic.numbers.numeric_function import written_out
 from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.polynomials import estimated_size, require_feasible
 from symbolic.spectrum.results import Spectrum
@@ -29,7 +32,7 @@ def exact_records(spectrum: Spectrum) -> list[dict[str, Any]]:
                 texts[family] = polynomial_text(row.expression.polynomial)
             record |= {"polynomial": texts[family], "root": row.expression.rank}
         else:
-            record["expression"] = row.expression
+            record["expression"] = written_out(row.expression)
         records.append(record)
     return records
 
@@ -46,9 +49,9 @@ def require_repeatable(polymer: Polymer) -> None:
     )
 
 
-def exact_table(spectrum: Spectrum) -> str:
+def exact_table(spectrum: Spectrum, radicals: bool = False) -> str:
     """For reading: each polynomial, and each long part of a closed form, has a name and is written once."""
-    polynomials: dict[str, str] = {}
+    polynomials: list[str] = []
     parts: dict[sympy.Expr, sympy.Symbol] = {}
 
     def named(expression: sympy.Expr) -> sympy.Expr:
@@ -59,16 +62,23 @@ def exact_table(spectrum: Spectrum) -> str:
             return parts.setdefault(expression, sympy.Symbol(f"u{len(parts) + 1}"))
         return expression
 
-    rows = []
-    for record in exact_records(spectrum):
-        if "root" in record:
-            name = polynomials.setdefault(record["polynomial"], f"P{len(polynomials) + 1}")
-            shown = f"root {record['root']} of {name}"
-        else:
-            shown = str(record["expression"])
-            shown = shown if len(shown) <= 2 * _LONG_PART else str(named(record["expression"]))
-        rows.append([record["block"], record["multiplicity"], shown])
-    legend = ["\nwhere\n"] * bool(parts) + [f"{symbol} = {part}\n" for part, symbol in parts.items()]
-    legend += ["\nRoots in lam ascend, from root 0.\n"] * bool(polynomials)
-    legend += [f"{name} = {polynomial}\n" for polynomial, name in polynomials.items()]
-    return Table(["block", "multiplicity", "eigenvalue"], rows).text() + "".join(legend)
+    rows, legend = [], []
+    for factor in factors_of(spectrum.rows, radicals):
+        if isinstance(first := factor.rows[0].expression, Root):
+            polynomials.append(f"P{len(polynomials) + 1} = {polynomial_text(first.polynomial)}")
+        for row, expression in zip(factor.rows, factor.expressions(), strict=True):
+            shown = (
+                f"root {expression.rank} of P{len(polynomials)}"
+                if isinstance(first, Root)
+                else str(expression)
+            )
+            shown = shown if len(shown) <= 2 * _LONG_PART else str(named(expression))
+            rows.append([row.block, row.multiplicity, shown])
+        if factor.polynomial is not None:
+            equation = str(sympy.Poly(factor.polynomial, lam)).removeprefix("Poly(").partition(",")[0]
+            legend += ["", f"In block {factor.rows[0].block}, the roots of {equation} are written with"]
+            legend += [f"{name} = {value}" for name, value in [*factor.coefficients, *factor.helpers]]
+    legend += ["", "where"] * bool(parts) + [f"{symbol} = {part}" for part, symbol in parts.items()]
+    legend += ["", "Roots in lam ascend, from root 0."] * bool(polynomials) + polynomials
+    table = Table(["block", "multiplicity", "eigenvalue"], rows)
+    return table.text() + "".join(f"{line}\n" for line in legend)

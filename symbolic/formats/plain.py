@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import builtins
+import keyword
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -13,6 +15,7 @@ from sympy.printing.str import StrPrinter
 from symbolic.formats.table import Printed
 from symbolic.model.symbols import lam
 from symbolic.numbers.large import LargePoly
+from symbolic.numbers.numeric_function import written_out
 from symbolic.numbers.rationals import exact_text
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.root import Root
@@ -25,7 +28,7 @@ _FLAT_TERMS = 1500  # and it recurses on each + of a sum
 def polynomial_text(polynomial: sympy.Poly) -> str:
     """A long one is grouped by powers: sympy would take minutes to print it flat, and fail to read it."""
     if not isinstance(polynomial, LargePoly):
-        return str(polynomial.as_expr())
+        return readable(polynomial.as_expr())
 
     def coefficient(element: Any) -> str:
         if polynomial.domain.is_ZZ:
@@ -45,7 +48,9 @@ def polynomial_text(polynomial: sympy.Poly) -> str:
 
 def _sum_text(terms: Iterable[tuple[str, Iterable[tuple[Any, int]]]]) -> str:
     products = (
-        "*".join([factor, *(f"{symbol}**{n}" if n > 1 else str(symbol) for symbol, n in powers if n)])
+        "*".join(
+            [factor, *(f"{_name(symbol)}**{n}" if n > 1 else _name(symbol) for symbol, n in powers if n)]
+        )
         for factor, powers in terms
     )
     return " + ".join(products).replace("+ -", "- ")
@@ -59,9 +64,16 @@ def _integer_text(number: int) -> str:
     return "-" * (number < 0) + digits
 
 
+@cache
+def _name(symbol: sympy.Symbol) -> str:
+    name = symbol.name
+    taken = name in sympy.__all__ or hasattr(builtins, name) or keyword.iskeyword(name)
+    return f"Symbol({name!r})" if taken or not name.isidentifier() else name
+
+
 class _Readable(StrPrinter):
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
-        return f"Symbol({symbol.name!r})" if symbol.name in sympy.__all__ else symbol.name
+        return _name(symbol)
 
     def _print_Rational(self, number: sympy.Rational) -> str:
         return _integer_text(number.p) + (f"/{_integer_text(number.q)}" if number.q > 1 else "")
@@ -74,14 +86,16 @@ class _Readable(StrPrinter):
         return f"Add({', '.join(map(self._print, total.as_ordered_terms()))})"
 
 
-def expression_text(expression: Any) -> str:
-    """Unlike `str`, this survives huge integers, long sums, and names such as Q that sympy has taken.
+def readable(expression: sympy.Basic) -> str:
+    """Unlike `str`, this survives huge integers, long sums, and names such as N or lambda that are taken."""
+    return str(_Readable().doprint(written_out(expression)))
 
-    As text a `Root` only names its polynomial. So like terms in all the roots of one become a `RootSum`.
-    """
-    show, expression = _Readable().doprint, sympy.sympify(expression)
+
+def expression_text(expression: Any) -> str:
+    """As `readable`. A `Root` only names its polynomial, so like terms in all roots become a `RootSum`."""
+    expression = written_out(sympy.sympify(expression))
     if not expression.has(Root):
-        return str(show(expression))
+        return readable(expression)
     plain, sums = [], defaultdict(list)
     for term in sympy.Add.make_args(expression):
         if roots := term.atoms(Root):
@@ -89,16 +103,16 @@ def expression_text(expression: Any) -> str:
             sums[root.args[0], term.xreplace({root: lam})].append(root)
         else:
             plain.append(term)
-    texts = [show(sympy.Add(*plain))] if plain else []
+    texts = [readable(sympy.Add(*plain))] if plain else []
     for (family, term), found in sums.items():
         assert len(found) == family.degree
-        texts.append(f"RootSum({polynomial_text(found[0].polynomial)}, Lambda(lam, {show(term)}), lam)")
+        texts.append(f"RootSum({polynomial_text(found[0].polynomial)}, Lambda(lam, {readable(term)}), lam)")
     return " + ".join(texts)
 
 
 def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:
     """Every entry, zeros included."""
-    text = cache(Printed)
+    text = cache(lambda entry: Printed(readable(entry)))
     rows: list[list[str]] = [["0"] * matrix.cols for _ in range(matrix.rows)]
     for (row, column), entry in matrix.todok().items():
         rows[row][column] = text(entry)

@@ -159,10 +159,10 @@ def test_a_symbol_keeps_its_name_wherever_the_language_allows():
 def test_a_formula_in_the_sizes_says_where_its_poles_cancel():
     n = sympy.Symbol("n")
     with pytest.warns(UserWarning, match="kept 9 digits for q <= 0.99"):
-        source = code(n / (1 - q) - (1 - q**n) / (1 - q) ** 2, "numpy")
+        source = code(n / (1 - q) ** 2 - (1 - q**n) / (1 - q) ** 3 - n * (n - 1) / 2 / (1 - q), "numpy")
     namespace = {}
     exec(source, namespace)
-    assert namespace["f"](0.5, 5) == pytest.approx(10 - 31 / 8)
+    assert namespace["f"](0.5, 5) == pytest.approx(20 - 31 / 4 - 20)
 
 
 def test_no_function_of_the_c_library_can_be_replaced(require_tool):

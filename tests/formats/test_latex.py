@@ -10,8 +10,11 @@ import sympy
 
 import symbolic as st
 from symbolic import Polymer, lam, latex, q
+from symbolic.formats.exact_spectrum import exact_table
 from symbolic.formats.latex import NamedMatrix
-from symbolic.formats.latex.paper import document
+from symbolic.formats.latex.objects import Describer
+from symbolic.formats.latex.page import Page
+from symbolic.formats.latex.paper import typeset
 from symbolic.formats.table import Table
 from tests import oracles
 from tests.formats import tex_reader
@@ -80,14 +83,76 @@ def close(number, truth):
     return abs(number - truth) <= 1e-40 * (1 + abs(truth))
 
 
-@pytest.mark.parametrize("columns", [1, 2])
-@pytest.mark.parametrize("tree", [st.T1(1), st.T2(1), st.chain(7)], ids=str)
-def test_closed_forms_read_back_as_the_eigenvalues(tree, columns):
-    spectrum = st.eigenvalues(Polymer(tree))
-    read = tex_reader.values(latex(spectrum, columns=columns), r"\lambda", q=Fraction(3, 7))
+@cache
+def exact_spectrum(tree, stiffness=q):
+    return st.eigenvalues(Polymer(tree, stiffness), exact=True)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"columns": 2, "label": "x"}, {"columns": 2, "radicals": True}], ids=str
+)
+@pytest.mark.parametrize("tree", [st.T1(1), st.T2(1), st.chain(7), st.chain(9)], ids=str)
+def test_closed_forms_read_back_as_the_eigenvalues_under_their_indices(tree, options):
+    spectrum = exact_spectrum(tree)
+    read = tex_reader.eigenvalues(latex(spectrum, **options), q=Fraction(3, 7))
+    blocks = list(dict.fromkeys(block for block, _ in read))
+    read = [read[key] for key in sorted(read, key=lambda key: (blocks.index(key[0]), key[1]))]
     repeated = sorted(x for x, row in zip(read, spectrum, strict=True) for _ in range(row.multiplicity))
     truth = oracles.exact_eigenvalues(Polymer(tree, Fraction(3, 7)))
     assert all(close(*pair) for pair in zip(repeated, truth, strict=True))
+    assert read == pytest.approx([float(row.root.subs(q, "3/7")) for row in spectrum])
+
+
+def test_a_quartic_goes_by_its_coefficients_and_pairs_are_written_once():
+    spectrum = exact_spectrum(st.T1(1))
+    text = latex(spectrum, columns=2)
+    assert len(text) < 2000 and text.count(r"\pm") == 3 and "q^{22}" not in text
+    assert "q^{22}" in latex(spectrum, radicals=True)
+    (alone,) = tex_reader.values(latex(spectrum[5]), r"\lambda^{\mathbf{B}}", q="3/7")
+    assert alone == pytest.approx(float(spectrum[5].root.subs(q, "3/7")))
+
+
+@pytest.mark.parametrize("radicals", [False, True])
+@pytest.mark.parametrize("tree", [st.T1(1), st.chain(7)], ids=str)
+def test_the_text_of_closed_forms_reads_back_whatever_the_stiffness_is_called(tree, radicals):
+    spectrum = exact_spectrum(tree, sympy.Symbol("c2"))
+    table, _, legend = exact_table(spectrum, radicals).partition("\n\n")
+    known = {"c2": sympy.Float("0.375", 30)}
+    lines = dict(line.split(" = ") for line in legend.splitlines() if " = " in line)
+
+    def value(text):
+        names = {name: value(lines[name]) for name in set(re.findall(r"\w+", text)) & set(lines)}
+        return sympy.sympify(text, known | names).evalf(30)
+
+    value = cache(value)
+    read = [float(value(line.split(maxsplit=2)[2])) for line in table.splitlines()[1:]]
+    truth = map(float, oracles.exact_eigenvalues(Polymer(tree, Fraction(3, 8))))
+    assert sorted(numpy.repeat(read, [row.multiplicity for row in spectrum])) == pytest.approx(list(truth))
+
+
+@pytest.mark.parametrize("width", [229.5, 510])
+@pytest.mark.parametrize(("tree", "name"), [(st.T1(1), "Atilde"), (st.T1(1), "B"), (st.T2(1), "B")], ids=str)
+def test_a_matrix_keeps_its_value_with_its_common_factor_pulled_out(tree, name, width):
+    text = latex(st.block(Polymer(tree), name), width=width)
+    factor, rows = re.search(
+        r"= (\\frac.*?) (?:\\mbox.*)?\\begin\{pmatrix\}\n(.*?)\n\\end", text, re.S
+    ).groups()
+    names = text.partition(r"\end{equation*}")[2]
+
+    def value(entry):
+        product = f"{factor} ({entry.replace('dfrac', 'frac')})"
+        return float(*tex_reader.values(rf"\begin{{equation*}}{product}\end{{equation*}}{names}", q="1/3"))
+
+    read = [[value(entry) for entry in row.split("&")] for row in re.split(r"\\\\.*\n", rows)]
+    numpy.testing.assert_allclose(read, st.block(Polymer(tree, "1/3"), name).array())
+
+
+def test_each_equation_has_one_number_and_a_label_of_its_own():
+    text = latex([random_expressions()[1], 1 - q], columns=2, label="eq:a")
+    labels = re.findall(r"\\label\{(.*?)\}", text)
+    assert labels == ["eq:a", *(f"eq:a:{n}" for n in range(2, len(tex_reader.equations(text)) + 1))]
+    assert text.count(r"\nonumber") == text.count(r"&\quad") > 0 and "*" not in text
+    assert latex(q, numbered=True) == "\\begin{equation}\nq\n\\end{equation}\n"
 
 
 def random_expression(rng, depth):
@@ -155,7 +220,6 @@ def test_a_roots_derivative_comes_with_its_polynomial():
     assert "P_{1}" in dict(tex_reader.equations(text))
 
 
-@cache
 def everything():
     small, large, stiff = Polymer(st.T1(1)), Polymer(st.T1(2)), Polymer(st.T1(2), q=0.9)
     labelled = Polymer(st.Tree([("core", label) for label in LABELS], name=LABELS[2]), q=0.5)
@@ -200,6 +264,11 @@ def everything():
     ]
 
 
+@pytest.fixture(scope="module")
+def described():
+    return [Describer(notebook=False).parts(obj) for obj in everything()]
+
+
 def complaints(source, tmp_path, pdflatex):
     (tmp_path / "test.tex").write_text(source)
     arguments = [pdflatex, "-interaction=nonstopmode", "-no-shell-escape", "test.tex"]
@@ -210,16 +279,39 @@ def complaints(source, tmp_path, pdflatex):
     )
 
 
-@pytest.mark.parametrize("columns", [1, 2])
-def test_everything_compiles_with_no_overfull_line(columns, tmp_path, require_tool):
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"columns": 2},
+        {"style": "revtex", "columns": 2, "numbered": True},
+        {"style": "revtex"},
+        {"style": "revtex", "widetext": True},
+        {"style": "elsarticle", "columns": 2},
+        {"width": 180},
+    ],
+    ids=str,
+)
+def test_everything_compiles_with_no_overfull_line(options, tmp_path, require_tool, described):
     pdflatex = require_tool("pdflatex")
-    fragments = "\n".join(latex(obj, columns=columns) for obj in everything())
-    assert complaints(document(fragments, columns), tmp_path, pdflatex) == []
+    page = Page(**{"given_width" if key == "width" else key: value for key, value in options.items()})
+    fragments = "\n".join(typeset(parts, page) for parts in described)
+    assert complaints(page.document(fragments), tmp_path, pdflatex) == []
+
+
+@pytest.mark.parametrize("encoding", ["OT1", "T1"])
+def test_a_backtick_prints_as_one(encoding, tmp_path, require_tool):
+    preamble = rf"\documentclass{{article}}\usepackage[{encoding}]{{fontenc}}\usepackage{{lmodern}}"
+    source = rf"{preamble}\begin{{document}}\showoutput {latex('!`')}\end{{document}}"
+    assert complaints(source, tmp_path, require_tool("pdflatex")) == []
+    # TeX's log names each character by its place in the font. The grave accent is 18 in OT1 and 0 in T1.
+    glyphs = re.findall(rb"/lmr/m/n/10 (.+)", (tmp_path / "test.log").read_bytes())
+    assert glyphs[:2] == [b"!", b"^^R" if encoding == "OT1" else b"^^@"]
 
 
 def test_the_compilation_notices_an_overfull_line(tmp_path, require_tool):
     wide = latex(st.block(Polymer(st.T1(2)), "A2").charpoly(), columns=1)
-    assert "Overfull" in complaints(document(wide, 2), tmp_path, require_tool("pdflatex"))[0]
+    assert "Overfull" in complaints(Page(columns=2).document(wide), tmp_path, require_tool("pdflatex"))[0]
 
 
 def test_fragments_need_only_amsmath_and_booktabs(tmp_path, require_tool):
@@ -230,10 +322,19 @@ def test_fragments_need_only_amsmath_and_booktabs(tmp_path, require_tool):
     assert complaints(source, tmp_path, require_tool("pdflatex")) == []
 
 
-@pytest.mark.parametrize("columns", [1, 2])
-@pytest.mark.parametrize("line", ["table --iterations 2", "matrix T1:2 --block B --named"])
-def test_commands_give_whole_documents(line, columns, command, tmp_path, require_tool):
-    source = command(f"{line} --format latex --standalone --columns {columns}")
+@pytest.mark.parametrize(
+    ("line", "marks"),
+    [
+        ("table --iterations 2 --columns 2", ["twocolumn", "toprule"]),
+        ("table --iterations 2 --style revtex", ["revtex4-2", "ruledtabular"]),
+        ("matrix T1:2 --block B --named --style elsarticle --numbered", ["elsarticle", "{align}"]),
+        ("matrix T1:1 --block B --widetext --label eq:B", ["widetext", r"\label{eq:B}"]),
+        ("charpoly T1:1 --width 200 --columns 2", ["textwidth=424pt"]),
+    ],
+)
+def test_commands_give_whole_documents(line, marks, command, tmp_path, require_tool):
+    source = command(f"{line} --format latex --standalone")
+    assert all(mark in source for mark in marks)
     assert complaints(source, tmp_path, require_tool("pdflatex")) == []
 
 
@@ -270,6 +371,12 @@ def test_a_long_table_repeats_its_header_on_each_page():
         ([], {}, "empty"),
         (numpy.ones((2, 2, 2)), {}, "3 dimensions"),
         (q, {"columns": 3}, "1 or 2"),
+        (q, {"style": "nature"}, "article, revtex, elsarticle"),
+        (q, {"width": float("nan")}, "number of points"),
+        (q, {"width": "8cm"}, "number of points"),
+        (q, {"style": "article", "widetext": True}, "belongs to the style revtex"),
+        (q, {"label": r"a}\input{b"}, "a label consists"),
+        ({"a": 1}, {"label": "x"}, "is a table"),
         (numpy.ones((1000, 1000)), {}, "latex_characters"),
     ],
 )

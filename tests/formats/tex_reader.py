@@ -9,14 +9,21 @@ CONTEXT = mpmath.MPContext()
 CONTEXT.dps = 60
 
 _LAYOUT = re.compile(r"\\(?:left|right|bigg?[lr]|quad|displaystyle)(?![a-z])|\\,|\\\\|&|\s")
-_TOKEN = re.compile(r"\\operatorname\{atan2\}|[uw]_\{\d+\}|q_\{\d+\}|\\[a-z]+ ?|[\d.]+|.")
-_FUNCTIONS = {r"\cos": "cos", r"\sin": "sin", r"\exp": "exp", r"\operatorname{atan2}": "atan2"}
+_TOKEN = re.compile(r"\\operatorname\{atan2\}|(?:[cquw]|\\[a-z]+)_\{\d+\}|\\[a-z]+ ?|[\d.]+|.")
+_FUNCTIONS = {
+    r"\cos": "cos",
+    r"\sin": "sin",
+    r"\exp": "exp",
+    r"\arccos": "acos",
+    r"\operatorname{atan2}": "atan2",
+}
 
 
 def equations(tex):
     """(left side, right side) of each equation of a fragment. A bare expression has the left side ''."""
     found = []
-    for body in re.findall(r"\\begin\{(?:align|equation)\*\}(.*?)\\end\{", tex, re.DOTALL):
+    for body in re.findall(r"\\begin\{(?:align|equation)\*?\}(.*?)\\end\{", tex, re.DOTALL):
+        body = re.sub(r"\\nonumber|\\label\{.*?\}", "", body)
         for line in body.split("\\\\\n"):
             if line.strip().startswith(r"&\quad"):
                 found[-1] += line
@@ -24,6 +31,18 @@ def equations(tex):
                 found.append(line)
     spaced = (re.sub(r"(\\[a-z]+) (?=[a-z])", r"\1~", equation) for equation in found)
     return [tuple(_LAYOUT.sub("", equation).rpartition("=")[::2]) for equation in spaced]
+
+
+def eigenvalues(tex, **symbols):
+    """The value of each lambda by its block and index. Of a pair, the first index has the upper sign."""
+    found = {}
+    for position, sign in enumerate("+-"):
+        chosen = tex.replace(r"\pm", sign)
+        for left, _ in equations(tex):
+            match = re.fullmatch(r"\\lambda_\{([\d,]+)\}\^\{(.*)\}", left)
+            for index in match[1].split(",")[position : position + 1] if match else []:
+                (found[match[2], int(index)],) = values(chosen, left, **symbols)
+    return found
 
 
 def values(tex, left="", **symbols):

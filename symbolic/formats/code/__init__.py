@@ -96,7 +96,7 @@ def code(
 def _try_out(function: Function, points: Any) -> list[Sample]:
     """Run the numpy form. The printers of all three languages keep one order of operations."""
     distinct = list(dict.fromkeys(function.results.values())) or [sympy.S.Zero]
-    vector = {(i,): result for i, result in enumerate(distinct)}
+    vector: dict[tuple[int, ...], Any] = {(i,): result for i, result in enumerate(distinct)}
     trial = function._replace(name="f0", shape=(len(vector),), results=vector)
     namespace: dict[str, Any] = {}
     exec("\n".join(numpy_lines(trial)), namespace)

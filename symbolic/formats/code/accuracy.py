@@ -99,8 +99,8 @@ def measure(
                 if truth.is_finite():
                     size = abs(truth) + _UNDERFLOW
                     change = sum(abs(moved - truth) for moved in nudged if moved.is_finite()) / _NUDGE
-                    errors = (float(abs(truth - double) / unit) for unit in (size + change, size))
-                    samples.append(Sample(*(e if math.isfinite(double) else math.inf for e in errors), place))
+                    miss = float(abs(truth - double) / size) if math.isfinite(double) else math.inf
+                    samples.append(Sample(miss / float(1 + change / size), miss, place))
     if len(samples) < len(results) * len(places) / 2:
         raise InputError("the formula has no real value in most of its range; give the range with ranges=")
     return samples

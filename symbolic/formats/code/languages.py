@@ -51,7 +51,8 @@ class Function(NamedTuple):
             parts = sorted(node.args, key=lambda term: node.is_Add and term.could_extract_minus_sign())
             return node.func(*map(filled, parts), evaluate=False)
 
-        stem, variables = self._unused("t", r"\d+"), {}
+        stem = self._unused("t", r"\d+")
+        variables: dict[str, str] = {}
         for formula, symbol in self.steps.items():
             if uses[symbol]:
                 stands_for[symbol] = whole = filled(formula)

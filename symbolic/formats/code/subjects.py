@@ -16,6 +16,7 @@ from symbolic.model import symbols
 from symbolic.model.matrix import dynamical_matrix
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.numeric_function import written_out
 from symbolic.numbers.rationals import rational
 from symbolic.spectrum.blocks import Block
 from symbolic.spectrum.results import ExactEigenvalue, Spectrum
@@ -48,7 +49,7 @@ def subject_of(obj: Any) -> Subject:
     if isinstance(obj, sympy.MatrixBase) and min(obj.shape) > 0:
         entries = obj.todok()
         require_short(len(entries))
-        return Subject("matrix", obj.shape, entries)
+        return Subject("matrix", obj.shape, {place: written_out(entry) for place, entry in entries.items()})
     if isinstance(obj, list | tuple) and obj:
         return _vector(obj)
     return Subject("f", (), {(): _expression(obj)})
@@ -70,11 +71,11 @@ def _vector(items: Sequence[Any]) -> Subject:
 
 def _expression(obj: Any) -> Any:
     if isinstance(obj, ExactEigenvalue):
-        return obj.expression
+        obj = obj.expression
     if isinstance(obj, sympy.Poly) and obj.domain.is_PolynomialRing:
         require_short(STEPS_PER_TERM * sum(map(len, obj.rep.coeffs())))
     if isinstance(obj, sympy.Poly | sympy.Expr) and not obj.is_Matrix:
-        return obj
+        return obj if obj.is_Poly else written_out(obj)
     if isinstance(obj, numbers.Rational) and not isinstance(obj, bool):
         return sympy.Rational(obj.numerator, obj.denominator)
     raise InputError(

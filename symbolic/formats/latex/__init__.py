@@ -10,31 +10,67 @@ from typing import Any
 
 from symbolic.formats.latex import notebook, paper
 from symbolic.formats.latex.objects import Describer, NamedMatrix
+from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.parts import Sentence
 from symbolic.formats.latex.polynomial_layout import require_printable
-from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.errors import InputError
 
 __all__ = ["NamedMatrix", "latex", "notebook_latex"]
 
 
-def latex(obj: Any, *, standalone: bool = False, columns: int = 1) -> str:
-    r"""`obj` in the paper's notation, laid out for a page of one or two `columns`.
+def latex(
+    obj: object,
+    *,
+    standalone: bool = False,
+    columns: int = 1,
+    style: str | None = None,
+    width: float | None = None,
+    widetext: bool = False,
+    numbered: bool = False,
+    label: str | None = None,
+    radicals: bool = False,
+) -> str:
+    r"""A result as LaTeX in the paper's notation, with no line wider than the column.
 
-    `obj` is a sympy expression, equation, matrix or Poly, any result of this package, or a list of these.
-    A fragment goes into the body of a document that loads amsmath and booktabs; `standalone` gives a whole
-    document.
+    Parameters
+    ----------
+    obj : object
+        A sympy expression, equation, matrix or Poly, any result of this package, or a list of these.
+    standalone : bool
+        Give a whole document. By default it is a fragment for a document that loads amsmath and booktabs.
+    columns : {1, 2}
+        The columns of the page.
+    style : {"article", "revtex", "elsarticle"}, optional
+        The class of the document, by default article. With revtex, tables use ``ruledtabular``.
+    width : float, optional
+        The width of a column in points, in place of that of the style.
+    widetext : bool
+        Span both columns of a revtex page.
+    numbered : bool
+        Number the equations.
+    label : str, optional
+        Number the equations, and label them ``label``, ``label:2``, ``label:3`` and so on.
+    radicals : bool
+        Write out the roots of cubics and quartics. By default they are given in terms of the coefficients.
 
-    >>> from symbolic.model.elements import mu
-    >>> print(latex(mu(1, [3])))
-    \begin{equation*}
-    \frac{2 - q}{(1 - q) (2 + q)}
-    \end{equation*}
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> print(st.latex(st.mu(1, [3]), label="eq:mu"))
+    \begin{equation}
+    \frac{2 - q}{(1 - q) (2 + q)} \label{eq:mu}
+    \end{equation}
     """
-    if isinstance(columns, bool) or columns not in (1, 2):
-        raise InputError(f"columns must be 1 or 2, not {brief(columns)}")
-    body = paper.typeset(Describer(notebook=False).parts(obj), columns)
+    if style is None:
+        style = "revtex" if widetext else "article"
+    page = Page(style, columns, width, bool(widetext), bool(numbered) or label is not None, label)
+    body = paper.typeset(Describer(notebook=False, radicals=radicals).parts(obj), page)
     require_printable(len(body))
-    return paper.document(body, columns) if standalone else body
+    return page.document(body) if standalone else body
 
 
 def notebook_latex(obj: Any) -> str:

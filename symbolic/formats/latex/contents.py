@@ -15,9 +15,10 @@ import sympy
 from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.notation import NUMERAL, block_symbol
 from symbolic.formats.latex.notebook import abridged, shown_indices
-from symbolic.formats.latex.parts import Cell, Grid, Part, Sentence, Tabular
-from symbolic.formats.latex.polynomial_layout import RootNotation, factored, require_printable
+from symbolic.formats.latex.parts import LARGEST_SIDE, Cell, Grid, Part, Sentence, Tabular
+from symbolic.formats.latex.polynomial_layout import RootNotation, common_factors, factored, require_printable
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.numeric_function import written_out
 from symbolic.numbers.value import Value
 from symbolic.spectrum.results import ExactEigenvalue
 
@@ -38,7 +39,7 @@ class Contents:
         if isinstance(obj, ExactEigenvalue):
             obj = obj.expression
         if isinstance(obj, sympy.Basic):
-            return self.notation.formula(factored(obj))
+            return self.notation.formula(factored(written_out(obj)))
         if isinstance(obj, numbers.Rational):
             return self.notation.formula(Fraction(int(obj.numerator), int(obj.denominator)))
         if isinstance(obj, Value | Decimal | numbers.Real):
@@ -107,4 +108,15 @@ class Contents:
             entries = matrix.todok()
             require_printable(20 * len(entries))
         formulas = {entry: self._formula(entry) for entry in set(entries.values()) if entry != 0}
-        return Grid(symbol, matrix.shape, {at: formulas[e] for at, e in entries.items() if e in formulas})
+        grid = Grid(symbol, matrix.shape, {at: formulas[e] for at, e in entries.items() if e in formulas})
+        if self.notebook or isinstance(matrix, numpy.ndarray) or max(matrix.shape) > LARGEST_SIDE:
+            return grid
+        pulled = []
+        for factor, rests in common_factors(list(formulas)):
+            short = dict(zip(formulas, map(self._formula, rests), strict=True))
+            form = Grid(
+                symbol, grid.shape, {at: short[entries[at]] for at in grid.entries}, self._formula(factor)
+            )
+            saved = sum(len(grid.entries[at].tex) - len(form.entries[at].tex) for at in grid.entries)
+            pulled += [form] * (saved > len(self._formula(factor).tex))
+        return grid._replace(pulled=pulled)

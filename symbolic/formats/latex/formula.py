@@ -83,7 +83,7 @@ class Bracket(Formula):
 def chain(terms: Iterable[tuple[str, Formula]]) -> Formula:
     """The chain of (operator, part). A leading plus is left out."""
     operators, parts = zip(*terms, strict=True)
-    first = "-" if operators[0] == "-" else ""
+    first = operators[0] if operators[0] in ("-", r"\pm", r"\mp") else ""
     return Chain("", parts, (first, *operators[1:])) if first or len(parts) > 1 else parts[0]
 
 

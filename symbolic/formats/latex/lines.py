@@ -133,6 +133,9 @@ class Breaker:
             return self._factors(formula, room)
         if isinstance(formula, Quotient):
             top, bottom = formula.parts
+            root = max(top.parts, key=lambda part: part.width, default=top)
+            if r"\sqrt" in root.tex and max(top.width - root.width + 2 * _SMALL, bottom.width) < room:
+                return [(fraction(self._with_widest_named(top), bottom).tex, "")]
             if isinstance(top, Chain | Product) and bottom.width < room / 2:
                 factors = list(top.parts) if isinstance(top, Product) else [bracket(top)]
                 staying: list[Formula] = []
@@ -176,11 +179,11 @@ class Breaker:
             short = self.name(widest)
         return replace(formula, parts=tuple(short if part is widest else part for part in formula.parts))
 
-    def aligned(self, equations: Sequence[Equation]) -> list[str]:
+    def aligned(self, equations: Sequence[Equation], reserved: float = 0.0) -> list[str]:
         """The rows of an alignment: the equations, and then the names that are not yet defined."""
         margin = max([24.0, *(self.width if left is None else left.width for left, _ in equations)])
         hanging = margin <= self.width / 4
-        room = self.width - (margin + _OPERATOR_ROOM) * hanging
+        room = self.width - reserved - (margin + _OPERATOR_ROOM) * hanging
         rows = []
         for left, whole in self._with_definitions(equations):
             right = self._shortened(whole) if whole.width > room else whole

@@ -31,6 +31,8 @@ from symbolic.numbers.rationals import exact_text
 
 Term = tuple[str, Formula]
 
+# A term with this factor has a plus-minus sign.
+PLUS_MINUS = sympy.Dummy("pm")
 NUMERAL = re.compile(r"(-?)(\d+(?:\.\d*)?)(?:e([+-]?)0*(\d+))?", re.ASCII)
 _STIFFNESS = re.compile(r"q(\d*|_.*)")
 _BLOCK = re.compile(r"([AB])(hat|tilde)?(\d*)")
@@ -119,10 +121,15 @@ class Notation:
 
     def term(self, expression: sympy.Expr) -> Term:
         """The sign of a product, and the rest as one fraction: 1 - q stands for -(q - 1)."""
+        if PLUS_MINUS in (factors := _factors(expression)):
+            sign, rest = self.term(
+                sympy.Mul(*(each for each in factors if each != PLUS_MINUS), evaluate=False)
+            )
+            return r"\mp" if sign == "-" else r"\pm", rest
         negative = False
         whole = [1, 1]
         sides: tuple[list[Any], list[Any]] = [], []
-        for factor in _factors(expression):
+        for factor in factors:
             if factor.is_Number and factor.is_extended_negative:
                 negative, factor = not negative, -factor
             if factor.is_Rational:
@@ -130,7 +137,7 @@ class Notation:
                 continue
             base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
             below = exponent.could_extract_minus_sign() and exponent.is_number
-            if base.is_Add and exponent.is_Integer and _reads_negative(base):
+            if exponent.is_Integer and reads_negative(base):
                 negative, base = negative ^ bool(exponent % 2), -base
             sides[bool(below)].append((base, -exponent if below else exponent))
         if whole[1] != 1 and not sides[1] and any(self._stands_apart(*factor) for factor in sides[0]):
@@ -188,8 +195,9 @@ def _is_negative(term: sympy.Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_extended_negative)
 
 
-def _reads_negative(expression: sympy.Add) -> bool:
-    return _is_negative(min(expression.args, key=_term_order(expression)))
+def reads_negative(expression: sympy.Expr) -> bool:
+    """Whether it is a sum that would start with a minus sign."""
+    return expression.is_Add and _is_negative(min(expression.args, key=_term_order(expression)))
 
 
 def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
@@ -209,6 +217,7 @@ def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
         irrational = term.is_number and not term.is_Rational
         return (
             bool(term.is_Order),
+            term.has(PLUS_MINUS),
             -lam_degree,
             compound,
             size,
@@ -223,9 +232,12 @@ def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
 
 def ordered_terms(expression: sympy.Add) -> list[sympy.Expr]:
     terms = sorted(expression.args, key=_term_order(expression))
-    # q - 2 reads better than -2 + q.
-    swap = len(terms) == 2 and _is_negative(terms[0]) and not _is_negative(terms[1]) and not terms[1].is_Order
-    return terms[::-1] if swap else terms
+    # q - 2 reads better than -2 + q. But a longer polynomial in one symbol keeps the order of its powers.
+    positive = [term for term in terms if not (_is_negative(term) or term.is_Order or term.has(PLUS_MINUS))]
+    free = len(terms) == 2 or (len(expression.free_symbols) > 1 and not expression.has(lam))
+    if positive and free and _is_negative(terms[0]):
+        terms.insert(0, terms.pop(terms.index(positive[0])))
+    return terms
 
 
 class _Frame(LatexPrinter):

@@ -2,92 +2,114 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from symbolic.formats.latex.formula import Formula, chain
+from symbolic.formats.latex.formula import Chain, Formula, bracket, chain
 from symbolic.formats.latex.lines import Breaker, Equation
-from symbolic.formats.latex.parts import Equations, Grid, Part, Sentence, formulas_of
+from symbolic.formats.latex.page import Page
+from symbolic.formats.latex.parts import LARGEST_SIDE, Equations, Grid, Part, Sentence, formulas_of
 from symbolic.formats.latex.tables import fitting_size, paragraph, tabular
 from symbolic.formats.latex.width import math_width
+from symbolic.numbers.errors import InputError
 
-# The standard classes at 10 pt, whose columns are narrower than the journals'.
-COLUMN_WIDTHS = {1: 345.0, 2: 229.5}
 # TeX holds a whole alignment in memory.
 _ROWS_PER_ALIGNMENT = 200
 _UNBROKEN_ROWS = 6
 _MATRIX_HEIGHT = 440.0
 _AMSMATH_COLUMNS = 10
+_NUMBER_ROOM = 28.0
 
 
-def document(body: str, columns: int) -> str:
-    """A whole document around `body`."""
-    options = "[twocolumn]" if columns == 2 else ""
-    return (
-        f"\\documentclass{options}{{article}}\n"
-        "\\usepackage[T1]{fontenc}\n"
-        "\\usepackage{lmodern,amsmath,amssymb,booktabs,graphicx}\n"
-        "\\raggedbottom\n"
-        f"\\begin{{document}}\n{body}\\end{{document}}\n"
-    )
-
-
-def typeset(parts: Sequence[Part], columns: int) -> str:
-    breaker = Breaker(formulas_of(parts), COLUMN_WIDTHS[columns], may_scale=True)
-    blocks: list[str] = []
-    for part in parts:
-        if isinstance(part, Sentence):
-            blocks.append(paragraph(part.words, breaker))
-        elif isinstance(part, Grid):
-            blocks += _matrix(part, breaker)
-        elif isinstance(part, Equations):
-            blocks += _display(part.rows, breaker)
-        else:
-            blocks += tabular(part, breaker)
-        blocks += _display([], breaker)
+def typeset(parts: Sequence[Part], page: Page) -> str:
+    setter = _Setter(page, Breaker(formulas_of(parts), page.width, may_scale=True))
+    blocks = [block for part in parts for block in setter.blocks(part)]
+    if page.label and not setter.equations:
+        raise InputError("a label goes on an equation, but this result is a table or text")
+    if page.widetext:
+        blocks = [r"\begin{widetext}", *blocks, r"\end{widetext}"]
     return "".join(block + "\n" for block in blocks)
 
 
-def _display(equations: Sequence[Equation], breaker: Breaker) -> Iterator[str]:
-    """The equations, followed by the names that are not yet defined."""
-    rows = breaker.aligned(equations)
-    if len(rows) == 1:
-        yield _environment("equation*", rows[0].replace("&", "", 1))
-        return
-    for start in range(0, len(rows), _ROWS_PER_ALIGNMENT):
-        alignment = _environment("align*", " \\\\\n".join(rows[start : start + _ROWS_PER_ALIGNMENT]))
-        yield (
-            alignment
-            if len(rows) <= _UNBROKEN_ROWS
-            else f"\\begingroup\\allowdisplaybreaks\n{alignment}\n\\endgroup"
+class _Setter:
+    """Sets the parts of one fragment, and counts its `equations`."""
+
+    def __init__(self, page: Page, breaker: Breaker) -> None:
+        self.page, self.breaker, self.equations = page, breaker, 0
+        self.reserved = _NUMBER_ROOM * page.numbered
+
+    def blocks(self, part: Part) -> Iterator[str]:
+        if isinstance(part, Sentence):
+            yield paragraph(part.words, self.breaker)
+        elif isinstance(part, Grid):
+            yield from self._matrix(part)
+        elif isinstance(part, Equations):
+            yield from self._display(part.rows)
+        else:
+            yield from tabular(part, self.breaker, ruled=self.page.style == "revtex")
+        yield from self._display([])
+
+    def _label(self) -> str:
+        self.equations += 1
+        ending = f":{self.equations}" * (self.equations > 1)
+        return rf" \label{{{self.page.label}{ending}}}" if self.page.label else ""
+
+    def _math(self, name: str, body: str) -> str:
+        return _environment(name + "*" * (not self.page.numbered), body)
+
+    def _display(self, equations: Sequence[Equation]) -> Iterator[str]:
+        """The equations, followed by the names that are not yet defined."""
+        rows = self.breaker.aligned(equations, self.reserved)
+        if self.page.numbered:  # an equation has its number on its last line
+            following = itertools.pairwise([*rows, ""])
+            rows = [
+                row + (r" \nonumber" if after.startswith(r"&\quad") else self._label())
+                for row, after in following
+            ]
+        if len(rows) == 1:
+            yield self._math("equation", rows[0].replace("&", "", 1))
+            return
+        for start in range(0, len(rows), _ROWS_PER_ALIGNMENT):
+            alignment = self._math("align", " \\\\\n".join(rows[start : start + _ROWS_PER_ALIGNMENT]))
+            long = len(rows) > _UNBROKEN_ROWS
+            yield f"\\begingroup\\allowdisplaybreaks\n{alignment}\n\\endgroup" if long else alignment
+
+    def _matrix(self, grid: Grid) -> Iterator[str]:
+        """The matrix; or with names for its long entries; or else the list of its entries."""
+        width = self.breaker.width - self.reserved
+        forms = [*grid.pulled, grid]
+        fitted = (_fitted_matrix(form, form.entries, width) for form in forms)
+        named = (self._with_names(form, width) for form in forms if max(grid.shape) <= LARGEST_SIDE)
+        if whole := next(filter(None, itertools.chain(fitted, named)), None):
+            yield self._math("equation", whole + self._label())
+            return
+        symbol = grid.symbol or r"\mathbf{M}"
+        size = Formula(rf"{grid.shape[0]} \times {grid.shape[1]}")
+        zero = (
+            " are zero, except for these (rows and columns count from 1):" if grid.entries else " are zero."
         )
+        yield paragraph(["The entries of the ", size, " matrix ", Formula(symbol), zero], self.breaker)
+        places: dict[Formula, list[Formula]] = defaultdict(list)
+        for (row, column), entry in sorted(grid.entries.items()):
+            places[entry].append(Formula(symbol.replace(r"\mathbf", "") + f"_{{{row + 1},{column + 1}}}"))
+        equal = [chain(("=", side) for side in [*where, entry]) for entry, where in places.items()]
+        yield from self._display([(None, row) for row in equal])
+
+    def _with_names(self, grid: Grid, width: float) -> str | None:
+        """As few entries as possible get names, the widest first."""
+        for least in sorted(
+            {entry.width for entry in grid.entries.values() if entry.width > 20}, reverse=True
+        ):
+            long = {place: entry for place, entry in sorted(grid.entries.items()) if entry.width >= least}
+            if _fitted_matrix(grid, {**grid.entries, **dict.fromkeys(long, Formula("u_{00}"))}, width):
+                names = {place: self.breaker.name(entry) for place, entry in long.items()}
+                return _fitted_matrix(grid, {**grid.entries, **names}, width)
+        return None
 
 
 def _environment(name: str, body: str) -> str:
     return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
-
-
-def _matrix(grid: Grid, breaker: Breaker) -> Iterator[str]:
-    """The matrix as it is; or with names for its long entries; or else the list of its entries."""
-    whole = _fitted_matrix(grid, grid.entries, breaker.width)
-    if whole is None and max(grid.shape) <= 20:
-        stand_in = Formula("u_{00}")
-        long = {place: entry for place, entry in sorted(grid.entries.items()) if entry.width > 20}
-        if _fitted_matrix(grid, {**grid.entries, **dict.fromkeys(long, stand_in)}, breaker.width):
-            named = {place: breaker.name(entry) for place, entry in long.items()}
-            whole = _fitted_matrix(grid, {**grid.entries, **named}, breaker.width)
-    if whole is not None:
-        yield whole
-        return
-    symbol = grid.symbol or r"\mathbf{M}"
-    size = Formula(rf"{grid.shape[0]} \times {grid.shape[1]}")
-    zero = " are zero, except for these (rows and columns count from 1):" if grid.entries else " are zero."
-    yield paragraph(["The entries of the ", size, " matrix ", Formula(symbol), zero], breaker)
-    places: dict[Formula, list[Formula]] = defaultdict(list)
-    for (row, column), entry in sorted(grid.entries.items()):
-        places[entry].append(Formula(symbol.replace(r"\mathbf", "") + f"_{{{row + 1},{column + 1}}}"))
-    equal = [chain(("=", side) for side in [*where, entry]) for entry, where in places.items()]
-    yield from _display([(None, row) for row in equal], breaker)
 
 
 def _fitted_matrix(grid: Grid, entries: Mapping[tuple[int, int], Formula], width: float) -> str | None:
@@ -99,6 +121,8 @@ def _fitted_matrix(grid: Grid, entries: Mapping[tuple[int, int], Formula], width
     for (_, column), entry in entries.items():
         widest[column] = max(widest[column], entry.width)
     left = f"{grid.symbol} = " if grid.symbol else ""
+    if grid.factor is not None:
+        left += (bracket(grid.factor) if isinstance(grid.factor, Chain) else grid.factor).tex + " "
     fit = fitting_size(list(widest.values()), width - math_width(left) - 20)
     if fit is None:
         return None
@@ -116,4 +140,4 @@ def _fitted_matrix(grid: Grid, entries: Mapping[tuple[int, int], Formula], width
         matrix = f"\\left(\\begin{{array}}{{@{{}}*{{{columns}}}{{c}}@{{}}}}\n{body}\n\\end{{array}}\\right)"
     if size:
         matrix = f"\\mbox{{{size}\\setlength{{\\arraycolsep}}{{{gap}pt}}${matrix}$}}"
-    return _environment("equation*", left + matrix)
+    return left + matrix

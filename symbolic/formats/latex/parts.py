@@ -10,6 +10,8 @@ from symbolic.formats.latex.lines import Equation
 
 # A `str` is always plain text, still to be escaped.
 Cell = str | Formula
+# A larger matrix fits no page, not even with names for its entries.
+LARGEST_SIDE = 20
 
 
 class Sentence(NamedTuple):
@@ -26,6 +28,8 @@ class Grid(NamedTuple):
     symbol: str | None
     shape: tuple[int, int]
     entries: Mapping[tuple[int, int], Formula]
+    factor: Formula | None = None  # stands before the matrix
+    pulled: Sequence[Grid] = ()  # the same matrix, with common factors pulled out
 
 
 class Tabular(NamedTuple):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,7 +12,7 @@ import sympy
 
 from symbolic.formats.latex.formula import Formula, bracket, power, product
 from symbolic.formats.latex.lines import Equation
-from symbolic.formats.latex.notation import Notation, Term
+from symbolic.formats.latex.notation import Notation, Term, reads_negative
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.root import Root, RootDerivative
 
@@ -39,7 +41,42 @@ def factored(expression: Any) -> Any:
     if not 1 <= symbols <= 3:
         return expression
     result = sympy.factor(expression)
+    if result.is_Add and all(term.could_extract_minus_sign() for term in result.args):
+        return sympy.Mul(-1, -result, evaluate=False)
     return result if symbols == 1 or result.count_ops() <= expression.count_ops() else expression
+
+
+def common_factors(entries: Sequence[sympy.Expr]) -> Iterator[tuple[sympy.Expr, list[sympy.Expr]]]:
+    """A factor and what it leaves of each entry: first with the common denominator, then what all share."""
+    if len(entries) < 2 or not all(
+        isinstance(entry, sympy.Expr) and entry.is_commutative for entry in entries
+    ):
+        return
+    split = [_powers(factored(entry)) for entry in entries]
+    number = sympy.Rational(math.gcd(*(n.p for n, _ in split)), math.lcm(*(n.q for n, _ in split)))
+    exponents = {base: [powers[base] for _, powers in split] for _, each in split for base in list(each)}
+    lowest = {base: min(ks) for base, ks in exponents.items()}
+    shared = {base: max(min(ks), min(0, max(ks))) for base, ks in exponents.items()}
+    for scale, common in (number, lowest), (sympy.S.One, shared):
+        rests = [
+            sympy.Mul(n / scale, *(base ** (powers[base] - k) for base, k in common.items()))
+            for n, powers in split
+        ]
+        yield sympy.Mul(scale, *(base**k for base, k in common.items())), rests
+
+
+def _powers(expression: sympy.Expr) -> tuple[sympy.Rational, Counter[sympy.Expr]]:
+    """A product's number, and the whole exponent of each other factor as it reads: 1 - q, not q - 1."""
+    number, powers = sympy.S.One, Counter[sympy.Expr]()
+    for factor in sympy.Mul.make_args(expression):
+        base, exponent = factor.args if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+        if base.is_Rational:
+            number *= factor
+        else:
+            sign = sympy.Integer(-1 if reads_negative(base) else 1)
+            number *= sign**exponent
+            powers[sign * base] += int(exponent)
+    return number, powers
 
 
 class RootNotation(Notation):

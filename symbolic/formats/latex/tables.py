@@ -1,4 +1,4 @@
-"""Set tables with booktabs, within a column of a given width and across as many pages as they need."""
+"""Set tables within a column of a given width and across as many pages as they need."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def _wrapped(cell: Cell, breaker: Breaker, room: float) -> tuple[str, float]:
     return " \\\\\n".join(map(_inline, lines)), sum(2.7 if Formula(line).is_tall else 1.1 for line in lines)
 
 
-def tabular(table: Tabular, breaker: Breaker) -> Iterator[str]:
+def tabular(table: Tabular, breaker: Breaker, ruled: bool) -> Iterator[str]:
     """The table in smaller type, with wrapped cells, cut into groups of columns, or as a list of its rows."""
     natural = [max(map(_width, column)) + 1 for column in zip(table.header, *table.rows, strict=True)]
     if not natural:
@@ -63,12 +63,12 @@ def tabular(table: Tabular, breaker: Breaker) -> Iterator[str]:
         wrapped = [share < needed for share, needed in zip(shares, natural, strict=True)]
         rows = [_row(row, shares, wrapped, scale, breaker) for row in [table.header, *table.rows]]
         if all(rows[0][1] + height <= _LINES_PER_PAGE for _, height in rows):
-            yield from _pages(rows, len(natural), size and rf"{size}\setlength{{\tabcolsep}}{{{gap}pt}}")
+            yield from _pages(rows, len(natural), rf"{size}\setlength{{\tabcolsep}}{{{gap}pt}}", ruled)
             return
     elif groups := _column_groups(table, natural, breaker.width):
         for kept in groups:
             header, *body = ([row[i] for i in kept] for row in [table.header, *table.rows])
-            yield from tabular(Tabular(header, body), breaker)
+            yield from tabular(Tabular(header, body), breaker, ruled)
         return
     yield r"\par\nopagebreak"
     for row in table.rows:
@@ -118,7 +118,8 @@ def _row(
     return " & ".join(cells) + r" \\", max(heights)
 
 
-def _pages(rows: Sequence[tuple[str, float]], columns: int, size: str) -> Iterator[str]:
+def _pages(rows: Sequence[tuple[str, float]], columns: int, size: str, ruled: bool) -> Iterator[str]:
+    """With the rules of booktabs, or if `ruled` in the table of revtex."""
     (header, header_height), *body = rows
     pages: list[list[str]] = [[]]
     used = header_height
@@ -127,13 +128,16 @@ def _pages(rows: Sequence[tuple[str, float]], columns: int, size: str) -> Iterat
         if pages[-1] and used + height > _LINES_PER_PAGE:
             pages.append([])
             used = header_height
-        pages[-1].append(r"\addlinespace " + tex if airy and pages[-1] else tex)
+        pages[-1].append(r"\noalign{\smallskip} " * (airy and (ruled or bool(pages[-1]))) + tex)
         used += height + 0.45 * airy
-    begin = rf"{{\centering{size}\begin{{tabular}}{{@{{}}{'l' * columns}@{{}}}}"
+    begin, end = rf"\begin{{tabular}}{{@{{}}{'l' * columns}@{{}}}}", r"\end{tabular}"
     for page in pages:
+        if ruled:
+            lines = [r"\begin{ruledtabular}", begin, header, r"\colrule", *page, end, r"\end{ruledtabular}"]
+            lines = [r"\begin{minipage}{\linewidth}", *lines, r"\end{minipage}"]  # no break between its rules
+        else:
+            lines = [begin, r"\toprule", header, r"\midrule", *page, r"\bottomrule", end]
         # The first piece stays on the page of its title.
         space = r"\par\nopagebreak\medskip" if page is pages[0] else r"\medskip"
-        yield "\n".join(
-            [space, begin, r"\toprule", header, r"\midrule", *page, r"\bottomrule", r"\end{tabular}\par}"]
-        )
+        yield "\n".join([space, rf"{{\centering{size}", *lines]) + r"\par}"
     yield r"\medskip"

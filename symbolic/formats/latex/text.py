@@ -13,7 +13,7 @@ _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
-    "`": r"\texttt{\char18}",
+    "`": r"\`{}",
     # After the end of a row, LaTeX would take these for options.
     "[": "{[}",
     "*": "{*}",

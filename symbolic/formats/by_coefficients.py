@@ -1,0 +1,126 @@
+"""The roots of a quadratic, cubic or quartic as an author writes them: in pairs, and by the coefficients."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.model.symbols import lam
+from symbolic.numbers.numeric_function import written_out
+from symbolic.spectrum.exact_row import ExactEigenvalue
+from symbolic.spectrum.root import Root
+
+_SHORT_OPERATIONS = 25  # of a closed form that reads well as it is
+_HELPERS = ("alpha", "beta", "delta", "sigma", "phi")
+
+# The ranks of the roots at the upper sign and, if there is one, at the lower; and the root at a sign.
+Pair = tuple[tuple[int, ...], Callable[[Any], sympy.Expr]]
+
+
+class Factor(NamedTuple):
+    """The `rows` of one irreducible factor, with their `expressions`.
+
+    These may be in the symbols that `coefficients` and `helpers` define. Then they solve `polynomial` = 0.
+    """
+
+    rows: Sequence[ExactEigenvalue]
+    pairs: Sequence[Pair] = ()
+    polynomial: sympy.Expr | None = None
+    coefficients: Sequence[tuple[sympy.Symbol, sympy.Expr]] = ()
+    helpers: Sequence[tuple[sympy.Symbol, sympy.Expr]] = ()
+
+    def expressions(self) -> list[sympy.Expr]:
+        if self.polynomial is None:
+            return [written_out(row.expression) for row in self.rows]
+        signs = ((root, zip(ranks, (1, -1), strict=False)) for ranks, root in self.pairs)
+        by_rank = {rank: root(sign) for root, each in signs for rank, sign in each}
+        return [by_rank[row.root.rank] for row in self.rows]
+
+
+def factors_of(rows: Sequence[ExactEigenvalue], radicals: bool) -> list[Factor]:
+    """The rows, grouped. Unless `radicals`, a cubic or quartic with long roots goes by its coefficients."""
+
+    def key(row: ExactEigenvalue) -> Any:
+        polynomial = (row.root.family, row.root.stiffnesses) if isinstance(row.root, Root) else row.root
+        return row.block, row.multiplicity, polynomial
+
+    groups = [list(group) for _, group in itertools.groupby(rows, key)]
+    long = [not radicals and _has_long_radicals(group[0]) for group in groups]
+    taken = {str(symbol) for row in rows for symbol in row.root.free_symbols}
+    coefficients = (sympy.Symbol(name) for n in itertools.count(1) if (name := f"c{n}") not in taken)
+    endings = itertools.chain([""] * (sum(long) == 1), map(str, itertools.count(1)))
+    helpers = (names for end in endings if taken.isdisjoint(names := [each + end for each in _HELPERS]))
+    return [
+        _by_coefficients(group, coefficients, sympy.symbols(next(helpers))) if is_long else _paired(group)
+        for group, is_long in zip(groups, long, strict=True)
+    ]
+
+
+def _has_long_radicals(row: ExactEigenvalue) -> bool:
+    if not isinstance(row.root, Root) or isinstance(row.expression, Root) or row.root.family.degree < 3:
+        return False
+    return bool(row.root.free_symbols) or written_out(row.expression).count_ops() > _SHORT_OPERATIONS
+
+
+def _paired(rows: Sequence[ExactEigenvalue]) -> Factor:
+    """The roots of a quadratic differ in the sign of its square root."""
+    larger = written_out(rows[-1].expression)
+    radicals = [power for power in larger.atoms(sympy.Pow) if power.exp == sympy.S.Half]
+    if len(rows) != 2 or not radicals or rows[1].root.family.degree != 2 or rows[1].root.rank != 1:
+        return Factor(rows)
+    radical = max(radicals, key=lambda power: (power.count_ops(), sympy.default_sort_key(power)))
+    if larger.count(radical) > 1 or rows[0].root.rank != 0:
+        return Factor(rows)
+    return Factor(rows, [((1, 0), lambda sign: larger.xreplace({radical: sign * radical}))])
+
+
+def _by_coefficients(
+    rows: Sequence[ExactEigenvalue], names: Iterator[sympy.Symbol], helpers: Sequence[sympy.Symbol]
+) -> Factor:
+    """The coefficient c_k is the sum of the products of k roots. All roots are real."""
+    leading, *others = rows[0].root.polynomial.all_coeffs()
+    coefficients = [(next(names), _factored((-1) ** k * c / leading)) for k, c in enumerate(others, 1)]
+    c1, c2, c3, *c4 = c = [name for name, _ in coefficients]
+    polynomial = sum((-1) ** k * each * lam ** (len(c) - k) for k, each in enumerate([1, *c]))
+    alpha, beta, delta, sigma, phi = helpers
+
+    def over(number: int, top: sympy.Expr) -> sympy.Expr:
+        return sympy.Mul(sympy.Rational(1, number), top, evaluate=False)
+
+    def angle(top: sympy.Expr) -> sympy.Expr:
+        return sympy.acos(top / (2 * delta ** sympy.Rational(3, 2)))
+
+    def cubic(turn: Any) -> sympy.Expr:
+        third = over(3, phi + 2 * sympy.pi * turn) if turn else phi / 3
+        return over(3, c1 + 2 * sympy.sqrt(delta) * sympy.cos(third, evaluate=False))
+
+    def quartic(half: int) -> Callable[[Any], sympy.Expr]:
+        spread = sympy.sqrt(alpha - sigma**2 + 2 * half * beta / sigma)
+        return lambda sign: over(4, c1 + half * sigma + sign * spread)
+
+    pairs: list[Pair]
+    if not c4:
+        pairs = [((0, 1), cubic), ((2,), lambda _: cubic(0))]
+        defined = [(delta, c1**2 - 3 * c2), (phi, angle(2 * c1**3 - 9 * c1 * c2 + 27 * c3))]
+    else:
+        pairs = [((1, 0), quartic(-1)), ((3, 2), quartic(1))]
+        defined = [
+            (alpha, 3 * c1**2 - 8 * c2),
+            (beta, c1**3 - 4 * c1 * c2 + 8 * c3),
+            (sigma, sympy.sqrt(over(3, alpha + 8 * sympy.sqrt(delta) * sympy.cos(phi / 3)), evaluate=False)),
+            (delta, c2**2 - 3 * c1 * c3 + 12 * c[3]),
+            (phi, angle(2 * c2**3 - 9 * c1 * c2 * c3 + 27 * c1**2 * c[3] + 27 * c3**2 - 72 * c2 * c[3])),
+        ]
+    return Factor(rows, pairs, polynomial, coefficients, defined)
+
+
+def _factored(fraction: sympy.Expr) -> sympy.Expr:
+    """With 1 - q in the place of q - 1."""
+    factors = []
+    for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(sympy.factor(fraction))):
+        sign = -1 if base.is_Add and len(base.args) == 2 and sympy.S.NegativeOne in base.args else 1
+        factors += [sympy.Integer(sign) ** power, (sign * base) ** power]
+    return sympy.Mul(*factors)
