@@ -10,7 +10,7 @@ from typing import Any
 from symbolic.numbers.display import Rendered
 
 # Past these, sympy's printers take seconds to minutes, and Python refuses to print an integer.
-_SHOWN_NODES = 2000
+_SHOWN_NODES = 1000
 _SHOWN_BITS = 10_000
 
 

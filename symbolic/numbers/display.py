@@ -26,7 +26,7 @@ class Rendered:
     typesetter: ClassVar[Callable[[Any], str]]
 
     def _repr_latex_(self) -> str:
-        return str(__import__("symbolic.formats.latex", fromlist=["_"]).notebook_latex(self))
+        return Rendered.typesetter(self)
 
 
 @dataclass(frozen=True)

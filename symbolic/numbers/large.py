@@ -1,17 +1,13 @@
-"""sympy matrices, polynomials and expressions that are too large to show in full."""
+"""sympy matrices and polynomials that are too large to show in full."""
 
 from __future__ import annotations
 
-import itertools
 import sys
-from functools import cache
 from typing import Any
 
 import sympy
 
 from symbolic.numbers.display import Rendered
-
-_SHOWN_NODES = 1000
 
 
 class _Abridged(Rendered):
@@ -58,26 +54,5 @@ def sparse_matrix(
     return kind(rows, columns, entries)
 
 
-@cache
-def _long(kind: Any) -> Any:
-    """A subclass of Add or Mul that differs in display alone. What is made from it is of the plain kind."""
-    members = {
-        "__slots__": (),
-        "func": kind,
-        "_from_args": kind._from_args,
-        "__eq__": lambda self, other: kind._from_args(self.args) == other,
-        "__hash__": kind.__hash__,  # goes by the name of the class, as does sympy's ordering
-        "__reduce_ex__": lambda self, protocol: (kind._from_args, (self.args,)),
-        "__repr__": lambda self: "<long sympy expression; print() shows it all>",
-    }
-    return type(kind.__name__, (_Abridged, kind), members)
-
-
 def abridged_if_long(expression: sympy.Expr) -> sympy.Expr:
-    """The same sum or product. If it is long, a notebook abridges it."""
-    beyond = itertools.islice(sympy.preorder_traversal(expression), _SHOWN_NODES, None)
-    if not (expression.is_Add or expression.is_Mul) or next(beyond, None) is None:
-        return expression
-    marked = sympy.Expr.__new__(_long(expression.func), *expression.args)
-    marked.is_commutative = expression.is_commutative
-    return marked
+    return expression

@@ -1,4 +1,7 @@
+import json
 import re
+import subprocess
+import sys
 
 import pytest
 import sympy
@@ -11,7 +14,7 @@ from symbolic.formats.table import Table
 # All of these are in MathJax's base and ams packages, and in KaTeX.
 COMMANDS = """displaystyle begin end hline text frac sqrt left right bigl bigr biggl biggr quad times
     cdot pm propto det cos sin operatorname mathbf mathcal tilde hat lambda mu nu rho pi cdots vdots ddots
-    ldots backslash wedge sim lt gt"""
+    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos"""
 STIFF = Polymer(st.T1(2), q=0.9)
 OBJECTS = {
     "tree": lambda: st.T1(1000),
@@ -27,7 +30,7 @@ OBJECTS = {
     "block": lambda: st.block(Polymer(st.T1(3)), "B"),
     "block that is never built": lambda: st.block(Polymer(st.T1(50)), "B"),
     "matrix": lambda: st.dynamical_matrix(Polymer(st.T1(3)), named=True),
-    "distances": lambda: st.distance_matrix(st.T1(2)),
+    "distances": lambda: st.distance_matrix(st.chain(17)),
     "factors": lambda: st.charpoly(Polymer(st.T1(2))),
     "polynomial": lambda: st.block(Polymer(st.T1(2)), "B").charpoly(),
     "polynomial in numbers": lambda: st.block(Polymer(st.T1(3), q=0.9), "B").charpoly(),
@@ -60,7 +63,7 @@ def test_small_objects_show_in_full():
 
 
 def test_mathjax_gets_the_hints_that_it_needs_for_spacing():
-    shown = st.eigenvalues(Polymer(st.T1(1)))._repr_latex_()
+    shown = notebook_latex(st.eigenvalues(Polymer(st.T1(1)))[-1].expression)
     assert r"\operatorname{\text{atan2}}" in shown
     assert r"\quad {} + " in shown and r"\quad + " not in shown
 
@@ -72,3 +75,42 @@ def test_abridged_objects_say_what_is_left_out():
     polynomial = sympy.Poly([1] * 100, st.lam)
     assert r"\lambda^{98} + \cdots\,[97\text{ terms}]\,\cdots + 1" in notebook_latex(polynomial)
     assert r"[5001\text{ digits}]" in notebook_latex(sympy.Integer(10**5000))
+
+
+SESSION = """
+import json, sys
+from IPython.core.interactiveshell import InteractiveShell
+show = InteractiveShell.instance().display_formatter.format
+import symbolic as st
+assert "sympy" not in sys.modules
+import sympy
+
+long = st.form_factor(st.T2(2))
+assert type(long) in (sympy.Add, sympy.Mul) and type(st.rho(3, named=True)) is sympy.Symbol
+objects = {
+    "long": long,
+    "derived": [long + 1],
+    "fraction": sympy.Rational(3, 10**5000),
+    "named": st.block(st.Polymer(st.T1(1)), "Atilde").matrix(named=True).as_mutable(),
+    "small": st.q**2 - 1,
+    "tree": st.T1(1),
+}
+shown = {name: show(obj)[0] for name, obj in objects.items()}
+InteractiveShell.instance().run_cell("import sympy; sympy.init_printing(use_latex=False, use_unicode=False)")
+print(json.dumps(shown | {f"pretty {name}": show(objects[name])[0] for name in ("long", "small")}))
+"""
+
+
+def test_ipython_abridges_what_is_huge_and_leaves_the_rest_to_sympy(tmp_path, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    run = subprocess.run([sys.executable, "-c", SESSION], capture_output=True, text=True, timeout=120)
+    assert (run.returncode, run.stderr) == (0, "")
+    shown = json.loads(run.stdout)
+    for name in "long", "derived", "fraction", "pretty long":
+        assert "<long sympy" in shown[name]["text/plain"] and len(str(shown[name])) < 10_000
+    assert r"\text{ terms}" in shown["long"]["text/latex"]
+    assert r"[5001\text{ digits}]" in shown["fraction"]["text/latex"]
+    assert r"\mu^{(3)}_{113}" in shown["named"]["text/latex"]
+    assert shown["small"] == {"text/plain": "q**2 - 1", "text/latex": r"$\displaystyle q^{2} - 1$"}
+    assert shown["pretty small"] == {"text/plain": " 2    \nq  - 1"}
+    assert r"\mathcal{T}_1" in shown["tree"]["text/latex"]

@@ -11,7 +11,7 @@ from symbolic.numbers.errors import InputError, brief
 # The widths of one column and of two, in points at 10 pt type, and the class with its options for each.
 _STYLES = {
     "article": ((345.0, 229.5), ("{article}", "[twocolumn]{article}")),
-    "revtex": ((390.0, 246.0), ("[aps,preprint]{revtex4-2}", "[aps,reprint]{revtex4-2}")),
+    "revtex": ((390.0, 246.0), ("[aps,reprint,onecolumn]{revtex4-2}", "[aps,reprint]{revtex4-2}")),
     "elsarticle": ((345.0, 222.0), ("{elsarticle}", "[3p,twocolumn]{elsarticle}")),
 }
 _WIDETEXT = 510.0
@@ -59,11 +59,7 @@ class Page:
             r"\raggedbottom",
         ]
         if self.given_width:
-            # The preprint of revtex has type of 12 pt.
-            text = self.width * (
-                2 if two and not self.widetext else 1.2 if self.style == "revtex" and not two else 1
-            )
-            text += 24 * (two and not self.widetext)
+            text = 2 * self.width + 24 if two and not self.widetext else self.width
             lines += [
                 r"\usepackage{geometry}",
                 rf"\geometry{{paperwidth={text + 144:g}pt,textwidth={text:g}pt,columnsep=24pt,hcentering}}",
