@@ -23,12 +23,13 @@ def require_tool():
 
 @pytest.fixture
 def command(capsys):
-    """Run a command line that must succeed, and give what it printed."""
+    """Run a command line that must succeed, and give what it printed. On stderr it may say what it read."""
 
     def run(line):
         status = main(line.split())
         printed = capsys.readouterr()
-        assert (status, printed.err) == (0, "")
+        remarks = [each for each in printed.err.splitlines() if not each.startswith("symbolic-trees: read ")]
+        assert (status, remarks) == (0, [])
         return json.loads(printed.out) if "--format json" in line else printed.out
 
     return run

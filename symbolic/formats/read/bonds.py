@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from symbolic.formats.read.numerals import parse
 from symbolic.formats.read.source import Source
@@ -14,16 +16,46 @@ from symbolic.numbers.errors import InputError, LimitError, brief
 from symbolic.trees.tree import Tree
 
 Choice = TypeVar("Choice")
+Molecule: TypeAlias = int | str | None
+
+WARNING = "warning: "
 
 # '007' and '1e3' are names. '3.0' and '3.000e+00' are how numpy and spreadsheets write the bead 3.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _INTEGER_AS_REAL = re.compile(r"-?(?:0|[1-9][0-9]{0,17})[.,](?:0*+|[0-9]++[eEdD]\+?[0-9]{1,2})")
+_WEIGHT_NAME = re.compile("weight|length|dist|spring|stiff|^[kw]$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read from a file. `notes` say all that was skipped or assumed. It prints as one line."""
+
+    file: str
+    format: str
+    description: str
+    beads: int
+    bonds: int
+    notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        counts = f"{amount(self.beads, 'bead')}, {amount(self.bonds, 'bond')}"
+        return "; ".join([f"read {self.file} as {self.description}: {counts}", *self.notes])
+
+
+class FileTree(Tree):
+    """A tree from a file. `reading` records the format, and all that was skipped or assumed."""
+
+    reading: Reading
 
 
 class Bond(NamedTuple):
     place: int | str
     first: str
     second: str
+
+
+def amount(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def integer_label(text: str) -> int | None:
@@ -39,25 +71,48 @@ def word_label(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def note_weights(source: Source, what: str, cells: Iterable[str], name: str = "") -> None:
+    """Note values beside the bonds. If they may be unequal weights, the user expects another model."""
+    numbers = {parse(cell) for cell in set(cells)}
+    if len(numbers) > 1 and numbers != {None} and (not name or _WEIGHT_NAME.search(name)):
+        source.note(f"{WARNING}{what} may hold weights, which are ignored, since all bonds are alike")
+    else:
+        source.note(f"{what} is not used")
+
+
+def bead_labels(texts: Iterable[str]) -> dict[str, Hashable]:
+    """Integers if all labels are integers, and otherwise text."""
+    labels: dict[str, Hashable] = {text: integer_label(text) for text in dict.fromkeys(texts)}
+    return {text: word_label(text) for text in labels} if None in labels.values() else labels
+
+
+def as_tree(bonds: Sequence[Bond]) -> set[frozenset[Hashable]] | None:
+    """The set of the bonds if they form a tree, to compare the readings of a file."""
+    labels = bead_labels(text for bond in bonds for text in bond[1:])
+    pairs = {(labels[bond.first], labels[bond.second]) for bond in bonds}
+    distinct, beads, parts = set(map(frozenset, pairs)), set(labels.values()), Components(pairs)
+    sound = len(pairs) == len(bonds) and len(distinct) == len(beads) - 1
+    return distinct if sound and len(set(map(parts.of, beads))) == 1 else None
+
+
 def build_tree(
     source: Source, bonds: Sequence[Bond], beads: Sequence[tuple[int | str, str]] | None = None
-) -> Tree:
+) -> FileTree:
     """The tree of `bonds`. `beads`, each with its place, gives their order if the file lists them."""
-    places = {text: place for place, *ends in reversed(bonds) for text in ends}
-    places.update((text, place) for place, text in beads or ())
-    labels: dict[Any, Hashable] = {text: integer_label(text) for text in places}
-    if None in labels.values():
-        labels = {text: word_label(source.decoded(place, text)) for text, place in places.items()}
+    labels = bead_labels([*(text for bond in bonds for text in bond[1:]), *(text for _, text in beads or ())])
     pairs = [(labels[bond.first], labels[bond.second]) for bond in bonds]
     order = None if beads is None else [labels[text] for _, text in beads]
     name = Path(source.name).name
     try:
-        return Tree(pairs, order, name=name)
+        tree = FileTree(pairs, order, name=name)
     except LimitError:
         raise
     except InputError as error:
         listed = None if beads is None else [(place, labels[text]) for place, text in beads]
         raise source.error(_culprit(bonds, pairs, listed), str(error)) from None
+    if len(bonds) >= tree.size:
+        source.note("a bond that is listed in both directions counts once")
+    return tree
 
 
 class BeadNames:
@@ -85,8 +140,10 @@ class BeadNames:
 class Components:
     """The connected parts of a graph, as its bonds come in."""
 
-    def __init__(self) -> None:
+    def __init__(self, pairs: Iterable[Sequence[Hashable]] = ()) -> None:
         self._parents: dict[Hashable, Hashable] = {}
+        for u, v in pairs:
+            self.join(u, v)
 
     def of(self, bead: Hashable) -> Hashable:
         parents = self._parents
@@ -123,11 +180,13 @@ def _culprit(
     return next((place for place, bead in members if parts.of(bead) != parts.of(members[0][1])), None)
 
 
-def pick_molecule(source: Source, molecule: Any, choices: Mapping[str, tuple[int, Choice]]) -> Choice:
+def pick_molecule(source: Source, molecule: Molecule, choices: Mapping[str, tuple[int, Choice]]) -> Choice:
     """The one that the user names, or the only one. `choices` has the size of each beside it."""
     if molecule is None and len(choices) == 1:
         return next(iter(choices.values()))[1]
     if str(molecule) in choices:
+        if len(choices) > 1:
+            source.note(f"molecule {molecule} is taken, of {len(choices)}")
         return choices[str(molecule)][1]
     largest = sorted(choices, key=lambda name: -choices[name][0])
     listing = ", ".join(f"{name} ({choices[name][0]} beads)" for name in largest[:10])
@@ -141,6 +200,31 @@ def pick_molecule(source: Source, molecule: Any, choices: Mapping[str, tuple[int
     raise source.error(
         None, f"{cause}; pick one, as in molecule={example} (--molecule {largest[0]}), from\n{listing}{more}"
     )
+
+
+def bonded_molecule(
+    source: Source, bonds: Sequence[Bond], molecule: Molecule, ids: Mapping[str, int] | None = None
+) -> list[Bond]:
+    """One connected part of the bonds. It goes by its atoms' `ids` if they are its own, or by 'atom:LABEL'.
+
+    Without `ids`, the parts count from 1.
+    """
+    parts = Components(bond[1:] for bond in bonds)
+    groups: dict[Hashable, list[Bond]] = defaultdict(list)
+    for bond in bonds:
+        groups[parts.of(bond.first)].append(bond)
+    members = [dict.fromkeys(atom for bond in group for atom in bond[1:]) for group in groups.values()]
+    claims = [{k if ids is None else ids.get(atom) for atom in atoms} for k, atoms in enumerate(members, 1)]
+    owners = Counter(number for claim in claims for number in claim)
+    choices = {}
+    for group, atoms, (number, *others) in zip(groups.values(), members, claims, strict=True):
+        name = f"atom:{min(atoms, key=lambda atom: (len(atom), atom))}"
+        if str(molecule).startswith("atom:") and str(molecule).removeprefix("atom:") in atoms:
+            name = str(molecule)
+        elif not others and number is not None and owners[number] == 1:
+            name = str(number)
+        choices[name] = len(atoms), group
+    return pick_molecule(source, molecule, choices)
 
 
 def numbered(choices: Iterable[tuple[int, Choice]]) -> dict[str, tuple[int, Choice]]:

@@ -34,15 +34,16 @@ class Delimited:
     """The rows that hold anything, and the comments apart from them, for one may name the columns."""
 
     rows: list[Row]
-    comments: list[Row]
-    delimiter: str
-    lines: Sequence[str]
+    comments: Sequence[Row] = ()
+    delimiter: str = " "
+    lines: Sequence[str] = ()
 
     def names(self, titles: Sequence[Row], first: Row, width: int) -> list[str]:
         """The names of the columns, from the nearest title or comment above the data that has enough."""
         comments = [row for row in self.comments if int(row.place) < int(first.place)]
-        line = self.lines[int(first.place) - 1]
-        cells = _QUOTED.sub("", line).count(self.delimiter) + 1 if self.delimiter in ",;" else width
+        cells = width
+        if self.delimiter in ",;":
+            cells = _QUOTED.sub("", self.lines[int(first.place) - 1]).count(self.delimiter) + 1
         if titles and width < len(titles[-1].cells) == cells:  # the last columns are mostly empty
             return titles[-1].cells
         for row in [*reversed(titles), *comments[-1:]]:
@@ -60,7 +61,7 @@ def split(
 ) -> Delimited:
     """The rows of a file that has at least `narrowest` columns."""
     lines: list[tuple[int, str]] = []
-    comments, delimiter = [], None
+    comments, delimiter = [], ";" if source.is_workbook else None
     skipped = 0 if skip_rows is None else integer(skip_rows, "skip_rows")
     written = source.text.split("\n")
     for number, line in enumerate(written[skipped:], skipped + 1):

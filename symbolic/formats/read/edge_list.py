@@ -1,223 +1,126 @@
-"""Edge lists: one bond a row, perhaps beside an index and other columns, perhaps under a title."""
+"""Edge lists: one bond a row, perhaps beside an index and other columns."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
-from symbolic.formats.read.bonds import Bond, build_tree, integer_label
-from symbolic.formats.read.delimited import Delimited, Row, chosen_columns, plain_name, split
+from symbolic.formats.read.bonds import Bond, FileTree, as_tree, build_tree, integer_label
+from symbolic.formats.read.delimited import plain_name
 from symbolic.formats.read.numerals import counts_rows, is_number, is_word, whole
-from symbolic.formats.read.source import Source
-from symbolic.numbers.errors import InputError, LimitError, brief
-from symbolic.trees.tree import Tree
+from symbolic.formats.read.tables import ALL_BONDS, Table, is_root_mark, named_ends
+from symbolic.numbers.errors import brief
 
-_BEAD = "bead|atom|node|vertex|monomer|site|particle|unit"
-_DECORATION = re.compile(f"{_BEAD}|id|index|label|name")
-_END_NAMES = (
-    ("source", "target"), ("from", "to"), ("parent", "child"), ("child", "parent"), ("src", "dst"),
-    ("start", "end"), ("head", "tail"), ("tail", "head"), ("left", "right"), ("first", "second"),
-    ("u", "v"), ("i", "j"), ("ai", "aj"), ("a", "b"), ("1", "2"), ("v1", "v2"), ("n1", "n2"),
-    ("end1", "end2"), ("", "parent"), ("", "neighbour"), ("", "neighbor"),
-)  # fmt: skip
 _TOTALS = ("total", "sum", "count")
-_PRINTED_LABEL = r"""\s*+('[^'\n]++'|"[^"\n]++"|[^\s,'"()\[\]{}]++)\s*+"""
-_PRINTED_PAIR = re.compile(rf"[(\[{{]{_PRINTED_LABEL},{_PRINTED_LABEL}[)\]}}]")
-_ALL_BONDS = "if every row is a bond, give skip_rows=0 (--tree-skip-rows 0)"
-_COLUMNS = "name the two columns of beads, as in columns=(2, 3) (--bond-columns 2,3)"
 
 
-def read_edge_list(source: Source, *, columns: Any = None, skip_rows: int | None = None) -> Tree:
-    """`skip_rows` says where the bonds start, and that every row from there on, bar a header, is one."""
-    if columns is None and not skip_rows and (printed := _printed_bonds(source)):
-        return build_tree(source, printed)
-    table = split(source, narrowest=2, skip_rows=skip_rows)
-    rows = [_without_attributes(row) for row in table.rows]
-    width = Counter(len(row.cells) for row in reversed(rows) if len(row.cells) > 1).most_common(1)
-    if not width:
-        raise source.error(rows[0].place, f"a bond needs two beads, but this row is {rows[0]}")
-    if len(rows) == 1 and len(rows[0].cells[0]) > 1 and _named_ends(rows[0].cells) is not None:
-        raise source.error(rows[0].place, f"there are no bonds under the header {rows[0]}")
-    start = _first_bond(rows, width[0][0])
-    titles, rows = rows[:start], rows[start:]
-    names = table.names(titles, rows[0], width[0][0])
-    ends = _named_ends(names) if columns is None else chosen_columns(source, columns, names)
+def read_edge_list(table: Table, ends: Sequence[int] | None) -> FileTree:
+    source = table.source
+    ends = ends or named_ends(table.names)
     if ends is None:
-        names = names[: width[0][0]]
-    elif len(ends) != 2:
-        raise InputError(f"a bond has two beads, so columns must name two, not {brief(columns)}")
-    for row in rows:
-        if len(row.cells) > len(names) or len(row.cells) < (len(names) if ends is None else max(ends) + 1):
-            raise source.error(row.place, f"expected {len(names)} columns, as in the other rows, not {row}")
-    if ends is None and len(names) > 2:
-        ends = list(_unnamed_ends(source, rows))
-    bonds = _bonds(source, rows, ends or (0, 1))
-    if skip_rows is None:
-        _require_only_bonds(source, table, bonds, has_header=_named_ends(names) is not None)
-    tree = build_tree(source, bonds)
-    for title in titles:
-        if all(map(is_number, title.cells)) and not _announces(title, tree, len(rows)):
-            raise source.error(
-                title.place,
-                f"{title} is neither a bond nor the number of beads or bonds; "
-                f"if it is a title, give skip_rows={title.place} (--tree-skip-rows {title.place})",
-            )
-    return tree
-
-
-def _printed_bonds(source: Source) -> list[Bond]:
-    """The bonds of a file that is nothing but pairs in brackets, as Python and Mathematica print them."""
-    text = source.text
-    if _PRINTED_PAIR.sub("", text).strip("()[]{}, \t\n"):
-        return []
-    bonds, line, start = [], 1, 0
-    for pair in _PRINTED_PAIR.finditer(text):
-        line, start = line + text.count("\n", start, pair.start()), pair.start()
-        bonds.append(Bond(line, *(label[1:-1] if label[0] in "'\"" else label for label in pair.groups())))
-    return bonds
-
-
-def _without_attributes(row: Row) -> Row:
-    """networkx ends each row with a dictionary."""
-    if len(row.cells) > 2 and row.cells[2].startswith("{") and row.cells[-1].endswith("}"):
-        return Row(row.place, row.cells[:2])
-    return row
-
-
-def _first_bond(rows: Sequence[Row], width: int) -> int:
-    """How many rows at the top are titles or a header. None of them may share a bead with the rest."""
-    uses = Counter(cell for row in rows for cell in row.cells)
-    numbered = sum(integer_label(cell) is not None for cell in rows[-1].cells) > 1
-    for position, row in enumerate(rows[:-1]):
-        own = Counter(row.cells)
-        shared = [cell for cell in row.cells[:width] if cell and uses[cell] > own[cell]]
-        if len(row.cells) != width:
-            is_title = len(row.cells) == 1 or any(map(is_word, row.cells[:2])) if numbered else not shared
-            is_title |= len(row.cells) < width and all(map(is_number, row.cells)) and position == 0
-        elif not row.cells[0] and width > 2 and counts_rows(row.cells[1:]):
-            is_title = True  # pandas numbers unnamed columns
-        else:
-            in_words = all(is_word(cell) for cell in row.cells if cell)
-            above_header = _named_ends(rows[position + 1].cells) is not None
-            is_title = in_words and not shared and (numbered or above_header or bool(_named_ends(row.cells)))
-        if not is_title:
-            return position
-    return len(rows) - 1
-
-
-def _announces(title: Row, tree: Tree, rows: int) -> bool:
-    counts = [whole(cell) for cell in title.cells]
-    return not title.cells[0] or all(count in (tree.size, tree.size - 1, rows) for count in counts)
-
-
-def _named_ends(names: Sequence[str]) -> list[int] | None:
-    plain = [None if is_number(name) or not name else _DECORATION.sub("", plain_name(name)) for name in names]
-    for pair in _END_NAMES:
-        if all(plain.count(name) == 1 for name in pair):
-            return sorted(plain.index(name) for name in pair)
-    return None
-
-
-def _unnamed_ends(source: Source, rows: Sequence[Row]) -> tuple[int, int]:
-    """The two columns of beads among three or more, where only one reading is likely."""
-    columns = list(zip(*(row.cells for row in rows), strict=True))
-    kinds = [{_kind(cell) for cell in column} for column in columns]
-    indexed = counts_rows(columns[0])
-    fits = [
-        k
-        for k in range(len(columns) - 1)
-        if "real" not in kinds[k] | kinds[k + 1] and (k == 0 or indexed) and kinds[k] & kinds[k + 1]
-    ]
-    if len(columns) > 3 and indexed and len(fits) > 2 and len(set(columns[1])) == 1:
-        fits = fits[2:]  # ID, type and two atoms, as in LAMMPS
-    if len(rows) == 1 and (len(columns) > 3 or kinds[2] == {"word"}) and not indexed:
-        fits = []  # a lone long row is more likely all the bonds than one
-    if fits == [0] and (not kinds[1] & kinds[2] or len(set(columns[2])) == 1 or "real" in kinds[2]):
-        return 0, 1
-    if fits == [0]:
-        fits = []  # the first column may be an index with gaps
-    if len(fits) == 1:
-        return fits[0], fits[0] + 1
-    trees = {k: _bond_set(source, rows, k) for k in fits}
-    readings = {tree for tree in trees.values() if tree}
-    # After an index come the beads. If they form no tree, that is a fault to report, not a reason to
-    # take the index for a bead, unless the last column is one weight or type throughout.
-    if fits == [0, 1] and not (trees[0] and (trees[1] or len(set(columns[2])) == 1)):
-        return 1, 2
-    if len(readings) == 1 and len(fits) == 2:
-        k = next(k for k in reversed(fits) if trees[k])
-        return k, k + 1
-    raise source.error(
-        rows[0].place, f"it is not clear which two of {rows[0]} are the bonded beads; {_COLUMNS}"
-    )
-
-
-def _kind(cell: str) -> str:
-    # A bead may be written 3.0, but so is a weight; an exponent is numpy's way with all columns.
-    if whole(cell) is not None or ("e" in cell and integer_label(cell) is not None):
-        return "integer"
-    return "real" if is_number(cell) else "word"
-
-
-def _bond_set(source: Source, rows: Sequence[Row], column: int) -> frozenset[frozenset[Any]] | None:
-    try:
-        return frozenset(map(frozenset, build_tree(source, _bonds(source, rows, (column, column + 1))).bonds))
-    except LimitError:
-        raise
-    except InputError:
-        return None
-
-
-def _bonds(source: Source, rows: Sequence[Row], ends: Sequence[int]) -> list[Bond]:
-    bonds = [Bond(row.place, *(source.decoded(row.place, row.cells[k]) for k in ends)) for row in rows]
+        table.names = table.names[: max(2, *(len(row.cells) for row in table.rows))]
+    table.require_width(len(table.names) if ends is None else max(ends) + 1, len(table.names))
+    if ends is None and (across := _across(table)):
+        source.note("the two rows hold the two ends of each bond")
+        table.names = []
+        table.account(len(across) + 1, ())
+        return build_tree(source, across)
+    ends = ends or _unnamed_ends(table)
+    bonds = table.bonds(ends)
     for bond in bonds:
         if not bond.first or not bond.second:
             raise source.error(bond.place, "a bond needs two beads, but a cell is empty")
+    if table.skip_rows is None and table.cells.lines:
+        _require_like_labels(table, bonds)
+    tree = build_tree(source, bonds)
+    table.account(tree.size, ends, weights=True)
+    return tree
+
+
+def _across(table: Table) -> list[Bond] | None:
+    """The bonds of a table that is transposed, as an array of the shape (2, bonds)."""
+    if len(table.rows) != 2 or len(table.names) < 3 or any(table.names):
+        return None
+    top, bottom = table.rows
+    bonds = [Bond(top.place, u, v) for u, v in zip(top.cells, bottom.cells, strict=True)]
+    if not as_tree(bonds) or len({_kind(cell) for cell in top.cells + bottom.cells}) > 1:
+        return None
+    if len(bonds) < 5 and any(as_tree(table.bonds((k, k + 1))) for k in _layouts(table)[1]):
+        raise table.source.error(
+            top.place,
+            f"there may be a bond in each row, or in each column; if in each row, {_name_columns(0)};\n"
+            "if in each column, save the table transposed",
+        )
     return bonds
 
 
-def _require_only_bonds(source: Source, table: Delimited, bonds: Sequence[Bond], has_header: bool) -> None:
-    """Stop at a row that reads as a bond but is more likely something else."""
-    if len(bonds) < 3:
-        return
-    uses = Counter(label for bond in bonds for label in bond[1:])
-    top = bonds[0]
-    skip = f"give skip_rows={top.place} (--tree-skip-rows {top.place})"
-    row = brief(f"{top.first} {top.second}")
-    if uses[top.first] == uses[top.second] == 1 and is_word(top.first) and not has_header:
-        raise source.error(
-            top.place, f"{row} is joined to no other bond, which makes a forest; if it is a header, {skip}"
-        )
-    odd = [label for label in uses if integer_label(label) is None or label == "-1"]
-    if len(odd) == 1 and uses[odd[0]] == 1:
-        bond = next(bond for bond in bonds if odd[0] in bond[1:])
-        if bond is top and table.delimiter == " " and is_word(odd[0]):
-            raise source.error(
-                top.place, f"{row} may be a title or a bond; if a title, {skip};\n{_ALL_BONDS}"
-            )
-        if not is_word(odd[0]) or plain_name(odd[0]) in _TOTALS:
-            raise source.error(
-                bond.place,
-                f"all beads but {brief(odd[0])} are numbered; correct or delete the row;\n{_ALL_BONDS}",
-            )
-    counts = (str(len(bonds)), str(len(bonds) - 1))
-    rest_is_tree = len(uses) - (uses[top.first] == 1) - (uses[top.second] == 1) == len(bonds)
-    if (
-        not (odd or has_header)
-        and top[1:] == counts
-        and rest_is_tree
-        and all(_ascends(bond) for bond in bonds[1:])
-    ):
-        raise source.error(
-            top.place,
-            f"{row} may count the beads and bonds, or be a bond; if it counts, {skip};\n{_ALL_BONDS}",
-        )
-    for comment in table.comments:
-        if any(label[0] in "#%!" and comment.cells[:1] == [label[1:]] for label in odd[:100]):
-            raise source.error(comment.place, "this may be a comment or a bond; put such labels in quotes")
+def _layouts(table: Table) -> tuple[list[int], list[int]]:
+    """Where the two columns of beads may start: first, after an index, or after an index and a type.
+
+    The second list has those starts after which no column follows that looks like beads as well.
+    """
+    columns = [table.column(k) for k in range(min(5, len(table.names)))]
+    kinds = [set(map(_kind, set(column))) for column in columns]
+    constant = [len(set(column)) == 1 < len(column) for column in columns]
+    indexed = counts_rows(columns[0])
+
+    def alike(k: int) -> bool:
+        return k + 1 < len(kinds) and "real" not in kinds[k] | kinds[k + 1] and bool(kinds[k] & kinds[k + 1])
+
+    starts = [k for k in range(3 if indexed else 1) if alike(k)]
+    if 2 in starts and constant[1]:
+        starts = [2]  # ID, type and two atoms, as in LAMMPS
+    complete = [k for k in starts if not alike(k + 1) or constant[k + 2]]
+    if indexed and len(columns) == 5 and len(set(columns[1])) < len(table.rows):
+        complete = [k for k in complete if k]  # as in a table of atoms: ID, type and coordinates
+    return starts, complete
 
 
-def _ascends(bond: Bond) -> bool:
-    return (integer_label(bond.first) or 0) < (integer_label(bond.second) or 0)
+def _unnamed_ends(table: Table) -> tuple[int, int]:
+    """The two columns of beads, if they account for the others and no other pair gives another tree."""
+    if len(table.names) == 2:
+        return 0, 1
+    starts, complete = _layouts(table)
+    trees = {k: tree for k in starts if (tree := as_tree(table.bonds((k, k + 1))))}
+    best = max(complete, key=lambda k: (k in trees, k), default=None)
+    if best is not None and all(tree == trees.get(best) for tree in trees.values()):
+        return best, best + 1
+    first, second = sorted([*dict.fromkeys([*trees, *complete, 0, 1])][:2])
+    raise table.source.error(
+        table.rows[0].place,
+        f"the bonded beads of {table.rows[0]} may be in columns {first + 1} and {first + 2}, "
+        f"or in {second + 1} and {second + 2}, or elsewhere; {_name_columns(second)}",
+    )
+
+
+def _name_columns(start: int) -> str:
+    u, v = start + 1, start + 2
+    return f"name the two columns of beads, as in columns=({u}, {v}) (--bond-columns {u},{v})"
+
+
+def _kind(cell: str) -> str:
+    if whole(cell) is not None:
+        return "integer"
+    if integer_label(cell) is not None:  # a bead may be written 3.0, but then its partner is too
+        return "integer with a point"
+    return "real" if is_number(cell) else "word"
+
+
+def _require_like_labels(table: Table, bonds: Sequence[Bond]) -> None:
+    """Stop at a label that is more likely a mistake or a placeholder than a bead."""
+    labels = dict.fromkeys(label for bond in bonds for label in bond[1:])
+    odd = [label for label in labels if integer_label(label) is None or label == "-1"]
+    if len(odd) == 1 < len(labels) - 1:
+        holders = [bond for bond in bonds if odd[0] in bond[1:]]
+        stray = len(holders) == 1 and (not is_word(odd[0]) or plain_name(odd[0]) in _TOTALS)
+        if stray or (is_root_mark(odd[0]) and odd[0].casefold() != "root"):
+            raise table.source.error(
+                holders[0].place,
+                f"all beads but {brief(odd[0])} are numbered; correct or delete the row;\n{ALL_BONDS}",
+            )
+    marked = {label[1:] for label in odd if re.match("[#%!]", label)}
+    for comment in table.cells.comments:
+        if comment.cells and comment.cells[0] in marked:
+            raise table.source.error(
+                comment.place, "this may be a comment or a bond; put such labels in quotes"
+            )

@@ -5,18 +5,13 @@ from __future__ import annotations
 from typing import Any
 from xml.parsers import expat
 
-from symbolic.formats.read.bonds import Bond, build_tree, numbered, pick_molecule
+from symbolic.formats.read.bonds import Bond, FileTree, Molecule, build_tree, numbered, pick_molecule
 from symbolic.formats.read.source import Source
-from symbolic.trees.tree import Tree
 
 _Graph = tuple[list[Bond], list[tuple[int, str]]]
 
 
-def looks_like_graphml(text: str) -> bool:
-    return text.lstrip().startswith(("<?xml", "<graphml", "<!"))
-
-
-def read_graphml(source: Source, molecule: Any = None) -> Tree:
+def read_graphml(source: Source, molecule: Molecule = None) -> FileTree:
     graphs = numbered((len(beads), (bonds, beads)) for bonds, beads in _Reader(source).read())
     if not graphs:
         raise source.error(None, "this XML has no <graph> in a <graphml> element")
@@ -40,8 +35,6 @@ class _Reader:
         return self.parser.CurrentLineNumber + self.blank_lines
 
     def read(self) -> list[_Graph]:
-        for number, line in enumerate(self.source.text.split("\n"), 1):
-            self.source.decoded(number, line)
         try:
             self.parser.Parse(self.text, True)
         except expat.ExpatError as error:
@@ -65,6 +58,8 @@ class _Reader:
             )
         elif name == "hyperedge" and in_graph:
             raise self.source.error(self.line, "a hyperedge is not a bond; write it as edges")
+        elif name == "data" and parent == "edge":
+            self.source.note("the data on edges, such as weights, are not used")
         elif name == "node" and in_graph:
             self.graphs[-1][1].append((self.line, self._required(name, attributes, "id")[0]))
         elif name == "edge" and in_graph:

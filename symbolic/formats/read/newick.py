@@ -6,16 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from symbolic.formats.read.bonds import Bond, build_tree, numbered, pick_molecule
+from symbolic.formats.read.bonds import Bond, FileTree, Molecule, build_tree, numbered, pick_molecule
 from symbolic.formats.read.numerals import is_number
+from symbolic.formats.read.signatures import NEWICK_PREAMBLE
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
-from symbolic.trees.tree import BEADS, Tree
+from symbolic.trees.tree import BEADS
 
 _NARROWEST_WRAP = 50
-_PREAMBLE = r"(?:\s|\#[^\n]*+|\[[^\]]*+\])*+"
 _TOKEN = re.compile(
     r"""(?P<blank> \s++ | \[[^\]]*+\] )
       | (?P<quoted> '(?:[^']|'')*+' | "[^"]*+" )
@@ -37,17 +36,17 @@ class _Node:
     has_length: bool = False
 
 
-def looks_like_newick(text: str) -> bool:
-    nested = re.match(_PREAMBLE + r"\(", text) is not None
-    return nested and (text.rstrip().endswith(";") or "\n" not in text.strip())
-
-
-def read_newick(source: Source, molecule: Any = None) -> Tree:
+def read_newick(source: Source, molecule: Molecule = None) -> FileTree:
     trees = numbered((len(nodes), nodes) for nodes in _trees(source))
     if not trees:
         raise source.error(None, "there is no Newick tree in the file")
     nodes = pick_molecule(source, molecule, trees)
     names = _distinct_names(nodes)
+    source.note("inner nodes count as beads")
+    if any(node.has_length for node in nodes):
+        source.note("branch lengths are not used")
+    if new := [name for node, name in zip(nodes, names, strict=True) if name != node.name]:
+        source.note(f"nodes without a name of their own get one, such as {brief(new[0])}")
     beads = [(node.line, name) for node, name in zip(nodes, names, strict=True)]
     bonds = [
         Bond(node.line, names[node.parent], names[k])
@@ -58,7 +57,7 @@ def read_newick(source: Source, molecule: Any = None) -> Tree:
 
 
 def _tokens(source: Source) -> Iterator[tuple[int, str, str]]:
-    preamble = re.match(_PREAMBLE, source.text)
+    preamble = re.match(NEWICK_PREAMBLE, source.text)
     start = preamble.end() if preamble else 0
     line = source.text.count("\n", 0, start) + 1
     for token in _TOKEN.finditer(source.text, start):

@@ -5,17 +5,14 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from symbolic.formats.read.bonds import Bond, build_tree, integer_label
+from symbolic.formats.read.bonds import Bond, FileTree, build_tree, integer_label, note_weights
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
-from symbolic.trees.tree import Tree
+
+_HALF_A_LETTER = re.compile("[\ud800-\udfff]")  # JSON can spell it, but no output can
 
 
-def looks_like_json(text: str) -> bool:
-    return re.match(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{])', text) is not None
-
-
-def read_node_link(source: Source) -> Tree:
+def read_node_link(source: Source) -> FileTree:
     document = source.json()
     if bare := not isinstance(document, dict):
         document = {"edges": document}
@@ -29,6 +26,12 @@ def read_node_link(source: Source) -> Tree:
     edges = lists[0] or lists[-1]
     key = None if bare else "edges" if edges is document.get("edges") else "links"
     bonds = [_bond(source, *edge) for edge in zip(_places(source, key, "edge"), edges, strict=True)]
+    attributes = [edge for edge in edges if isinstance(edge, dict)]
+    for name in dict.fromkeys(name for edge in attributes for name in edge):
+        if name not in ("source", "target"):
+            note_weights(
+                source, f"the edges' {brief(name)}", (str(edge.get(name)) for edge in attributes), name
+            )
     nodes = document.get("nodes")
     if nodes is None:
         return build_tree(source, bonds)
@@ -40,6 +43,7 @@ def read_node_link(source: Source) -> Tree:
     if all(integer_label(label) is None for _, label in beads) and all(
         end in by_position for bond in bonds for end in bond[1:]
     ):  # d3 and networkx 1 link named nodes by their positions
+        source.note("the links give nodes by their positions, from 0")
         bonds = [Bond(place, by_position[u], by_position[v]) for place, u, v in bonds]
     return build_tree(source, bonds, beads)
 
@@ -63,6 +67,6 @@ def _bond(source: Source, place: str, edge: Any) -> Bond:
 def _label(source: Source, place: str, label: Any) -> str:
     if isinstance(label, list) and all(isinstance(part, str) for part in label):
         return f"({', '.join(label)})"  # a tuple in networkx
-    if not isinstance(label, str) or not label.strip():
+    if not isinstance(label, str) or not label.strip() or _HALF_A_LETTER.search(label):
         raise source.error(place, f"a bead's label is a number or text, not {brief(label)}")
     return label.strip()

@@ -10,12 +10,13 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from symbolic.formats.files import PathLike
+from symbolic.formats.read.workbook import sheet_as_csv, unpacked_size
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.work_limits import Limit
 
@@ -30,7 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']((?!utf-?(?:16|32))[\w-]+)""", re.I)
-_UNDECODED = re.compile("[\ud800-\udfff]")
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of joined files, zero-width spaces, the end mark of DOS
 _JSON_GAP = re.compile(r"[\s,:]*+")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
@@ -38,14 +39,16 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 @dataclass(frozen=True)
 class Source:
-    """The content of a file, with the name that messages give it."""
+    """The content of a file, with the name that messages give it. `notes` say what was skipped or assumed."""
 
     name: str
     data: bytes
     encoding: str | None = None
+    sheet: str | None = None
+    notes: list[str] = field(default_factory=list, compare=False)
 
     @classmethod
-    def open(cls, path: PathLike, encoding: str | None = None) -> Source:
+    def open(cls, path: PathLike, encoding: str | None = None, sheet: str | None = None) -> Source:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not {brief(path)}")
         file = Path(path).expanduser() if str(path).startswith("~/") else Path(path)
@@ -60,11 +63,19 @@ class Source:
             raise
         except (OSError, EOFError, ValueError, zlib.error) as error:
             raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
-        return cls(name, data, encoding)
+        return cls(name, data, encoding, sheet)
 
     @property
     def suffix(self) -> str:
         return Path(self.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    def note(self, remark: str) -> None:
+        if remark not in self.notes:
+            self.notes.append(remark)
 
     def error(self, place: int | str | None, cause: str) -> InputError:
         """An error at a line (given by its number), at another named place, or in the file as a whole."""
@@ -73,16 +84,8 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The text, with Unix line ends. Bytes that are not UTF-8 do harm only if `decoded` meets them."""
-        if self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise self.error(None, "this is a workbook or an archive; save the table as CSV or .npy")
-        encoding = self._encoding()
-        try:
-            text = self.data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
-        except LookupError:
-            raise self.error(None, f"there is no encoding {brief(encoding)}; try cp1252 or utf-16") from None
-        except ValueError:
-            raise self.error(None, f"the file is cut short, or is not {encoding} text") from None
+        """The text, with Unix line ends. That of a workbook is its sheet, with semicolons between cells."""
+        text = self._sheet_text() if self.is_workbook else self._decoded_text()
         text = _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         text = text.rstrip("\x00")
         FILE_LINES.enforce(text.count("\n"), f"Reading {self.name}", "Give a shorter file")
@@ -90,6 +93,30 @@ class Source:
             raise self.error(text.count("\n", 0, control.start()) + 1, "this is binary data, not text")
         if not text.strip():
             raise self.error(None, "the file is empty")
+        return text
+
+    def _sheet_text(self) -> str:
+        _require_small(self.name, unpacked_size(self.data))
+        try:
+            title, text = sheet_as_csv(self.data, self.sheet)
+        except InputError as error:
+            raise self.error(None, str(error)) from None
+        self.note(f"the workbook's sheet {brief(title)} is used")
+        return text
+
+    def _decoded_text(self) -> str:
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.error(None, "this is an old or encrypted Excel workbook; save it as .xlsx or CSV")
+        encoding = self._encoding()
+        try:
+            text = self.data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+        except LookupError:
+            raise self.error(None, f"there is no encoding {brief(encoding)}; try cp1252 or utf-16") from None
+        except ValueError:
+            raise self.error(None, f"the file is cut short, or is not {encoding} text") from None
+        # Each byte keeps a letter of its own, so the wrong code page misspells labels but merges none.
+        if not text.isascii() and text != (text := text.translate(_WINDOWS)):
+            self.note("the text is not UTF-8, so the Windows code page cp1252 is assumed (--encoding)")
         return text
 
     def _encoding(self) -> str:
@@ -109,13 +136,6 @@ class Source:
         return declared[1].decode().lower() if declared else "utf-8"
 
     def decoded(self, place: int | str | None, text: str) -> str:
-        """`text`, unless it holds bytes of a code page, which cannot be told from any other code page."""
-        if not text.isascii() and _UNDECODED.search(text):
-            raise self.error(
-                place,
-                f"{brief(_UNDECODED.sub('?', text.strip()))} is not UTF-8; save the file as UTF-8, "
-                "or name its encoding, as in encoding='cp1252' (--encoding cp1252)",
-            )
         return text
 
     def json(self) -> Any:

@@ -4,35 +4,52 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any
 
 from symbolic.formats.files import PathLike
 from symbolic.formats.read.bonds import BeadNames
 from symbolic.formats.read.delimited import Row, named_column, split
-from symbolic.formats.read.node_link import looks_like_json
 from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_word
+from symbolic.formats.read.signatures import looks_like_json
 from symbolic.formats.read.source import Source
 from symbolic.model.polymer import bead_stiffness
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import rational
-from symbolic.trees.tree import as_topology
+from symbolic.trees.tree import TreeLike, as_topology
 
 _BEAD_NAMES = ("bead", "label", "atom", "node", "name", "id")
 _VALUE_NAMES = ("stiffness", "q", "qv", "qi", "value")
 
 
-def read_stiffness(path: PathLike, tree: Any, *, encoding: str | None = None) -> dict[Hashable, Fraction]:
-    """The stiffnesses in a file, for `Polymer(tree, q, by_bead=...)`.
+def read_stiffness(
+    path: PathLike, tree: TreeLike, *, encoding: str | None = None
+) -> dict[Hashable, Fraction]:
+    r"""The stiffnesses in a file, for ``Polymer(tree, q, by_bead=...)``.
 
-    Each row has the label of a bead and its stiffness q_v, with 0 <= q_v < 1/(f - 1) at functionality f.
-    A JSON object from labels to stiffnesses serves too. Beads that the file leaves out keep q/(f - 1).
+    Each row has the label of a bead and its stiffness, with :math:`0 \le q_v < 1/(f - 1)` at functionality
+    :math:`f`. Beads that the file leaves out keep :math:`q/(f - 1)`.
 
+    Parameters
+    ----------
+    path : str or path
+        Text, CSV, an .xlsx workbook of one sheet, or a JSON object from labels to stiffnesses.
+    tree : Tree, list of bonds or networkx graph
+        The tree whose beads the file names.
+    encoding : str, optional
+        The code page of a file that is neither Unicode nor cp1252.
+
+    Returns
+    -------
+    dict
+        The exact stiffness of each bead that the file names.
+
+    Examples
+    --------
     >>> import pathlib, tempfile
-    >>> from symbolic.trees.families import chain
+    >>> import symbolic as st
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "stiffness.csv")
-    ...     _ = path.write_text("bead;q\\n1;0,25\\n2;1/3\\n")
-    ...     read_stiffness(path, chain(4))
+    ...     _ = path.write_text("bead;q\n1;0,25\n2;1/3\n")
+    ...     st.read_stiffness(path, st.chain(4))
     {1: Fraction(1, 4), 2: Fraction(1, 3)}
     """
     beads = BeadNames(as_topology(tree).explicit())
@@ -40,7 +57,7 @@ def read_stiffness(path: PathLike, tree: Any, *, encoding: str | None = None) ->
     numerals = Numerals(source)
     stiffness: dict[Hashable, Fraction] = {}
     for place, (label, text) in _json_rows(source) if looks_like_json(source.text) else _rows(source, beads):
-        bead, number = beads.find(source.decoded(place, label)), numerals.read(place, text)
+        bead, number = beads.find(label), numerals.read(place, text)
         try:
             value = rational(text if "/" in text else number, "the stiffness")
             bead_stiffness(value, f"bead {brief(bead)}", beads.tree.functionality(bead))

@@ -2,39 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Sequence
 
 from symbolic.formats.files import PathLike
+from symbolic.formats.read.adjacency import adjacency_of_array, adjacency_of_cells, read_matrix_market
+from symbolic.formats.read.arrays import is_npy
+from symbolic.formats.read.bonds import WARNING, Bond, FileTree, Molecule, Reading, as_tree
+from symbolic.formats.read.delimited import chosen_columns
 from symbolic.formats.read.edge_list import read_edge_list
-from symbolic.formats.read.graphml import looks_like_graphml, read_graphml
-from symbolic.formats.read.lammps import looks_like_lammps, read_lammps
-from symbolic.formats.read.newick import looks_like_newick, read_newick
-from symbolic.formats.read.node_link import looks_like_json, read_node_link
+from symbolic.formats.read.graphml import read_graphml
+from symbolic.formats.read.lammps import read_lammps
+from symbolic.formats.read.molecular import read_molecular
+from symbolic.formats.read.newick import read_newick
+from symbolic.formats.read.node_link import read_node_link
+from symbolic.formats.read.parents import SWC_COLUMNS, is_swc, parent_columns, read_parents
+from symbolic.formats.read.signatures import is_matrix_market, marked_format
 from symbolic.formats.read.source import Source
+from symbolic.formats.read.tables import cells_of, printed_rows, table_of
 from symbolic.numbers.errors import InputError, brief
-from symbolic.trees.tree import Tree
+from symbolic.numbers.rationals import integer
 
-_READERS: dict[str, tuple[Callable[..., Tree], tuple[str, ...]]] = {
-    "edges": (read_edge_list, ("columns", "skip_rows")),
-    "lammps": (read_lammps, ("molecule",)),
-    "json": (read_node_link, ()),
-    "graphml": (read_graphml, ("molecule",)),
-    "newick": (read_newick, ("molecule",)),
+# Each format's description, and the options that apply to it.
+FORMATS = {
+    "edges": ("an edge list", ("columns", "skip_rows")),
+    "parents": ("a parent table", ("columns", "skip_rows", "molecule")),
+    "swc": ("SWC", ("skip_rows", "molecule")),
+    "adjacency": ("an adjacency matrix", ("skip_rows",)),
+    "lammps": ("LAMMPS", ("molecule",)),
+    "json": ("JSON", ()),
+    "graphml": ("GraphML", ("molecule",)),
+    "newick": ("Newick", ("molecule",)),
+    "gromacs": ("GROMACS", ("molecule", "residues")),
+    "pdb": ("PDB", ("molecule", "residues")),
+    "psf": ("PSF", ("molecule", "residues")),
+    "mol2": ("MOL2", ("molecule", "residues")),
 }
-_SIGNS = {
-    "json": looks_like_json,
-    "graphml": looks_like_graphml,
-    "lammps": looks_like_lammps,
-    "newick": looks_like_newick,
-}
-_SUFFIXES = {
-    ".json": "json",
-    ".graphml": "graphml",
-    ".lammps": "lammps",
-    ".lmp": "lammps",
-    ".nwk": "newick",
-    ".newick": "newick",
-}
+_READERS = {"lammps": read_lammps, "graphml": read_graphml, "newick": read_newick}
+
+
+class IgnoredWeights(UserWarning):
+    """The file may give its bonds unequal weights, which the model does not have."""
 
 
 def read_tree(
@@ -42,39 +50,127 @@ def read_tree(
     *,
     format: str | None = None,
     molecule: int | str | None = None,
+    residues: bool = False,
     columns: Sequence[int | str] | None = None,
     skip_rows: int | None = None,
+    sheet: str | None = None,
     encoding: str | None = None,
-) -> Tree:
-    """The tree in a topology file. Beads keep their labels: integers if all are, and text otherwise.
+) -> FileTree:
+    r"""The tree in a topology file. Beads keep their labels: integers if all are, and text otherwise.
 
-    `format` is "edges" (text or CSV), "lammps", "json" (node-link), "graphml" or "newick"; by default the
-    content tells. The other options settle what a file leaves open, and an error asks for them when needed:
-    `molecule` picks one of several; `columns` names the two columns of beads in an edge list, by header or
-    by number from 1; `skip_rows` is the number of lines above its bonds; `encoding` is that of a file that
-    is not Unicode.
+    A file that can be read in two ways is refused, and the error names the option that decides.
 
+    Parameters
+    ----------
+    path : str or path
+        The file, which may be compressed with gzip. A table may be text, CSV, .xlsx or .npy.
+    format : str, optional
+        "edges", "parents", "swc", "adjacency", "lammps", "json", "graphml" or "newick"; or, with the extra
+        ``molecules`` installed, "gromacs", "pdb", "psf" or "mol2". By default the content tells.
+    molecule : int or str, optional
+        Which of several molecules to take. The error for such a file lists them.
+    residues : bool
+        In a molecular file, make one bead of each residue, not of each atom.
+    columns : pair of int or str, optional
+        The two columns of beads in a table, by header or by number from 1.
+    skip_rows : int, optional
+        The number of lines above the data of a table.
+    sheet : str, optional
+        The title of the sheet, in a workbook that has several.
+    encoding : str, optional
+        The code page of a file that is neither Unicode nor cp1252.
+
+    Returns
+    -------
+    Tree
+        Its attribute ``reading`` has the ``format``, the numbers of ``beads`` and ``bonds``, and ``notes`` on
+        all that was skipped or assumed. It prints as one line.
+
+    Examples
+    --------
     >>> import pathlib, tempfile
+    >>> import symbolic as st
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "bonds.csv")
-    ...     _ = path.write_text("from;to\\ncore;left\\ncore;right\\n")
-    ...     read_tree(path).beads
+    ...     _ = path.write_text("from;to\ncore;left\ncore;right\n")
+    ...     tree = st.read_tree(path)
+    >>> tree.beads
     ('core', 'left', 'right')
+    >>> tree.reading.format, tree.reading.notes
+    ('edges', ("line 1 ('from to') is skipped as a header",))
     """
-    if format is not None and format not in tuple(_READERS):
-        raise InputError(f"the format of a tree is one of {', '.join(_READERS)}, not {brief(format)}")
-    source = Source.open(path, encoding)
-    format = format or _format_of(source)
-    reader, accepted = _READERS[format]
-    options = {"molecule": molecule, "columns": columns, "skip_rows": skip_rows}
+    if format is not None and format not in tuple(FORMATS):
+        raise InputError(f"the format of a tree is one of {', '.join(FORMATS)}, not {brief(format)}")
+    skip_rows = None if skip_rows is None else integer(skip_rows, "skip_rows")
+    source = Source.open(path, encoding, sheet)
+    if sheet is not None and not source.is_workbook:
+        raise source.error(None, "the option sheet applies only to an .xlsx workbook; leave it out")
+    format = format or _format_of(source, as_table=columns is not None or bool(skip_rows))
+    if format in _READERS:
+        tree = _READERS[format](source, molecule)
+    elif format == "json":
+        tree = read_node_link(source)
+    elif format and "residues" in FORMATS[format][1]:
+        tree = read_molecular(source, format, molecule, residues)
+    else:
+        format, tree = _read_table(source, format, columns, skip_rows, molecule)
+    description, accepted = FORMATS[format]
+    options = {"molecule": molecule, "columns": columns, "skip_rows": skip_rows, "residues": residues or None}
     for name, value in options.items():
         if value is not None and name not in accepted:
             raise source.error(
                 None, f"the option {name} does not apply to the format {format!r}; leave it out"
             )
-    return reader(source, **{name: options[name] for name in accepted})
+    tree.reading = Reading(source.name, format, description, tree.size, tree.size - 1, tuple(source.notes))
+    for note in source.notes:
+        if note.startswith(WARNING):
+            warnings.warn(f"{source.name}: {note.removeprefix(WARNING)}", IgnoredWeights, stacklevel=2)
+    return tree
 
 
-def _format_of(source: Source) -> str:
-    by_content = (name for name, looks_like in _SIGNS.items() if looks_like(source.text))
-    return next(by_content, _SUFFIXES.get(source.suffix, "edges"))
+def _format_of(source: Source, as_table: bool) -> str | None:
+    """None stands for a table, whose cells must tell what it holds."""
+    if is_npy(source) or source.is_workbook:
+        return None
+    format = marked_format(source, as_table)
+    rows = printed_rows(source.text) if format in ("json", "newick") else []
+    if format == "json" and rows:
+        return None
+    pairs = [Bond(row.place, *row.cells) for row in rows if len(row.cells) == 2]
+    if pairs and as_tree(pairs) and source.suffix not in (".nwk", ".newick"):
+        if source.text.count("(") == len(pairs) > 1:  # Newick encloses the whole tree
+            return None
+        raise source.error(
+            None,
+            "this may be a Newick tree without its ';', or a printed list of bonds; "
+            "give format='newick' or 'edges' (--tree-format newick or edges)",
+        )
+    return format
+
+
+def _read_table(
+    source: Source,
+    format: str | None,
+    columns: Sequence[int | str] | None,
+    skip_rows: int | None,
+    molecule: Molecule,
+) -> tuple[str, FileTree]:
+    may_be_matrix = format == "adjacency" or (format is None and columns is None)
+    if may_be_matrix and not is_npy(source) and is_matrix_market(source.text):
+        return "adjacency", read_matrix_market(source)
+    if may_be_matrix and not skip_rows and (tree := adjacency_of_array(source, format is not None)):
+        return "adjacency", tree
+    cells = cells_of(source, skip_rows)
+    if may_be_matrix and (tree := adjacency_of_cells(source, cells, format is not None)):
+        return "adjacency", tree
+    if format == "adjacency":
+        raise source.error(None, "an adjacency matrix is a square table of numbers, but this is none")
+    table = table_of(source, cells, skip_rows)
+    ends = None if columns is None else chosen_columns(source, columns, table.names)
+    if ends is not None and len(ends) != 2:
+        raise InputError(f"a bond has two beads, so columns must name two, not {brief(columns)}")
+    if format == "swc" or (format is None and ends is None and is_swc(table)):
+        return "swc", read_parents(table, SWC_COLUMNS, molecule)
+    if format != "edges" and (pair := parent_columns(table, ends, declared=format is not None)):
+        return "parents", read_parents(table, pair, molecule)
+    return "edges", read_edge_list(table, ends)

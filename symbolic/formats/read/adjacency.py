@@ -1,0 +1,127 @@
+"""Adjacency matrices: as a table with or without labels, as .npy, or in the Matrix Market format."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy
+
+from symbolic.formats.read.arrays import is_npy, load_npy
+from symbolic.formats.read.bonds import Bond, FileTree, build_tree, integer_label, note_weights
+from symbolic.formats.read.delimited import Delimited
+from symbolic.formats.read.numerals import is_number, parse
+from symbolic.formats.read.source import Source
+from symbolic.formats.read.tables import note_skipped
+from symbolic.numbers.errors import brief
+
+_TRUTH = {"true": 1, "false": 0}
+
+
+def adjacency_of_array(source: Source, declared: bool) -> FileTree | None:
+    """The tree of a .npy file, if that holds an adjacency matrix."""
+    array = load_npy(source) if is_npy(source) else numpy.empty(0)
+    if (
+        array.ndim != 2
+        or array.shape[0] != array.shape[1]
+        or array.dtype.kind not in "biuf"
+        or not array.size
+    ):
+        return None
+    if not (declared or _is_adjacency(array)):
+        return None
+    return _tree(source, [f"row {k}" for k in range(len(array))], None, array)
+
+
+def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> FileTree | None:
+    """The tree of a table that ends in an adjacency matrix, which a header or a first column may label."""
+    width = len(cells.rows[-1].cells)
+    for size in (width, width - 1):
+        above, rows = cells.rows[: -size or None], cells.rows[-size:]
+        if len(rows) != size or any(len(row.cells) != width for row in rows):
+            continue
+        header = above[-1].cells[-size:] if above and size <= len(above[-1].cells) <= size + 1 else None
+        header = header if header and len(set(header)) == size else None
+        if any(
+            len(row.cells) > 2 and all(map(is_number, row.cells)) for row in above[: -1 if header else None]
+        ):
+            continue
+        values = {
+            text: _TRUTH.get(text.lower(), parse(text)) for row in rows for text in set(row.cells[-size:])
+        }
+        if None in values.values():
+            continue
+        matrix = numpy.array([[values[text] for text in row.cells[-size:]] for row in rows], dtype=float)
+        labels = [row.cells[0] for row in rows] if size < width else header
+        if not (declared or _is_adjacency(matrix)) or (labels and len(set(labels)) < size):
+            continue
+        if header and labels and list(map(_spelling, header)) != list(map(_spelling, labels)):
+            raise source.error(
+                above[-1].place, "the rows and columns of this matrix have different labels, or another order"
+            )
+        note_skipped(source, cells, above, (size, size - 1))
+        return _tree(source, [row.place for row in rows], labels, matrix)
+    return None
+
+
+def read_matrix_market(source: Source) -> FileTree:
+    import scipy.io
+    import scipy.sparse
+
+    data = source.text.strip().encode() + b"\n"
+    try:
+        rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
+        if rows != columns or not 0 < rows <= entries + 1 <= 2 * len(data):
+            raise ValueError(
+                f"{rows} rows, {columns} columns and {entries} entries cannot be those of a tree"
+            )
+        matrix = scipy.sparse.csr_array(scipy.io.mmread(io.BytesIO(data)))
+    except (ValueError, OverflowError, RuntimeError) as error:
+        raise source.error(None, f"cannot read this Matrix Market file: {brief(error, 150)}") from None
+    source.note("the beads count from 1, as in the Matrix Market format")
+    labels = [str(k + 1) for k in range(rows)]
+    return _tree(source, [f"row {label}" for label in labels], labels, matrix)
+
+
+def _spelling(label: str) -> object:
+    """R heads the column of bead 1 with V1 or X1."""
+    number = integer_label(label.lstrip("VX"))
+    return label if number is None else number
+
+
+def _is_laplacian(matrix: Any) -> bool:
+    diagonal = matrix.diagonal()
+    balanced = (diagonal > 0).all() and (abs(matrix.sum(axis=1)) < 1e-6 * diagonal).all()
+    return bool(balanced and not (matrix != matrix.T).sum())
+
+
+def _is_adjacency(matrix: Any) -> bool:
+    """Whether a square table cannot well be an edge list, which has few zeros and many different numbers."""
+    if len(matrix) < 3 or not numpy.isfinite(matrix).all():
+        return False
+    mostly_zero = 2 * numpy.count_nonzero(matrix) < matrix.size
+    hollow = not matrix.diagonal().any() and (mostly_zero or (matrix == matrix.T).all())
+    return bool(hollow or numpy.isin(matrix, (0, 1)).all() or _is_laplacian(matrix))
+
+
+def _tree(source: Source, places: Sequence[int | str], labels: Sequence[str] | None, matrix: Any) -> FileTree:
+    if labels is None:
+        source.note("the beads count from 0")
+        labels = [str(k) for k in range(len(places))]
+    if laplacian := _is_laplacian(matrix):
+        source.note("the rows sum to zero, so the diagonal is that of a Laplacian")
+    rows, columns = matrix.nonzero()
+    entries = {
+        (i, j): value
+        for i, j, value in zip(
+            rows.tolist(), columns.tolist(), matrix[rows, columns].tolist() if len(rows) else (), strict=True
+        )
+        if i != j or not laplacian
+    }
+    if len(set(entries.values())) > 1:
+        note_weights(source, "the matrix", map(str, entries.values()))
+    if any((j, i) not in entries for i, j in entries):
+        source.note("the matrix is not symmetric, and an entry on either side makes a bond")
+    bonds = [Bond(places[i], labels[i], labels[j]) for i, j in entries if i <= j or (j, i) not in entries]
+    return build_tree(source, bonds, list(zip(places, labels, strict=True)))

@@ -1,0 +1,208 @@
+"""GROMACS, PDB, PSF and MOL2 files, which MDAnalysis parses. A bead is an atom, or a whole residue."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from symbolic.formats.read.bonds import (
+    Bond,
+    Components,
+    FileTree,
+    Molecule,
+    amount,
+    as_tree,
+    bonded_molecule,
+    build_tree,
+    numbered,
+    pick_molecule,
+)
+from symbolic.formats.read.source import Source
+from symbolic.numbers.errors import brief
+
+_PARSERS = {"gromacs": "ITP", "pdb": "PDB", "psf": "PSF", "mol2": "MOL2"}
+_WATER = ("HOH", "WAT", "H2O", "SOL", "TIP3", "TIP4", "SPC", "DOD")
+_FORCE_FIELD = re.compile(r'^[ \t]*+#include[ \t]++["<]([^">\n]*\.ff/[^">\n]*+)[">]', re.MULTILINE)
+
+
+class _Atom(NamedTuple):
+    name: str
+    residue: int  # counts through the file
+    resid: int
+    resname: str
+
+
+_Atoms = dict[str, _Atom]
+
+
+def read_molecular(source: Source, format: str, molecule: Molecule, residues: bool) -> FileTree:
+    if format == "gromacs":
+        atoms, bonds, molecule = _gromacs(source, molecule)
+    elif format == "mol2" and len(records := re.split("(?=@<TRIPOS>MOLECULE)", source.text)[1:]) > 1:
+        sizes = (len(_parse(source, format, record).atoms) for record in records)
+        record = pick_molecule(source, molecule, numbered(zip(sizes, records, strict=True)))
+        (atoms, bonds), molecule = _contents(source, format, _parse(source, format, record).atoms), None
+    else:
+        atoms, bonds = _contents(source, format, _parse(source, format, source.text).atoms)
+    if format == "pdb" and molecule is None:
+        _require_all_connected(source, atoms, bonds)
+    bead = _residue_labels(source, atoms, bonds) if residues else {atom: atom for atom in atoms}
+    links = {frozenset((bead[u], bead[v])): Bond(place, u, v) for place, u, v in bonds if bead[u] != bead[v]}
+    if not links:
+        raise source.error(
+            None, "no bond joins two residues; leave out residues (--residues) to take the atoms"
+        )
+    if residues and str(molecule).removeprefix("atom:") in atoms and str(molecule).startswith("atom:"):
+        molecule = f"atom:{bead[str(molecule).removeprefix('atom:')]}"
+    between = [Bond(place, bead[u], bead[v]) for place, u, v in links.values()]
+    chosen = bonded_molecule(source, between, molecule)
+    if not as_tree(chosen):
+        raise source.error(None, _ring(chosen, links, atoms, residues))
+    noun = "residue" if residues else "atom"
+    source.note(f"each {noun} is a bead")
+    if sum(bead[u] != bead[v] for _, u, v in bonds) > len(links):
+        source.note("several bonds between the same two residues count as one")
+    if unbonded := len(set(bead.values()) - {label for link in links for label in link}):
+        source.note(f"{amount(unbonded, noun)} without bonds left out")
+    return build_tree(source, chosen)
+
+
+def _parse(source: Source, format: str, text: str) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import MDAnalysis
+    except ImportError:
+        raise source.error(
+            None,
+            f"this is a {format.upper()} file, and reading it needs MDAnalysis; "
+            "install it with: pip install 'symbolic-trees[molecules]'",
+        ) from None
+    stream = MDAnalysis.lib.util.NamedStream(
+        io.StringIO(text), str(Path(source.name).expanduser().absolute())
+    )
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            parser = MDAnalysis.topology.core.get_parser_for(stream, format=_PARSERS[format])
+            universe = MDAnalysis.Universe(parser(stream).parse(), to_guess=())
+    except Exception as error:  # the parsers let errors of many kinds through
+        cause = brief(f"{type(error).__name__}: {error}", 200)
+        raise source.error(None, f"MDAnalysis cannot read this {format.upper()} file: {cause}") from None
+    for message in (str(warning.message) for warning in caught):
+        if "bonds" in message and "not" in message:
+            raise source.error(None, f"bonds would be lost, for MDAnalysis reports: {message}")
+    return universe
+
+
+def _contents(
+    source: Source, format: str, group: Any, offsets: tuple[int, int] = (0, 0)
+) -> tuple[_Atoms, list[Bond]]:
+    """The atoms by their numbers in the file, and the bonds. `offsets` were added to those of atoms and residues."""
+    ids = [str(number) for number in (group.ids - offsets[0]).tolist()]
+    resnames = group.resnames if hasattr(group, "resnames") else [""] * len(ids)
+    fields = zip(
+        group.names, group.resindices.tolist(), (group.resids - offsets[1]).tolist(), resnames, strict=True
+    )
+    atoms = dict(zip(ids, map(_Atom._make, fields), strict=True))
+    if len(atoms) < len(ids):
+        raise source.error(None, f"two atoms have the number {Counter(ids).most_common(1)[0][0]}")
+    if not hasattr(group, "bonds") or not len(group.bonds):
+        where = " (in PDB they are CONECT records)" if format == "pdb" else ""
+        raise source.error(None, f"the file lists no bonds{where}, and none are guessed from distances")
+    # For these two formats MDAnalysis takes an atom's number, less 1, for its position.
+    by_number = format in ("mol2", "psf")
+    label = (
+        {int(atom) - 1: atom for atom in ids} if by_number else dict(zip(group.ix.tolist(), ids, strict=True))
+    )
+    pairs = group.bonds.indices.tolist()
+    if any(i == j or i not in label or j not in label for i, j in pairs):
+        raise source.error(None, "a bond joins an atom to itself, or to an atom that the file does not list")
+    return atoms, [Bond(f"bond {label[i]}-{label[j]}", label[i], label[j]) for i, j in pairs]
+
+
+def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Molecule]:
+    """One molecule type, and what remains of the user's choice."""
+
+    def unless_missing(include: re.Match[str]) -> str:
+        if (Path(source.name).expanduser().parent / include[1]).exists():
+            return include[0]
+        source.note("the force field's include files are not at hand, and are skipped")
+        return ""
+
+    if re.search(r"(?m)^\s*+\[\s*+intermolecular_interactions", source.text):
+        raise source.error(None, "bonds between molecules are not read; merge them into one [ moleculetype ]")
+    # Without its list of molecules, the system has one copy of each type.
+    text, *system = re.split(
+        r"(?m)^[ \t]*+\[\s*+molecules\s*+\]", _FORCE_FIELD.sub(unless_missing, source.text)
+    )
+    used = {line.split()[0] for part in system for line in part.split("\n") if line.split()}
+    segments = _parse(source, "gromacs", text + "\n").segments
+    types = [each for each in segments if len(each.atoms.bonds) and (not system or each.segid in used)]
+    if not types:
+        raise source.error(None, "no molecule type in this file has bonds")
+    by_atom = str(molecule).startswith("atom:")
+    choices = {str(each.segid): (len(each.atoms), each) for each in types}
+    atoms = pick_molecule(source, None if by_atom else molecule, choices).atoms
+    source.note(f"the molecule type is {brief(atoms[0].segid)}")
+    if "#if" in text:
+        source.note("nothing is defined for #ifdef but what the file defines")
+    before = atoms.universe.atoms[atoms[0].ix - 1]
+    offsets = (before.id, before.resid) if atoms[0].ix else (0, 0)
+    return *_contents(source, "gromacs", atoms, offsets), molecule if by_atom else None
+
+
+def _require_all_connected(source: Source, atoms: _Atoms, bonds: Sequence[Bond]) -> None:
+    """PDB leaves out the bonds of standard residues. Only water and ions may go without."""
+    bonded = {atom for bond in bonds for atom in bond[1:]}
+    names = {atoms[atom].resname for atom in bonded}
+    sizes = Counter(atom.residue for atom in atoms.values())
+    loose = [
+        label
+        for label, atom in atoms.items()
+        if label not in bonded
+        and atom.resname not in _WATER
+        and (sizes[atom.residue] > 1 or atom.resname in names)
+    ]
+    if loose:
+        part = f"atom:{bonds[0].first}"
+        raise source.error(
+            None,
+            f"the CONECT records give no bond to {amount(len(loose), 'atom')}, such as atom {loose[0]}; "
+            f"add them, or take a bonded part alone, as in molecule={part!r} (--molecule {part})",
+        )
+
+
+def _residue_labels(source: Source, atoms: _Atoms, bonds: Sequence[Bond]) -> dict[str, str]:
+    """The residue of each atom. MDAnalysis splits a residue whose atoms do not stand together."""
+    ends = ((atoms[u], atoms[v]) for _, u, v in bonds)
+    parts = Components(
+        (u.residue, v.residue) for u, v in ends if (u.resid, u.resname) == (v.resid, v.resname)
+    )
+    labels = {parts.of(atom.residue): atom.resid for atom in atoms.values()}
+    if len(set(labels.values())) < len(labels):
+        source.note("residue numbers repeat, so the beads count the residues from 1")
+        labels = {residue: number for number, residue in enumerate(labels, 1)}
+    return {label: str(labels[parts.of(atom.residue)]) for label, atom in atoms.items()}
+
+
+def _ring(bonds: Sequence[Bond], links: dict[frozenset[str], Bond], atoms: _Atoms, residues: bool) -> str:
+    import networkx
+
+    cycle = networkx.find_cycle(networkx.Graph([bond[1:] for bond in bonds]))
+    members = dict.fromkeys(atom for edge in cycle for atom in links[frozenset(edge)][1:])
+    listing = ", ".join(f"{atom} ({atoms[atom].name})" for atom in list(members)[:24]) + ", ..." * (
+        len(members) > 24
+    )
+    if residues:
+        through = brief(" - ".join(u for u, _ in cycle), 100).strip("'")
+        return f"not a tree: the residues {through} form a ring (a cycle), through the atoms {listing}"
+    return (
+        f"not a tree: the atoms {listing} form a ring (a cycle);\n"
+        "to make one bead of each residue, give residues=True (--residues)"
+    )
