@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from symbolic.formats.read.numerals import parse
+from symbolic.formats.read.numerals import parse, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, LimitError, brief
+from symbolic.trees.spacers import Subdivision
+from symbolic.trees.topology import Topology
 from symbolic.trees.tree import Tree
 
 Choice = TypeVar("Choice")
@@ -116,25 +118,30 @@ def build_tree(
 
 
 class BeadNames:
-    """Finds the beads of a tree by their labels as text."""
+    """Finds the beads of a tree by their labels as text, and lists no tree that is not listed already."""
 
-    def __init__(self, tree: Tree) -> None:
-        self.tree = tree
-        self.by_text = {word_label(str(bead)): bead for bead in tree.beads}
+    def __init__(self, tree: Topology) -> None:
+        self.tree = listed = tree
+        while isinstance(listed, Subdivision):
+            listed = listed.source
+        beads = listed.beads if isinstance(listed, Tree) else ()
+        self.by_text = {word_label(str(bead)): bead for bead in beads}
 
     def find(self, label: str) -> Hashable:
-        """The bead, or else `label` itself, for the tree to refuse."""
-        number = integer_label(label)
+        """The bead, or else what `label` stands for, for the tree to refuse."""
+        number = whole(label) if len(label) > 100 else integer_label(label)
         # Our own CSV puts an apostrophe before a label that a spreadsheet would take for a formula.
-        spellings = [
-            word_label(label),
-            word_label(label.removeprefix("'")),
-            label if number is None else str(number),
-        ]
-        return next((self.by_text[text] for text in spellings if text in self.by_text), label)
+        spellings = [word_label(label), word_label(label.removeprefix("'"))]
+        spellings += [] if number is None else [str(number)]
+        known = (self.by_text[text] for text in spellings if text in self.by_text)
+        return next(known, label if number is None else number)
 
     def has(self, label: str) -> bool:
-        return word_label(str(self.find(label))) in self.by_text
+        try:
+            self.tree.position(self.find(label))
+        except InputError:
+            return False
+        return True
 
 
 class Components:

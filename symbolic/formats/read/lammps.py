@@ -151,7 +151,7 @@ def _column(atoms: Mapping[str, list[str]], position: int) -> dict[str, int]:
 def _molecule_ids(
     source: Source, atoms: Mapping[str, list[str]], style: str, bonds: Sequence[Bond]
 ) -> dict[str, int]:
-    """An atom's row starts 'ID molecule type', but in a hybrid style 'ID type x y z', with the molecule later."""
+    """A row starts 'ID molecule type', but in a hybrid style 'ID type x y z', and the molecule follows."""
     width = min(map(len, atoms.values()))
     typed = width > 5 and all(is_word(cells[2]) or (whole(cells[2]) or 0) > 0 for cells in atoms.values())
     if style in _STYLES_WITH_MOLECULE:
@@ -168,7 +168,7 @@ def _molecule_ids(
 
     later = [k for k in range(5, min(width, 30)) if tells_molecules_apart(_column(atoms, k))]
     if not style and typed:
-        # On a lattice, x looks like a type. Then z is an integer too, and the two styles cannot be told apart.
+        # On a lattice, x looks like a type. Then z is an integer too, and either style may be meant.
         on_lattice = width > 5 and _column(atoms, 3) and _column(atoms, 4) and later and molecules > 1
         position = None if on_lattice and _column(atoms, later[0]) != _column(atoms, 1) else 1
     else:

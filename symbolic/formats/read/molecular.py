@@ -103,7 +103,7 @@ def _parse(source: Source, format: str, text: str) -> Any:
 def _contents(
     source: Source, format: str, group: Any, offsets: tuple[int, int] = (0, 0)
 ) -> tuple[_Atoms, list[Bond]]:
-    """The atoms by their numbers in the file, and the bonds. `offsets` were added to those of atoms and residues."""
+    """The atoms by their numbers, and the bonds. MDAnalysis added `offsets` to atom and residue numbers."""
     ids = [str(number) for number in (group.ids - offsets[0]).tolist()]
     resnames = group.resnames if hasattr(group, "resnames") else [""] * len(ids)
     fields = zip(

@@ -136,7 +136,7 @@ def _is_no_edge_list(
     named: Sequence[int] | None,
     ends: Sequence[int] | None,
 ) -> bool:
-    """Whether the mark on the `roots` cannot be a bead or a weight. If it can be either, that is an error."""
+    """Whether the mark on the `roots` can be no bead or weight. If both readings fit, that is an error."""
     top = roots[0]
     mark, lone, parent_first = str(_key(top.second)).casefold(), len(roots) == 1, pair[1] < pair[0]
     in_words = isinstance(_key(top.first), str)

@@ -19,7 +19,8 @@ _FOREIGN = {
     "a VSF or VTF structure": (".vsf .vtf", _LINE + r"b(?:ond)?[ \t]++\d++::?\d", _AS_BONDS),
     "SMILES": (
         ".smi .smiles",
-        r"\A\s*+(?=\S*?(?:[A-Zcn\]]\([A-Z=\[cn]|CCC|ccc|CCO))[BCNOPSFIHclnosr\d()\[\]=#@+/\\*-]++(?:[ \t].*+)?\s*+\Z",
+        r"\A\s*+(?=\S*?(?:[A-Zcn\]]\([A-Z=\[cn]|CCC|ccc|CCO))"
+        r"[BCNOPSFIHclnosr\d()\[\]=#@+/\\*-]++(?:[ \t].*+)?\s*+\Z",
         _AS_MOLECULE,
     ),
     "Trivial Graph Format": (

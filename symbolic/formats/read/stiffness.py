@@ -52,7 +52,7 @@ def read_stiffness(
     ...     st.read_stiffness(path, st.chain(4))
     {1: Fraction(1, 4), 2: Fraction(1, 3)}
     """
-    beads = BeadNames(as_topology(tree).explicit())
+    beads = BeadNames(as_topology(tree))
     source = Source.open(path, encoding)
     numerals = Numerals(source)
     stiffness: dict[Hashable, Fraction] = {}

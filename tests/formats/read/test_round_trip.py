@@ -1,0 +1,46 @@
+"""A random tree in any format comes back as the same tree or is refused. It never becomes another tree."""
+
+import random
+
+import pytest
+
+from symbolic import InputError, read_tree
+from tests.formats.read import writers
+
+# How many files each writer makes, and the share of them that may be refused as ambiguous or foreign.
+WRITERS = {
+    writers.edge_list: (600, 0.3),
+    writers.workbook: (25, 0.4),
+    writers.array: (150, 0.05),
+    writers.parent_table: (500, 0.2),
+    writers.swc: (100, 0),
+    writers.adjacency: (200, 0.1),
+    writers.lammps: (100, 0),
+    writers.by_networkx: (150, 0.6),
+    writers.newick: (100, 0),
+    writers.molecular: (60, 0),
+}
+
+
+def random_bonds(rng):
+    reach = rng.choice([1, 3, 100, 100])  # from chains to bushy trees
+    return [(bead, rng.randrange(max(0, bead - reach), bead)) for bead in range(1, rng.randint(3, 14))]
+
+
+@pytest.mark.filterwarnings("ignore:.*may hold weights")
+@pytest.mark.parametrize("write", WRITERS, ids=lambda write: write.__name__)
+def test_the_same_tree_or_a_refusal(saved, write):
+    if write is writers.molecular:
+        pytest.importorskip("MDAnalysis")
+    rng, (files, share) = random.Random(write.__name__), WRITERS[write]
+    refused = []
+    for _ in range(files):
+        bonds = random_bonds(rng)
+        content, labels = write(rng, bonds)
+        try:
+            tree = read_tree(saved(content))
+        except InputError as error:
+            refused.append((content, str(error)))
+            continue
+        assert set(map(frozenset, tree.bonds)) == {frozenset((labels[u], labels[v])) for u, v in bonds}, content
+    assert len(refused) <= share * files, refused[0]
