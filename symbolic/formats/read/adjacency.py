@@ -41,7 +41,7 @@ def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> File
         above, rows = cells.rows[: -size or None], cells.rows[-size:]
         if len(rows) != size or any(len(row.cells) != width for row in rows):
             continue
-        header = above[-1].cells[-size:] if above and size <= len(above[-1].cells) <= size + 1 else None
+        header = above[-1].cells[-size:] if above and len(above[-1].cells) in (size, width) else None
         header = header if header and len(set(header)) == size else None
         if any(
             len(row.cells) > 2 and all(map(is_number, row.cells)) for row in above[: -1 if header else None]
@@ -60,7 +60,9 @@ def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> File
             raise source.error(
                 above[-1].place, "the rows and columns of this matrix have different labels, or another order"
             )
-        note_skipped(source, cells, above, (size, size - 1))
+        note_skipped(source, cells, above[: -1 if header else None], (size, size - 1))
+        if labels:
+            source.note(f"line {above[-1].place} names the beads" if header else "column 1 names the beads")
         return _tree(source, [row.place for row in rows], labels, matrix)
     return None
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from symbolic.formats.read.numerals import parse, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, LimitError, brief
-from symbolic.trees.spacers import Subdivision
-from symbolic.trees.topology import Topology
+from symbolic.trees.base import Topology
+from symbolic.trees.spacers import without_spacers
 from symbolic.trees.tree import Tree
 
 Choice = TypeVar("Choice")
@@ -121,9 +121,8 @@ class BeadNames:
     """Finds the beads of a tree by their labels as text, and lists no tree that is not listed already."""
 
     def __init__(self, tree: Topology) -> None:
-        self.tree = listed = tree
-        while isinstance(listed, Subdivision):
-            listed = listed.source
+        self.tree = tree
+        listed, _ = without_spacers(tree)
         beads = listed.beads if isinstance(listed, Tree) else ()
         self.by_text = {word_label(str(bead)): bead for bead in beads}
 

@@ -68,7 +68,7 @@ def _layouts(table: Table) -> tuple[list[int], list[int]]:
         return k + 1 < len(kinds) and "real" not in kinds[k] | kinds[k + 1] and bool(kinds[k] & kinds[k + 1])
 
     starts = [k for k in range(3 if indexed else 1) if alike(k)]
-    if 2 in starts and constant[1]:
+    if 2 in starts and constant[1] and "word" not in kinds[1] and (columns[1][0] == "1" or not constant[3]):
         starts = [2]  # ID, type and two atoms, as in LAMMPS
     complete = [k for k in starts if not alike(k + 1) or constant[k + 2]]
     if indexed and len(columns) == 5 and len(set(columns[1])) < len(table.rows):

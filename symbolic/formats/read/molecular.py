@@ -44,11 +44,11 @@ def read_molecular(source: Source, format: str, molecule: Molecule, residues: bo
     if format == "gromacs":
         atoms, bonds, molecule = _gromacs(source, molecule)
     elif format == "mol2" and len(records := re.split("(?=@<TRIPOS>MOLECULE)", source.text)[1:]) > 1:
-        sizes = (len(_parse(source, format, record).atoms) for record in records)
+        sizes = (_parse(source, format, record).n_atoms for record in records)
         record = pick_molecule(source, molecule, numbered(zip(sizes, records, strict=True)))
-        (atoms, bonds), molecule = _contents(source, format, _parse(source, format, record).atoms), None
+        (atoms, bonds), molecule = _contents(source, format, _parse(source, format, record)), None
     else:
-        atoms, bonds = _contents(source, format, _parse(source, format, source.text).atoms)
+        atoms, bonds = _contents(source, format, _parse(source, format, source.text))
     if format == "pdb" and molecule is None:
         _require_all_connected(source, atoms, bonds)
     bead = _residue_labels(source, atoms, bonds) if residues else {atom: atom for atom in atoms}
@@ -73,6 +73,7 @@ def read_molecular(source: Source, format: str, molecule: Molecule, residues: bo
 
 
 def _parse(source: Source, format: str, text: str) -> Any:
+    """The `Topology` of MDAnalysis. A `Universe` would read coordinates, and guess what is missing."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -90,40 +91,47 @@ def _parse(source: Source, format: str, text: str) -> Any:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             parser = MDAnalysis.topology.core.get_parser_for(stream, format=_PARSERS[format])
-            universe = MDAnalysis.Universe(parser(stream).parse(), to_guess=())
+            topology = parser(stream).parse()
     except Exception as error:  # the parsers let errors of many kinds through
         cause = brief(f"{type(error).__name__}: {error}", 200)
         raise source.error(None, f"MDAnalysis cannot read this {format.upper()} file: {cause}") from None
     for message in (str(warning.message) for warning in caught):
         if "bonds" in message and "not" in message:
             raise source.error(None, f"bonds would be lost, for MDAnalysis reports: {message}")
-    return universe
+    return topology
 
 
 def _contents(
-    source: Source, format: str, group: Any, offsets: tuple[int, int] = (0, 0)
+    source: Source, format: str, topology: Any, rows: range | None = None
 ) -> tuple[_Atoms, list[Bond]]:
-    """The atoms by their numbers, and the bonds. MDAnalysis added `offsets` to atom and residue numbers."""
-    ids = [str(number) for number in (group.ids - offsets[0]).tolist()]
-    resnames = group.resnames if hasattr(group, "resnames") else [""] * len(ids)
-    fields = zip(
-        group.names, group.resindices.tolist(), (group.resids - offsets[1]).tolist(), resnames, strict=True
+    """The atoms in `rows` by their numbers in the file, and their bonds."""
+    rows = range(topology.n_atoms) if rows is None else rows
+    residues, resids = (
+        topology.tt.atoms2residues(range(topology.n_atoms)).tolist(),
+        topology.resids.values.tolist(),
     )
-    atoms = dict(zip(ids, map(_Atom._make, fields), strict=True))
-    if len(atoms) < len(ids):
-        raise source.error(None, f"two atoms have the number {Counter(ids).most_common(1)[0][0]}")
-    if not hasattr(group, "bonds") or not len(group.bonds):
+    ids, names = topology.ids.values.tolist(), topology.names.values
+    resnames = topology.resnames.values if hasattr(topology, "resnames") else [""] * len(resids)
+    # MDAnalysis goes on counting from the last numbers of the molecule type before.
+    last_id, last_resid = (ids[rows[0] - 1], resids[residues[rows[0] - 1]]) if rows.start else (0, 0)
+    atoms: _Atoms = {}
+    for row in rows:
+        residue = residues[row]
+        if (label := str(ids[row] - last_id)) in atoms:
+            raise source.error(None, f"two atoms have the number {label}")
+        atoms[label] = _Atom(names[row], residue, resids[residue] - last_resid, resnames[residue])
+    pairs = sorted(topology.bonds.values) if hasattr(topology, "bonds") else []
+    if format == "gromacs":
+        pairs = [(i, j) for i, j in pairs if int(i) in rows]
+    if not pairs:
         where = " (in PDB they are CONECT records)" if format == "pdb" else ""
         raise source.error(None, f"the file lists no bonds{where}, and none are guessed from distances")
-    # For these two formats MDAnalysis takes an atom's number, less 1, for its position.
-    by_number = format in ("mol2", "psf")
-    label = (
-        {int(atom) - 1: atom for atom in ids} if by_number else dict(zip(group.ix.tolist(), ids, strict=True))
-    )
-    pairs = group.bonds.indices.tolist()
-    if any(i == j or i not in label or j not in label for i, j in pairs):
+    # In two formats MDAnalysis takes an atom's number, less 1, for its row.
+    keys = [ids[row] - 1 for row in rows] if format in ("mol2", "psf") else rows
+    labels = dict(zip(keys, atoms, strict=True))
+    if any(i == j or i not in labels or j not in labels for i, j in pairs):
         raise source.error(None, "a bond joins an atom to itself, or to an atom that the file does not list")
-    return atoms, [Bond(f"bond {label[i]}-{label[j]}", label[i], label[j]) for i, j in pairs]
+    return atoms, [Bond(f"bond {labels[i]}-{labels[j]}", labels[i], labels[j]) for i, j in pairs]
 
 
 def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Molecule]:
@@ -141,20 +149,24 @@ def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Mo
     text, *system = re.split(
         r"(?m)^[ \t]*+\[\s*+molecules\s*+\]", _FORCE_FIELD.sub(unless_missing, source.text)
     )
-    used = {line.split()[0] for part in system for line in part.split("\n") if line.split()}
-    segments = _parse(source, "gromacs", text + "\n").segments
-    types = [each for each in segments if len(each.atoms.bonds) and (not system or each.segid in used)]
-    if not types:
+    used = set(re.findall(r"(?m)^[ \t]*+([^\s;]++)[ \t]++0*+[1-9]", "".join(system)))
+    topology = _parse(source, "gromacs", text + "\n")
+    types = topology.segids.values[topology.tt.atoms2segments(range(topology.n_atoms))].tolist()
+    bonded, sizes = {types[i] for i, _ in topology.bonds.values}, Counter(types)
+    choices = {
+        name: (size, name) for name, size in sizes.items() if name in bonded and (name in used or not system)
+    }
+    if not choices:
         raise source.error(None, "no molecule type in this file has bonds")
     by_atom = str(molecule).startswith("atom:")
-    choices = {str(each.segid): (len(each.atoms), each) for each in types}
-    atoms = pick_molecule(source, None if by_atom else molecule, choices).atoms
-    source.note(f"the molecule type is {brief(atoms[0].segid)}")
+    name = pick_molecule(source, None if by_atom else molecule, choices)
+    source.note(f"the molecule type is {brief(name)}")
+    if undefined := sorted(used - set(sizes)):
+        source.note(f"no topology is at hand for {brief(', '.join(undefined))}")
     if "#if" in text:
-        source.note("nothing is defined for #ifdef but what the file defines")
-    before = atoms.universe.atoms[atoms[0].ix - 1]
-    offsets = (before.id, before.resid) if atoms[0].ix else (0, 0)
-    return *_contents(source, "gromacs", atoms, offsets), molecule if by_atom else None
+        source.note("#ifdef sees only what the file itself defines")
+    rows = range(types.index(name), types.index(name) + sizes[name])
+    return *_contents(source, "gromacs", topology, rows), molecule if by_atom else None
 
 
 def _require_all_connected(source: Source, atoms: _Atoms, bonds: Sequence[Bond]) -> None:

@@ -147,10 +147,10 @@ def _is_no_edge_list(
     if ends is None and max(pair) > 1 and as_tree(table.bonds((0, 1))):
         doubtful = lone and len(table.rows) > 1 and as_tree([row for row in table.bonds(pair) if row != top])
     elif mark == "0" and not by_id:
-        doubtful = lone and len(table.rows) > 1 and not parent_first and (named or not any(table.names))
+        doubtful = lone and len(table.rows) > 1 and not parent_first and (named or ends is None)
         doubtful = doubtful and not _counts_a_further_bead(table) and as_tree(table.bonds(pair))
     elif mark == "root" and (in_words or (parent_first and not by_id)):
-        doubtful = lone and not (parent_first and in_words)
+        doubtful = lone and (by_id or not (parent_first and in_words))
     elif mark == "na" and in_words and not by_id:  # sodium
         doubtful = True
     else:
@@ -159,8 +159,11 @@ def _is_no_edge_list(
         raise table.source.error(
             top.place,
             f"{brief(top.second)} may mark the root of a parent table, or belong to a bond of an edge list; "
-            f"for a parent table, give format='parents' (--tree-format parents);\nfor an edge list, {_AS_EDGES}",
+            "for a parent table, give format='parents' (--tree-format parents);\n"
+            f"for an edge list, {_AS_EDGES}",
         )
+    if named is not None:
+        table.source.note(f"{brief(top.second)} is a bead, not a mark for the root (--tree-format parents)")
     return False
 
 

@@ -215,8 +215,8 @@ def _first_data(source: Source, rows: Sequence[Row], width: int) -> int:
         elif len(cells) == 1 and _is_lone_root(cells[0], rows[position + 1 :]):
             is_title = False
         elif all(map(is_number, cells)):
-            is_title = len(cells) == 1 or (len(cells) < width and position == 0 and not shares_a_bead)
-            is_title |= len(cells) == 2 < width and position == 0 and numbered
+            under_header = position and named_ends(rows[position - 1].cells)
+            is_title = len(cells) == 1 or (len(cells) < width and not under_header)  # it must hold counts
         elif numbered:
             is_title = len(cells) == 1 or any(map(is_word, cells[:2]))
         elif not (is_title := not shares_a_bead or cells == words[:1]) and not 1 < len(cells) < width:

@@ -42,5 +42,7 @@ def test_the_same_tree_or_a_refusal(saved, write):
         except InputError as error:
             refused.append((content, str(error)))
             continue
-        assert set(map(frozenset, tree.bonds)) == {frozenset((labels[u], labels[v])) for u, v in bonds}, content
+        assert set(map(frozenset, tree.bonds)) == {frozenset((labels[u], labels[v])) for u, v in bonds}, (
+            content
+        )
     assert len(refused) <= share * files, refused[0]

@@ -30,7 +30,9 @@ def oriented(rng, bonds, labels):
 
 def encoded(rng, lines):
     end = rng.choice(["\n", "\r\n", "\r"])
-    return (end.join(lines) + rng.choice(["", end])).encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+    return (end.join(lines) + rng.choice(["", end])).encode(
+        rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+    )
 
 
 def as_text(rng, rows, delimiters=(" ", "   ", "\t", ",", ", ", ";")):
@@ -39,7 +41,7 @@ def as_text(rng, rows, delimiters=(" ", "   ", "\t", ",", ", ", ";")):
     for extra in ("", "# a comment, with 2 numbers; 1.5", "   "):
         if rng.random() < 0.2:
             lines.insert(rng.randrange(len(lines) + 1), extra)
-    return encoded(rng, ["Results of the second run"] * (rng.random() < 0.2) + lines)
+    return encoded(rng, ["Results of the run of Monday"] * (rng.random() < 0.2) + lines)
 
 
 def as_workbook(rng, rows):
@@ -65,7 +67,9 @@ def bond_rows(rng, bonds, labels):
     lead = rng.choice([[], [], [], ["index"], ["index", "type"]])
     if lead:
         rows = [[k, rng.choice([1, 1, 2])][: len(lead)] + row for k, row in enumerate(rows, rng.randrange(2))]
-    return rng.choice([[], [lead + header], [lead + header], [[len(rows)]], [[len(labels), len(rows)]]]) + rows
+    return (
+        rng.choice([[], [lead + header], [lead + header], [[len(rows)]], [[len(labels), len(rows)]]]) + rows
+    )
 
 
 def edge_list(rng, bonds):
@@ -81,7 +85,14 @@ def workbook(rng, bonds):
 def array(rng, bonds):
     labels = labels_for(rng, bonds, ("from 0", "from 1", "gaps"))
     pairs = numpy.array(oriented(rng, bonds, labels), dtype=rng.choice([int, "u2", float]))
-    forms = [as_npy(pairs), as_npy(pairs.T), str(pairs), repr(pairs), str(pairs.tolist()), str([*map(tuple, pairs)])]
+    forms = [
+        as_npy(pairs),
+        as_npy(pairs.T),
+        str(pairs),
+        repr(pairs),
+        str(pairs.tolist()),
+        str([*map(tuple, pairs)]),
+    ]
     return rng.choice(forms), labels
 
 
@@ -93,7 +104,8 @@ def parent_table(rng, bonds):
     header = rng.choice([[], ["id", "parent"], ["node", "parent_id"], ["child", "parent"]])
     if rng.random() < 0.3:
         header, rows = header and [header[0], "x", header[1]], [[u, rng.random(), v] for u, v in rows]
-    elif header and rng.random() < 0.3:
+    # Under 'parent,child', a first 0 or 'root' is a bead, as in any edge list.
+    elif header and (header[0] != "child" or mark not in (0, "root")) and rng.random() < 0.3:
         header, rows = header[::-1], [row[::-1] for row in rows]
     return as_text(rng, [header] * bool(header) + rows, (",", ";", *[" ", "\t"] * (mark != ""))), labels
 
@@ -140,7 +152,9 @@ def lammps(rng, bonds):
         {"Atoms # hybrid": "2 0.5 0 0 1"},
         {"Coords": "0.5 0 0", "Types": "1"},
     ]
-    sections = [[name, "", *(f"{atom} {row}" for atom in atoms), ""] for name, row in rng.choice(styles).items()]
+    sections = [
+        [name, "", *(f"{atom} {row}" for atom in atoms), ""] for name, row in rng.choice(styles).items()
+    ]
     sections.insert(1, ["Bonds", "", *(f"{k} 1 {u} {v}" for k, (u, v) in enumerate(pairs, 1)), ""])
     head = ["A title", "", f"{len(atoms)} atoms", f"{len(pairs)} bonds", ""]
     return encoded(rng, head + [line for section in sections for line in section]), labels
@@ -174,9 +188,18 @@ def molecular_lines(format, residues, pairs):
     atoms = sorted(residues.items())
     if format == "gromacs":
         rows = [f"{atom} C1 {residue} MON C{atom} {atom} 0.0 ; a note" for atom, residue in atoms]
-        return ["[ moleculetype ]", "TREE 1", "[ atoms ]", *rows, "[ bonds ]", *(f"{u} {v} 1" for u, v in pairs)]
+        return [
+            "[ moleculetype ]",
+            "TREE 1",
+            "[ atoms ]",
+            *rows,
+            "[ bonds ]",
+            *(f"{u} {v} 1" for u, v in pairs),
+        ]
     if format == "pdb":
-        rows = [f"HETATM{atom:5}  C   MON A{residue:4}    {0:8.3f}{0:8.3f}{0:8.3f}" for atom, residue in atoms]
+        rows = [
+            f"HETATM{atom:5}  C   MON A{residue:4}    {0:8.3f}{0:8.3f}{0:8.3f}" for atom, residue in atoms
+        ]
         return [*rows, *(f"CONECT{u:5}{v:5}" for u, v in pairs), "END"]
     if format == "mol2":
         rows = [f"{atom} C{atom} 0.0 0.0 0.0 C.3 {residue} MON 0.0" for atom, residue in atoms]
@@ -192,4 +215,6 @@ def molecular_lines(format, residues, pairs):
 def molecular(rng, bonds):
     format = rng.choice(["gromacs", "pdb", "mol2", "psf"])
     labels = labels_for(rng, bonds, ("from 1", "gaps"))
-    return encoded(rng, molecular_lines(format, dict.fromkeys(labels, 1), oriented(rng, bonds, labels))), labels
+    return encoded(
+        rng, molecular_lines(format, dict.fromkeys(labels, 1), oriented(rng, bonds, labels))
+    ), labels
