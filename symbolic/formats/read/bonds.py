@@ -14,6 +14,7 @@ from symbolic.formats.read.numerals import parse, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, LimitError, brief
 from symbolic.trees.base import Topology
+from symbolic.trees.described import Described
 from symbolic.trees.spacers import without_spacers
 from symbolic.trees.tree import Tree
 
@@ -75,7 +76,8 @@ def word_label(text: str) -> str:
 
 def note_weights(source: Source, what: str, cells: Iterable[str], name: str = "") -> None:
     """Note values beside the bonds. If they may be unequal weights, the user expects another model."""
-    numbers = {parse(cell) for cell in set(cells)}
+    # networkx writes a dictionary.
+    numbers = {parse(re.sub(r"^\{.*?'weight':? ([^ ,}]++).*", r"\1", cell)) for cell in set(cells)}
     if len(numbers) > 1 and numbers != {None} and (not name or _WEIGHT_NAME.search(name)):
         source.note(f"{WARNING}{what} may hold weights, which are ignored, since all bonds are alike")
     else:
@@ -123,7 +125,7 @@ class BeadNames:
     def __init__(self, tree: Topology) -> None:
         self.tree = tree
         listed, _ = without_spacers(tree)
-        beads = listed.beads if isinstance(listed, Tree) else ()
+        beads = () if isinstance(listed, Described) else listed.explicit().beads
         self.by_text = {word_label(str(bead)): bead for bead in beads}
 
     def find(self, label: str) -> Hashable:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import io
+import os
 import re
+import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ from symbolic.numbers.errors import brief
 
 _PARSERS = {"gromacs": "ITP", "pdb": "PDB", "psf": "PSF", "mol2": "MOL2"}
 _WATER = ("HOH", "WAT", "H2O", "SOL", "TIP3", "TIP4", "SPC", "DOD")
-_FORCE_FIELD = re.compile(r'^[ \t]*+#include[ \t]++["<]([^">\n]*\.ff/[^">\n]*+)[">]', re.MULTILINE)
+_INCLUDE = re.compile(r'^[ \t]*+#include[ \t]++["<]([^">\n]++)[">]', re.MULTILINE)
 
 
 class _Atom(NamedTuple):
@@ -77,21 +78,20 @@ def _parse(source: Source, format: str, text: str) -> Any:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            import MDAnalysis
+            from MDAnalysis.topology.core import get_parser_for
     except ImportError:
         raise source.error(
             None,
-            f"this is a {format.upper()} file, and reading it needs MDAnalysis; "
-            "install it with: pip install 'symbolic-trees[molecules]'",
+            f"this is a {format.upper()} file, and reading it needs MDAnalysis, the extra 'molecules';\n"
+            "install it with: pip install 'symbolic-trees[molecules]' (or pip install MDAnalysis)",
         ) from None
-    stream = MDAnalysis.lib.util.NamedStream(
-        io.StringIO(text), str(Path(source.name).expanduser().absolute())
-    )
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        # The parser for GROMACS opens its file by name, so the decoded text needs one.
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            parser = MDAnalysis.topology.core.get_parser_for(stream, format=_PARSERS[format])
-            topology = parser(stream).parse()
+            path = Path(folder, "molecule")
+            path.write_text(text, errors="replace")
+            topology = get_parser_for(str(path), format=_PARSERS[format])(str(path)).parse()
     except Exception as error:  # the parsers let errors of many kinds through
         cause = brief(f"{type(error).__name__}: {error}", 200)
         raise source.error(None, f"MDAnalysis cannot read this {format.upper()} file: {cause}") from None
@@ -110,7 +110,8 @@ def _contents(
         topology.tt.atoms2residues(range(topology.n_atoms)).tolist(),
         topology.resids.values.tolist(),
     )
-    ids, names = topology.ids.values.tolist(), topology.names.values
+    ids = range(1, len(rows) + 1) if format == "psf" else topology.ids.values.tolist()
+    names = topology.names.values if hasattr(topology, "names") else ["?"] * len(ids)
     resnames = topology.resnames.values if hasattr(topology, "resnames") else [""] * len(resids)
     # MDAnalysis goes on counting from the last numbers of the molecule type before.
     last_id, last_resid = (ids[rows[0] - 1], resids[residues[rows[0] - 1]]) if rows.start else (0, 0)
@@ -126,8 +127,8 @@ def _contents(
     if not pairs:
         where = " (in PDB they are CONECT records)" if format == "pdb" else ""
         raise source.error(None, f"the file lists no bonds{where}, and none are guessed from distances")
-    # In two formats MDAnalysis takes an atom's number, less 1, for its row.
-    keys = [ids[row] - 1 for row in rows] if format in ("mol2", "psf") else rows
+    # In MOL2, MDAnalysis takes an atom's number, less 1, for its row.
+    keys = [ids[row] - 1 for row in rows] if format == "mol2" else rows
     labels = dict(zip(keys, atoms, strict=True))
     if any(i == j or i not in labels or j not in labels for i, j in pairs):
         raise source.error(None, "a bond joins an atom to itself, or to an atom that the file does not list")
@@ -137,18 +138,19 @@ def _contents(
 def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Molecule]:
     """One molecule type, and what remains of the user's choice."""
 
-    def unless_missing(include: re.Match[str]) -> str:
-        if (Path(source.name).expanduser().parent / include[1]).exists():
+    def located(include: re.Match[str]) -> str:
+        path = Path(source.name).expanduser().absolute().parent / include[1]
+        if os.path.exists(path):
+            return f'#include "{path}"'
+        if ".ff/" not in include[1]:
             return include[0]
-        source.note("the force field's include files are not at hand, and are skipped")
+        source.note("the force field's files are not at hand, and are skipped")
         return ""
 
     if re.search(r"(?m)^\s*+\[\s*+intermolecular_interactions", source.text):
         raise source.error(None, "bonds between molecules are not read; merge them into one [ moleculetype ]")
     # Without its list of molecules, the system has one copy of each type.
-    text, *system = re.split(
-        r"(?m)^[ \t]*+\[\s*+molecules\s*+\]", _FORCE_FIELD.sub(unless_missing, source.text)
-    )
+    text, *system = re.split(r"(?m)^[ \t]*+\[\s*+molecules\s*+\]", _INCLUDE.sub(located, source.text))
     used = set(re.findall(r"(?m)^[ \t]*+([^\s;]++)[ \t]++0*+[1-9]", "".join(system)))
     topology = _parse(source, "gromacs", text + "\n")
     types = topology.segids.values[topology.tt.atoms2segments(range(topology.n_atoms))].tolist()

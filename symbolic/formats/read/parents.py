@@ -155,15 +155,15 @@ def _is_no_edge_list(
         doubtful = True
     else:
         return True
-    if doubtful and table.skip_rows != 0:
+    if doubtful and table.skip_rows != 0 and table.cells.lines:  # an array or a printed list holds bonds
         raise table.source.error(
             top.place,
             f"{brief(top.second)} may mark the root of a parent table, or belong to a bond of an edge list; "
             "for a parent table, give format='parents' (--tree-format parents);\n"
             f"for an edge list, {_AS_EDGES}",
         )
-    if named is not None:
-        table.source.note(f"{brief(top.second)} is a bead, not a mark for the root (--tree-format parents)")
+    if named is not None or doubtful:
+        table.source.note(f"{brief(top.second)} is not taken for a root's mark (--tree-format parents)")
     return False
 
 

@@ -135,9 +135,6 @@ class Source:
         declared = _XML_ENCODING.match(start)
         return declared[1].decode().lower() if declared else "utf-8"
 
-    def decoded(self, place: int | str | None, text: str) -> str:
-        return text
-
     def json(self) -> Any:
         """The file as JSON. Numbers stay text, so they keep their digits."""
         try:

@@ -100,6 +100,10 @@ def cells_of(source: Source, skip_rows: int | None) -> Delimited:
         return Delimited(_array_rows(source, load_npy(source))[skip_rows:])
     if not skip_rows and (rows := printed_rows(source.text)):
         return Delimited(rows)
+    if not skip_rows and re.match(r"\s*+(?:array\()?\[\s*+[(\[]", source.text):
+        raise source.error(
+            1, "this printed list is cut short or nested too deeply; save the bonds as CSV or .npy"
+        )
     cells = split(source, narrowest=2, skip_rows=skip_rows)
     if skip_rows:
         source.note(f"{amount(skip_rows, 'line')} at the top skipped, as asked")
@@ -168,9 +172,9 @@ def _require_data_on_top(table: Table) -> None:
 
     if rest and not beads & ends and is_word(top.cells[0]):
         raise doubt("be a header, or a bond apart from all others, which makes a forest")
-    if ends == {str(len(beads)), str(len(rest))} and (len(rest) > 1 or "0" in beads) and as_tree(rest):
+    if ends == {str(len(beads)), str(len(rest))} and len(rest) > 1 and as_tree(rest):
         fills_a_gap = _consecutive(beads | ends) and not _consecutive(beads)
-        if not fills_a_gap:
+        if not fills_a_gap and not any(is_number(row.cells[0]) for row in table.above):
             raise doubt("count the beads and bonds, or be a bond")
     if words and len(rest) > 1 and table.cells.delimiter == " " and None not in map(integer_label, beads):
         raise doubt("be a title or a bond")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Sequence
 
@@ -134,7 +135,7 @@ def _format_of(source: Source, as_table: bool) -> str | None:
         return None
     format = marked_format(source, as_table)
     rows = printed_rows(source.text) if format in ("json", "newick") else []
-    if format == "json" and rows:
+    if format == "json" and (rows or re.match(r"\s*+\[\[[^,\]]++\]\s*+\[", source.text)):  # numpy's print
         return None
     pairs = [Bond(row.place, *row.cells) for row in rows if len(row.cells) == 2]
     if pairs and as_tree(pairs) and source.suffix not in (".nwk", ".newick"):

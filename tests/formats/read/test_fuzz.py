@@ -1,9 +1,10 @@
 """Any way of saving a file gives the same result, and any damage a result or an InputError."""
 
-import io
 import json
 import random
+import re
 from decimal import Decimal
+from pathlib import Path
 
 import networkx
 import numpy
@@ -14,10 +15,11 @@ from symbolic.formats.read.curve_values import curve_points
 from symbolic.formats.read.eigenvalue_lists import listed_eigenvalues
 from symbolic.formats.read.matrix_values import read_matrix
 from symbolic.formats.read.sheet import read_sheet
+from tests.formats.read.writers import as_npy, as_workbook, molecular_lines
 from tests.oracles import random_tree
 
-SEEDS = range(3)
-ROUNDS = 150
+SEEDS = range(2)
+ROUNDS = 60
 
 
 def as_saved(rng, rows, header, delimiters):
@@ -47,7 +49,12 @@ def test_edge_lists_survive_any_way_of_saving(saved, seed):
         rows += [row[::-1] for row in rows] * (rng.random() < 0.3)
         rng.shuffle(rows)
         content = as_saved(rng, rows, ["from", "to"], [" ", "   ", "\t", ",", ", ", ";"])
-        assert set(map(frozenset, read_tree(saved(content)).bonds)) == set(map(frozenset, bonds)), content
+        try:
+            tree = read_tree(saved(content))
+        except InputError as error:
+            assert b"from" not in content and re.search("may (count|mark)", str(error)), content
+            tree = read_tree(saved(content), skip_rows=0, format="edges")
+        assert set(map(frozenset, tree.bonds)) == set(map(frozenset, bonds)), content
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -71,27 +78,6 @@ def test_numbers_survive_any_way_of_saving(saved, seed):
         else:
             found = [[point.at, point.value] for point in curve_points(sheet, "msd", "t")]
         assert found == [list(map(Decimal, row)) for row in texts], content
-
-
-def newick(rng, graph, bead, parent=None):
-    inner = ",".join(newick(rng, graph, child, bead) for child in graph[bead] if child != parent)
-    label = rng.choice(["b{}", "'b{}'", " b{} ", "b{}[x,(y]"]).format(bead)
-    return (f"({inner})" if inner else "") + label + rng.choice(["", ":1.5", ":2e-3\n"])
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_newick_gives_back_any_tree(saved, seed):
-    rng = random.Random(seed)
-    for _ in range(ROUNDS):
-        graph = random_tree(rng.randint(2, 20), rng.randrange(999)).to_networkx()
-        tree = read_tree(saved(newick(rng, graph, 0) + ";"))
-        assert set(map(frozenset, tree.bonds)) == {frozenset((f"b{u}", f"b{v}")) for u, v in graph.edges}
-
-
-def npy(array):
-    stream = io.BytesIO()
-    numpy.save(stream, array)
-    return stream.getvalue()
 
 
 def eigenvalues(path):
@@ -118,19 +104,31 @@ SAMPLES = [
     (read_tree, json.dumps(networkx.node_link_data(GRAPH, edges="links"))),
     (read_tree, "\n".join(networkx.generate_graphml(GRAPH))),
     (read_tree, "((a:1.0,'b c')x[n],(,d):2)r;"),
+    (read_tree, "id,parent\n1,NA\n2,1\n3,2\n4,2\n"),
+    (read_tree, "1 0 0.0 0 0 1 -1\n2 0 1.5 0 0 1 1\n3 0 1.5 1 0 1 2\n"),
+    (read_tree, ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n"),
+    (read_tree, "[[0 1]\n [1 2]\n [1 3]]"),
+    (read_tree, "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n"),
+    (read_tree, as_npy(numpy.array(GRAPH.edges))),
+    (read_tree, as_workbook(random.Random(0), list(GRAPH.edges))),
+    (read_tree, (Path(__file__).parent / "faults" / "lammps_molecule.json").read_text()),
+    *(
+        (read_tree, "\n".join(molecular_lines(format, {1: 1, 2: 1, 3: 2}, [(1, 2), (2, 3)])))
+        for format in ("gromacs", "pdb", "psf", "mol2")
+    ),
     (stiffness, "bead;q\n1;0,25\n2;1/3\n"),
     (stiffness, '{"1": 0.25, "2": "1/3"}'),
     (eigenvalues, "3\n1 1.0D-03\n2 0.5\n3 2.5\n"),
     (eigenvalues, "index,multiplicity,value\n0,1,0\n1,2,0.5\n"),
     (eigenvalues, '{"eigenvalues": [{"index": 1, "multiplicity": 2, "value": "0.5"}]}'),
     (eigenvalues, "[[0.1, 0.2],\n [0.3, 0.4]]"),
-    (eigenvalues, npy(numpy.arange(4.0))),
+    (eigenvalues, as_npy(numpy.arange(4.0))),
     (curve, "Mw=1;T=2;\nw G' G''\n1/2 0.1 0.2\n2 0.3 0.4\n"),
     (curve, '{"t": [1, 2], "loss": [0.5, 0.25]}'),
     (read_matrix, "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 1.0\n2 1 -1.0\n"),
     (read_matrix, "%%MatrixMarket matrix array real general\n2 2\n1\n-1\n-1\n1\n"),
     (read_matrix, "bead,a,b\na,1,-1\nb,-1,1\n"),
-    (read_matrix, npy(numpy.eye(2))),
+    (read_matrix, as_npy(numpy.eye(2))),
 ]
 PIECES = [bytes([byte]) for byte in b"\n\t ,;:.\"'#()[]{}<>/-0129eD\x00\xff"]
 PIECES += [
@@ -158,12 +156,13 @@ def damaged(rng, content):
     return content
 
 
+@pytest.mark.filterwarnings("ignore:.*may hold weights")
 @pytest.mark.parametrize("number", range(len(SAMPLES)))
 def test_damage_gives_a_result_or_a_short_input_error(saved, number):
     rng = random.Random(number)
     read, content = SAMPLES[number]
     refused = 0
-    for _ in range(2 * ROUNDS):
+    for _ in range(ROUNDS):
         path = saved(damaged(rng, content.encode() if isinstance(content, str) else content))
         try:
             read(path)

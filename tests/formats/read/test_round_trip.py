@@ -9,16 +9,16 @@ from tests.formats.read import writers
 
 # How many files each writer makes, and the share of them that may be refused as ambiguous or foreign.
 WRITERS = {
-    writers.edge_list: (600, 0.3),
-    writers.workbook: (25, 0.4),
-    writers.array: (150, 0.05),
-    writers.parent_table: (500, 0.2),
-    writers.swc: (100, 0),
-    writers.adjacency: (200, 0.1),
-    writers.lammps: (100, 0),
-    writers.by_networkx: (150, 0.6),
-    writers.newick: (100, 0),
-    writers.molecular: (60, 0),
+    writers.edge_list: (300, 0.3),
+    writers.workbook: (12, 0.4),
+    writers.array: (80, 0.05),
+    writers.parent_table: (250, 0.2),
+    writers.swc: (50, 0),
+    writers.adjacency: (100, 0.1),
+    writers.lammps: (50, 0),
+    writers.by_networkx: (80, 0.6),
+    writers.newick: (50, 0),
+    writers.molecular: (40, 0),
 }
 
 

@@ -1,11 +1,15 @@
 import gzip
 import json
+import re
 from fractions import Fraction
 
 import networkx
+import openpyxl
 import pytest
 
 from symbolic import InputError, LimitError, Tree, chain, read_stiffness, read_tree, set_work_limits
+from symbolic.formats.read.bonds import BeadNames
+from symbolic.trees.spacers import subdivide
 from tests.oracles import random_tree
 
 BONDS = [(1, 2), (2, 3), (2, 4), (4, 5)]
@@ -16,6 +20,7 @@ def bond_set(bonds):
     return set(map(frozenset, bonds))
 
 
+@pytest.mark.filterwarnings("ignore:.*may hold weights")
 @pytest.mark.parametrize(
     "content",
     [
@@ -62,11 +67,10 @@ def test_labels_stay_as_they_are(saved):
     assert tree.beads == ("=A1", "a_b%", "007", "x, y", "\u03b1")
 
 
-def test_a_code_page_must_be_named(saved):
-    path = saved("c\xf4t\xe9,a\na,b\n".encode("cp1252"))
-    with pytest.raises(InputError, match=r"line 1: .*encoding"):
-        read_tree(path)
-    assert read_tree(path, encoding="cp1252").beads[0] == "c\xf4t\xe9"
+def test_a_code_page_changes_only_the_spelling(saved):
+    path = saved("\u0436\u0443\u043a,a\na,b\n".encode("cp1251"))
+    assert read_tree(path).beads == ("\xe6\xf3\xea", "a", "b") and "cp1252" in str(read_tree(path).reading)
+    assert read_tree(path, encoding="cp1251").beads[0] == "\u0436\u0443\u043a"
 
 
 @pytest.mark.parametrize(
@@ -84,6 +88,23 @@ def test_a_code_page_must_be_named(saved):
         ("1,2\n,3\n2,4\n", "line 2: .*empty"),
         ("5 7 9\n7 8 2\n8 1 4\n", "line 1: .*--bond-columns"),
         ("5 4\n" + CLEAN, "line 1: .*may count the beads"),
+        ("4 5\n0 1\n1 2\n1 3\n3 4\n", "line 1: .*may count the beads"),
+        ("1 2\n2,7\n7,4\n4,5\n", "line 1: .*neither a bond nor"),
+        ("x a\na,b\nb,c\n", "line 1: .*may be a title, or a bond"),
+        ("a b\nc d\nd e\n", "line 1: .*header, or a bond apart"),
+        ("atom1 atom2\natom3 atom4\n", "line 1: .*header, or a bond apart"),
+        ("1 2\n2 3\n2 NA\n3 NA\n", "line 3: all beads but 'NA'"),
+        ("1 0 0.5 0.1 0.2\n2 0 0.7 0.1 0.2\n3 0 0.9 0.1 0.2\n", "line 1: .*--bond-columns"),
+        ("1 0\n2 1\n3 1\n", "line 1: .*--tree-format parents.*\n.*--tree-format edges"),
+        ("id,parent\n1,0\n2,0\n3,1\n", "2 molecules.*\n.*if 0 is a bead"),
+        ("id,parent\n1,NA\n2,3\n3,2\n", "line 3: .*each other's parents"),
+        ("1 -1\n2 3\n3 4\n4 2\n", "line 4: .*cycle"),
+        ("0 1 1\n1 0 1\n1 1 0\n", "cycle"),
+        ("1 1 0\n1 0 1\n0 1 0\n", "line 1: .*itself"),
+        (",a,b,c\nb,0,1,0\na,1,0,1\nc,0,1,0\n", "line 1: .*another order"),
+        ("[[0 1]\n [1 2]\n ...\n [1 3]]", "line 1: .*printed list"),
+        ("((1, 2), (2, 3), (2, 4))", "Newick .* or a printed list"),
+        ("graph G {\n a -- b;\n}", "Graphviz"),
         ('a,b\n"b,c\n', "line 2: .*quotation"),
         ("1 2\n\x00\x01\x02 3\n", "line 2: .*binary"),
         (b"PK\x03\x04rest", "workbook"),
@@ -110,6 +131,75 @@ def test_options_settle_what_is_unclear(saved):
     assert read_tree(saved("5 4\n" + CLEAN), skip_rows=1) == Tree(BONDS)
     with pytest.raises(InputError, match="molecule does not apply"):
         read_tree(saved(CLEAN), molecule=1)
+
+
+def test_the_tree_records_what_was_skipped(saved):
+    path = saved("My tree\n# by hand\nfrom,to,note\n1,2,a\n2,1,b\n2,3,c\n")
+    reading = read_tree(path).reading
+    assert (reading.format, reading.beads, reading.bonds) == ("edges", 3, 2)
+    for remark in (
+        "line 1 ('My tree')",
+        "line 3",
+        "1 comment",
+        "column 3 ('note') is not used",
+        "both directions",
+    ):
+        assert remark in str(reading)
+    assert str(read_tree(saved(CLEAN)).reading) == f"read {path} as an edge list: 5 beads, 4 bonds"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0 1 1.0\n1 2 5.0\n",
+        "u,v,weight\n0,1,1\n1,2,5\n",
+        "0 1 {'weight': 1}\n1 2 {'weight': 5}\n",
+        "0 1 0\n1 0 5\n0 5 0\n",
+        '{"edges": [{"source": 0, "target": 1, "weight": 1}, {"source": 1, "target": 2, "weight": 5}]}',
+    ],
+)
+def test_unequal_weights_give_a_warning(saved, content):
+    with pytest.warns(UserWarning, match="may hold weights"):
+        assert read_tree(saved(content)) == chain(3)
+
+
+def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
+    path = saved("1 0\n2 1\n3 1\n")
+    assert read_tree(path, format="edges").beads == (0, 1, 2, 3)
+    assert read_tree(path, format="parents").beads == (1, 2, 3)
+    for content in ("source,target\n1,0\n2,1\n3,1\n", "parent,child\n0,1\n1,2\n1,3\n", "1 0\n2 0\n3 1\n"):
+        assert read_tree(saved(content)).beads == (0, 1, 2, 3)
+
+
+def test_a_laplacian_gives_its_tree(saved):
+    assert read_tree(saved("1 -1 0\n-1 2 -1\n0 -1 1\n")) == chain(3)
+
+
+def test_sheets_and_formulas_of_a_workbook(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    for title, rows in {"bonds": BONDS, "sums": [(1, 2), ("=A1+1", "=B1+1")], "q": [(2, 0.25)]}.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    assert read_tree(path, sheet="bonds") == Tree(BONDS)
+    for sheet, message in (
+        (None, "bonds, sums, q.*--sheet"),
+        ("sums", "row 2 have no value"),
+        ("x", "no data"),
+    ):
+        with pytest.raises(InputError, match=message):
+            read_tree(path, sheet=sheet)
+    del book["bonds"], book["sums"]
+    book.save(path)
+    assert read_stiffness(path, chain(4)) == {2: Fraction(1, 4)}
+
+
+def test_beads_are_found_in_a_tree_that_is_not_listed(saved):
+    assert read_stiffness(saved(f"bead q\n{10**44} 0.5\n"), chain(10**45)) == {10**44: Fraction(1, 2)}
+    names = BeadNames(subdivide(Tree([("a", "7"), ("7", "b")]), 10**30))
+    assert [names.find(text) for text in ("a", "7", "100")] == ["a", "7", 100]
+    assert names.has("100") and not names.has("c")
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -150,6 +240,12 @@ def test_lammps_molecules_are_listed_and_picked(saved):
     with pytest.raises(InputError, match="no molecule 5"):
         read_tree(path, molecule=5)
     assert read_tree(saved(lammps([1] * 7, [*BONDS, (6, 7)])), molecule="atom:3") == Tree(BONDS)
+
+
+def test_a_hybrid_style_keeps_its_molecule_ids(saved):
+    text = lammps([4] * 5 + [9, 9], [*BONDS, (6, 7)]).replace("# bond\n\n", "# hybrid\n\n")
+    text = re.sub(r"(\d) 1 0.0 0.0 0.0", r"1 0.0 0.0 0.0 \1 0 0 0", text)
+    assert read_tree(saved(text), molecule=9).beads == (6, 7)
 
 
 @pytest.mark.parametrize(

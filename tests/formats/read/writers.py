@@ -214,7 +214,7 @@ def molecular_lines(format, residues, pairs):
 
 def molecular(rng, bonds):
     format = rng.choice(["gromacs", "pdb", "mol2", "psf"])
-    labels = labels_for(rng, bonds, ("from 1", "gaps"))
+    labels = labels_for(rng, bonds, ("from 1", "gaps")[: 1 if format == "psf" else 2])
     return encoded(
         rng, molecular_lines(format, dict.fromkeys(labels, 1), oriented(rng, bonds, labels))
     ), labels

@@ -1,0 +1,73 @@
+import sys
+
+import pytest
+
+from symbolic import InputError, Tree, read_tree
+from tests.formats.read.writers import molecular_lines
+
+FORMATS = ["gromacs", "pdb", "psf", "mol2"]
+# Residue 1 is a ring of three atoms, which carries the residues 2 and 3. Atom 7 belongs to residue 2.
+RESIDUES = {1: 1, 2: 1, 3: 1, 4: 2, 5: 3, 6: 4, 7: 2}
+BONDS = [(1, 2), (2, 3), (3, 1), (2, 4), (3, 5), (5, 6), (4, 7)]
+FORK = "\n".join(molecular_lines("gromacs", dict.fromkeys(range(1, 5), 1), [(1, 2), (2, 3), (2, 4)])) + "\n"
+
+
+@pytest.fixture
+def written(saved):
+    pytest.importorskip("MDAnalysis")
+    return lambda format, residues, bonds: saved("\n".join(molecular_lines(format, residues, bonds)))
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_residues_hide_a_ring_within_one(written, format):
+    path = written(format, RESIDUES, BONDS)
+    assert read_tree(path, residues=True) == Tree([(1, 2), (1, 3), (3, 4)])
+    with pytest.raises(
+        InputError, match=r"the atoms 1 \(C1?\), 2 \(C2?\), 3 \(C3?\) form a ring.*\n.*--residues"
+    ):
+        read_tree(path)
+
+
+def test_a_ring_of_residues_is_refused_with_its_atoms(written):
+    with pytest.raises(InputError, match=r"residues 1 - 2 - 4 - 3 form a ring.* 7 \(C7\)"):
+        read_tree(written("gromacs", RESIDUES, [*BONDS, (6, 7)]), residues=True)
+
+
+def test_a_pdb_file_must_connect_its_atoms(written):
+    atoms = dict.fromkeys(range(1, 5), 1)
+    with pytest.raises(InputError, match=r"no bonds .*CONECT"):
+        read_tree(written("pdb", atoms, []))
+    with pytest.raises(InputError, match="no bond to 2 atoms"):
+        read_tree(written("pdb", atoms, [(1, 2)]))
+    assert read_tree(written("pdb", atoms, [(1, 2)]), molecule="atom:1").beads == (1, 2)
+    with pytest.raises(InputError, match="bonds would be lost"):
+        read_tree(written("pdb", atoms, [(1, 2), (2, 3), (3, 4), (4, 9)]))
+
+
+def test_molecules_are_picked(written, saved):
+    path = written("psf", {1: 1, 2: 2, 3: 3, 4: 4, 5: 5}, [(1, 2), (3, 4), (4, 5)])
+    with pytest.raises(InputError, match="2 molecules"):
+        read_tree(path)
+    assert read_tree(path, molecule=2).beads == (3, 4, 5)
+    records = [molecular_lines("mol2", {1: 1, n: 1}, [(1, n)]) for n in (2, 3)]
+    assert read_tree(saved("\n".join(records[0] + records[1])), molecule=2).beads == (1, 3)
+
+
+def test_a_gromacs_system_with_its_includes(written, saved):
+    saved(FORK.replace("TREE", "OTHER").replace("2 4 1", "3 4 1"), "other.itp")
+    saved(FORK, "fork.itp")
+    includes = '#include "oplsaa.ff/forcefield.itp"\n#include "other.itp"\n#include "fork.itp"\n'
+    system = includes + "[ system ]\nmelt\n[ molecules ]\n; name count\nTREE 500\nSOL 100000\n"
+    tree = read_tree(saved(system, "melt.top"))
+    assert tree == Tree([(1, 2), (2, 3), (2, 4)]) and "SOL" in str(tree.reading)
+    with pytest.raises(InputError, match="2 molecules"):
+        read_tree(saved(system + "OTHER 1\n"))
+    assert read_tree(saved(system + "OTHER 1\n"), molecule="OTHER").functionalities == (1, 2)
+    with pytest.raises(InputError, match=r"lost\.itp"):
+        read_tree(saved(system.replace("other", "lost")))
+
+
+def test_without_the_extra_the_error_gives_the_command(saved, monkeypatch):
+    monkeypatch.setitem(sys.modules, "MDAnalysis.topology.core", None)
+    with pytest.raises(InputError, match=r"GROMACS.*\n.*pip install .*molecules"):
+        read_tree(saved(FORK))
