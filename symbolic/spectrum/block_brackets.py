@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -102,7 +101,9 @@ class BlockBrackets:
         self._bound, route = bound, self.route(count)[1]
         if route == "dense":
             block = FixedPointBlock(self.polymer, self.motion)
-            self._balls = dict(enumerate(enclosures.prove(block, *enclosures.all_pairs(block), self.size) or ()))
+            self._balls = dict(
+                enumerate(enclosures.prove(block, *enclosures.all_pairs(block), self.size) or ())
+            )
         elif route == "sparse":
             self.enclose_lowest(count)
         ranks = [rank for rank in range(count) if rank not in self._brackets]
@@ -146,10 +147,13 @@ class BlockBrackets:
     def narrow(self, rank: int, start: float | arb = 0.0) -> None:
         """Bracket one rank, and all that are too close to it, by counting."""
         if self._search is None or rank < self._last_rank:
-            self._search = Search(self._prober, self._bound or spectral_bound(self.polymer, _WORK), self._bits)
+            self._search = Search(
+                self._prober, self._bound or spectral_bound(self.polymer, _WORK), self._bits
+            )
         ball = self._balls.get(rank)
-        is_better = ball is not None and ball.rel_accuracy_bits() >= START_BITS
-        low, high = self._search.bracket(rank, ball if is_better else start)
+        if ball is not None and ball.rel_accuracy_bits() >= START_BITS:
+            start = arb(ball.mid(), ball.rad() / 2**14)  # a midpoint is far better than its proved radius
+        low, high = self._search.bracket(rank, start)
         self._search.forget_below()
         self._last_rank = rank
         bracket = Bracket(low.x, high.x, low.total, high.total - low.total, True)

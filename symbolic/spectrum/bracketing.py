@@ -1,4 +1,4 @@
-"""Certified eigenvalues of the whole tree: by index from counts, or listed from the brackets of its blocks."""
+"""A tree's certified eigenvalues: by index from counts, or listed from the brackets of its blocks."""
 
 from __future__ import annotations
 
@@ -47,7 +47,9 @@ def _searched(
     check: Callable[[Probe], None] = lambda probe: None,
 ) -> list[tuple[Probe, Probe]]:
     """The two probes around each of these positive indices. `check` sees every probe on the way."""
-    probes = _FIRST_PROBES + _FURTHER_PROBES * (len(indices) - 1)
+    # Singling one out of many takes a bisection for each bit of its index, as far as the digits go.
+    crowding = sum(min(index.bit_length(), bracket_bits(digits)) for index in indices)
+    probes = _FIRST_PROBES + _FURTHER_PROBES * (len(indices) - 1) + crowding // 2
     seconds = search_seconds(polymer, digits) * probes / _FIRST_PROBES
     work = f"Finding {'an eigenvalue' if len(indices) == 1 else 'eigenvalues'} of {polymer.tree.name}"
     instead = f"Ask for a smaller tree or for fewer {'digits' if len(indices) == 1 else 'digits or indices'}"
@@ -82,9 +84,13 @@ def by_index(
             found[index] = replace(rows[bisect_right(rows, index, key=attrgetter("index")) - 1], index=index)
     else:
         for index, (low, high) in zip(wanted, _searched(polymer, wanted, digits, progress), strict=True):
-            sharing = {m for m, below, above in zip(weights, low.counts, high.counts, strict=True) if below < above}
+            sharing = {
+                m for m, below, above in zip(weights, low.counts, high.counts, strict=True) if below < above
+            }
             blocks = tuple(name for motion, name in names.items() if motion in sharing)
-            found[index] = _rounded(low.x, high.x, digits, index=index, multiplicity=high.total - low.total, blocks=blocks)
+            found[index] = _rounded(
+                low.x, high.x, digits, index=index, multiplicity=high.total - low.total, blocks=blocks
+            )
     return [found[index] for index in indices]
 
 
@@ -167,7 +173,9 @@ def _rows(
     progress: bool | None,
 ) -> list[Eigenvalue]:
     polymer = blocks[0].polymer
-    with job(_listing_seconds(blocks, counts), sum(counts), _listing(polymer), _FEWER, _KIND, progress) as bar:
+    with job(
+        _listing_seconds(blocks, counts), sum(counts), _listing(polymer), _FEWER, _KIND, progress
+    ) as bar:
         for block, count in zip(blocks, counts, strict=True):
             block.fill(count, bound, bar.update)
         clusters = _clusters(blocks)
@@ -181,7 +189,9 @@ def _rows(
     rows, index = [], 0
     for cluster in clusters:
         copies = sum(bracket.copies * weights[block.motion] for bracket, block in cluster)
-        sharing = tuple(names[m] for m in sorted({block.motion for _, block in cluster}, key=order.__getitem__))
+        sharing = tuple(
+            names[m] for m in sorted({block.motion for _, block in cluster}, key=order.__getitem__)
+        )
         low, high = cluster[0][0].low, max(bracket.high for bracket, _ in cluster)
         rows.append(_rounded(low, high, digits, index=index, multiplicity=copies, blocks=sharing))
         index += copies
@@ -192,7 +202,8 @@ def _clusters(blocks: Sequence[BlockBrackets]) -> list[_Cluster]:
     """The brackets of all blocks in ascending order. Those that overlap form one cluster."""
     clusters: list[_Cluster] = []
     top = arb(-1)
-    for bracket, block in sorted(((b, block) for block in blocks for b in block), key=lambda pair: pair[0].low):
+    members = [(bracket, block) for block in blocks for bracket in block]
+    for bracket, block in sorted(members, key=lambda member: member[0].low):
         if not bracket.low < top:
             clusters.append([])
         clusters[-1].append((bracket, block))

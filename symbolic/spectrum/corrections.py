@@ -45,7 +45,9 @@ def corrected(nodes: Any, known: Any, probe: Callable[[arb], Probe]) -> dict[int
             return {}
 
         counts, steps = [], []  # |W|
-        for point, mantissa, exponent in zip(points.tolist(), mantissas.tolist(), exponents.tolist(), strict=True):
+        for point, mantissa, exponent in zip(
+            points.tolist(), mantissas.tolist(), exponents.tolist(), strict=True
+        ):
             found = probe(arb(point))
             with precision(64):
                 steps.append(float(abs(found.determinants[0]) * arb((1, -exponent)) / mantissa))

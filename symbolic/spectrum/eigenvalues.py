@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import integer
 from symbolic.spectrum.bracketing import by_index, lowest_rows
+from symbolic.spectrum.eigenvalue_function import eigenvalue_expression
 from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
 from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 
+def _size(polymer: Polymer) -> int:
+    """N, from the plan, which refuses a size that is a symbol."""
+    plan = polymer.plan
+    return plan.sizes[plan.root] * (2 if plan.mirrored else 1)
+
+
 def checked_index(polymer: Polymer, index: int) -> int:
     index = integer(index, "the index")
-    if index >= polymer.size:
+    if index >= _size(polymer):
         raise InputError(
             f"there is no index {brief(index)}: the eigenvalues of {polymer.tree.name} have the indices "
             f"from 0 to N - 1, and N is {brief(polymer.size)}"
@@ -23,54 +31,119 @@ def checked_index(polymer: Polymer, index: int) -> int:
     return index
 
 
-def eigenvalues_at(polymer: Polymer, indices: Iterable[int], digits: int) -> list[Eigenvalue]:
-    """`eigenvalue` for several indices, which share their work."""
-    return by_index(polymer, [checked_index(polymer, i) for i in indices], checked_digits(digits))
+def eigenvalues_at(
+    polymer: Polymer, indices: Iterable[int], digits: int, progress: bool | None = None
+) -> list[Eigenvalue]:
+    """The numeric `eigenvalue` for several indices, which share their work."""
+    return by_index(polymer, [checked_index(polymer, i) for i in indices], checked_digits(digits), progress)
 
 
-def eigenvalue(polymer: Polymer, index: int, *, digits: int = DEFAULT_DIGITS) -> Eigenvalue:
-    """One eigenvalue, certified. They ascend and are counted with multiplicity; index 0 is the zero mode.
+def eigenvalue(
+    polymer: PolymerLike, index: int, *, digits: int = DEFAULT_DIGITS, progress: bool | None = None
+) -> Eigenvalue | Any:
+    r"""One eigenvalue of the dynamical matrix, of a tree of any size.
 
-    For a fractal the cost is linear in the iteration.
+    The eigenvalues ascend and are counted with multiplicity:
 
-    >>> from symbolic.trees.families import T1
-    >>> print(eigenvalue(Polymer(T1(50), q="0.9"), 1, digits=30))
-    2.52304791898396961221702920079e-75
+    .. math:: 0 = \lambda_0 < \lambda_1 \le \dots \le \lambda_{N-1}.
+
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        A tree alone has the symbol q as its stiffness.
+    index : int
+        From 0, the zero mode, to N - 1.
+    digits : int
+        Significant digits of a number.
+    progress : bool, optional
+        Turns the progress bar on or off. By default long runs show it.
+
+    Returns
+    -------
+    Eigenvalue or sympy.Expr
+        A certified number at a numeric stiffness. At a symbolic one, a short closed form if that is proved to
+        be this eigenvalue for all q, and otherwise a function that prints as lambda_k(q).
+
+    See Also
+    --------
+    eigenvalues, eigenvalue_series, count_below
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> slowest = st.eigenvalue(st.Polymer(st.T1(10), q="0.9"), 1, digits=6)
+    >>> print(slowest, slowest.block)
+    4.05438e-15 Atilde
+    >>> st.eigenvalue(st.T1(1), 3)
+    2/(q + 2)
     """
-    return eigenvalues_at(as_polymer(polymer), [index], digits)[0]
+    polymer, digits = as_polymer(polymer), checked_digits(digits)
+    if polymer.is_symbolic:
+        return eigenvalue_expression(polymer, checked_index(polymer, index))
+    return eigenvalues_at(polymer, [index], digits, progress)[0]
 
 
-def largest_eigenvalue(polymer: Polymer, *, digits: int = DEFAULT_DIGITS) -> Eigenvalue:
-    """The eigenvalue of index N - 1.
+def largest_eigenvalue(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS) -> Eigenvalue | Any:
+    r"""The largest eigenvalue, :math:`\lambda_{N-1}`: the rate of the fastest mode.
 
-    >>> from symbolic.trees.families import star
-    >>> print(largest_eigenvalue(Polymer(star(6, 1), q=0), digits=4))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    digits : int
+        Significant digits of a number.
+
+    Returns
+    -------
+    Eigenvalue or sympy.Expr
+        What `eigenvalue` gives for the index N - 1.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> print(st.largest_eigenvalue(st.Polymer(st.star(6, 1), q=0), digits=4))
     7.000
     """
     polymer = as_polymer(polymer)
-    return eigenvalue(polymer, polymer.size - 1, digits=digits)
+    return eigenvalue(polymer, _size(polymer) - 1, digits=digits)
 
 
 def eigenvalues(
-    polymer: Polymer,
+    polymer: PolymerLike,
     *,
     lowest: int | None = None,
     digits: int = DEFAULT_DIGITS,
     exact: bool = False,
     progress: bool | None = None,
 ) -> Spectrum:
-    """The spectrum, one row for all copies of an eigenvalue.
+    r"""The spectrum: the roots of :math:`\det(A - \lambda)`, with one row for all copies of each.
 
-    At a numeric stiffness the rows are certified `Eigenvalue`s in ascending order. `lowest=K` stops with the
-    row that holds index K - 1, so the zero mode is one of the K. `progress` turns the bar on or off.
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        A tree alone has the symbol q as its stiffness.
+    lowest : int, optional
+        Stop with the row that holds the index ``lowest - 1``. The zero mode is one of them.
+    digits : int
+        Significant digits of each number.
+    exact : bool
+        Give expressions at a numeric stiffness too.
+    progress : bool, optional
+        Turns the progress bar on or off. By default long runs show it.
 
-    At a symbolic stiffness, or with `exact`, each row has its `block`, `multiplicity` and `expression`: a
-    closed form up to degree four, and a `Root` beyond.
+    Returns
+    -------
+    Spectrum
+        At a numeric stiffness, certified `Eigenvalue` rows in ascending order. At a symbolic one, or with
+        `exact`, rows block by block, each with its `block`, `multiplicity` and `expression`: a closed form
+        up to degree four, and a `Root` beyond.
 
-    >>> from symbolic.trees.families import T1
-    >>> [(str(row), row.multiplicity) for row in eigenvalues(Polymer(T1(1), q=0), lowest=5, digits=4)]
-    [('0', 1), ('0.2679', 1), ('0.3446', 1), ('1.000', 2)]
-    >>> eigenvalues(Polymer(T1(1)))[0]
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> spectrum = st.eigenvalues(st.Polymer(st.T1(1), q=0), lowest=5, digits=4)
+    >>> [(str(row), row.multiplicity, row.block) for row in spectrum]
+    [('0', 1, 'B'), ('0.2679', 1, 'Atilde'), ('0.3446', 1, 'B'), ('1.000', 2, 'A1')]
+    >>> st.eigenvalues(st.T1(1))[0]
     2/(q + 2) (block A1, multiplicity 2)
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
@@ -78,7 +151,9 @@ def eigenvalues(
         return exact_eigenvalues(polymer)
     if exact:
         raise InputError("exact eigenvalues come block by block, not in order; leave out lowest or exact")
-    count = polymer.size if lowest is None else min(polymer.size, integer(lowest, "lowest", minimum=1))
     polymer.exact_sites("Putting eigenvalues in order")
-    rows = lowest_rows(polymer, count, digits, progress)
-    return Spectrum(polymer, tuple(rows), count if count < polymer.size else None)
+    size = _size(polymer)
+    count = size if lowest is None else min(size, integer(lowest, "lowest", minimum=1))
+    return Spectrum(
+        polymer, tuple(lowest_rows(polymer, count, digits, progress)), count if count < size else None
+    )

@@ -13,6 +13,7 @@ from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import WORKING_BITS, ball, precision
 from symbolic.spectrum.elimination import Elimination
 from symbolic.trees.motions import Motion
+from symbolic.trees.plan import Plan
 
 
 class UnsureSign(ArithmeticError):
@@ -51,8 +52,10 @@ class Probe(NamedTuple):
 class Prober:
     """Probes the blocks in `weights`, each of which counts as often as its weight says."""
 
-    def __init__(self, polymer: Polymer, weights: Mapping[Motion, int], work: str) -> None:
-        self.elimination = Elimination(polymer, list(weights), work)
+    def __init__(
+        self, polymer: Polymer, weights: Mapping[Motion, int], work: str, plan: Plan | None = None
+    ) -> None:
+        self.elimination = Elimination(polymer, list(weights), work, plan)
         self.weights = tuple(weights.values())
         self._allowance = 64  # bits that the elimination loses; learnt from earlier probes
         self._couplings: dict[int, Any] = {}

@@ -60,6 +60,7 @@ class Spectrum(Rendered, Sequence[Any]):
     polymer: Polymer
     rows: tuple[Any, ...]
     lowest: int | None = None
+    block: str | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -104,7 +104,7 @@ class Search:
             assert middle is not None
             side = 1 if self._low is middle else -1
             streak = streak + side if streak * side > 0 else side
-            guess = self._interpolate(low, middle, high, side)
+            guess = self._interpolate(low, middle, high, side) or self._in_band(low, middle, high)
             if guess is not None:
                 radius = (width * arb((1, -gain))).max(self._finest() / 3)
                 if self._surround(guess, radius, 3 * gain):
@@ -130,6 +130,14 @@ class Search:
             ratio = (ratio.log() / changes[lead]).exp()
         guess = middle.x + side * (high.x - middle.x) / (1 + ratio).sqrt()
         return guess.mid() if guess.is_finite() else None
+
+    def _in_band(self, low: Probe, middle: Probe, high: Probe) -> arb | None:
+        """Where many eigenvalues are evenly spread, as in a long chain, interpolate their count."""
+        many = high.total - low.total
+        if many < 64 or 64 * abs(2 * middle.total - low.total - high.total) > many:
+            return None
+        share = arb(2 * (self._index - self._low.total) + 1) / (2 * (self._high.total - self._low.total))
+        return (self._low.x + self._width() * share).mid()
 
     def _gallop(self, side: int) -> None:
         """The eigenvalue hugs one end of the bracket: search for the logarithm of its distance from it."""

@@ -39,7 +39,8 @@ def listing_seconds(rows: int, pieces: int, count: int, bits: int, beyond_double
     refining = wanted * (1e-4 + (2 + 2 * math.log2(1 + bits / 70)) * probe * beyond_doubles)
     starts = pieces * (2.5e-3 + 2e-6 * wanted)
     return {
-        "counting": refining + min(25 * wanted * probe, starts + (1 if beyond_doubles else 5) * wanted * probe),
+        "counting": refining
+        + min(25 * wanted * probe, starts + (1 if beyond_doubles else 5) * wanted * probe),
         "dense": refining + 5e-4 + size * (3e-5 + size * (6e-8 + size * 2.5e-10)),
         "sparse": refining + 0.01 + probe + size * (3e-5 + wanted * (1e-6 + wanted * 1e-8)),
         "corrections": refining + starts + wanted * (1.2 * probe + 6e-9 * wanted),

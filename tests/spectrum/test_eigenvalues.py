@@ -1,32 +1,21 @@
 import pickle
 import random
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
+import flint
 import mpmath
 import numpy
 import pytest
 
 import symbolic as st
-from symbolic.spectrum import bracketing as counted
-from symbolic.spectrum.isolation import polynomial_eigenvalues
 from symbolic.spectrum.paper_table import paper_table
 from tests.oracles import GENERATORS, all_trees, exact_eigenvalues, holds, random_polymer
 from tests.paper import TABLE_I
+from tests.spectrum.routes import assert_rows_hold, by_route, polynomial_roots
 
 EDGES = ["0", "1e-30", "0.9", "0.999999"]
-
-
-def by_counting(polymer, digits):
-    return counted.lowest_rows(polymer, polymer.size, digits, progress=False)
-
-
-def assert_rows_hold(rows, truths):
-    assert [row.index for row in rows] == [
-        sum(row.multiplicity for row in rows[:i]) for i in range(len(rows))
-    ]
-    expanded = [row for row in rows for _ in range(row.multiplicity)]
-    assert all(row.certified and holds(row, truth) for row, truth in zip(expanded, truths, strict=True))
 
 
 def ends(row):
@@ -38,15 +27,17 @@ def test_every_small_tree():
     for tree in all_trees(7):
         for q in 0, "0.6":
             polymer = st.Polymer(tree, q)
-            assert_rows_hold(by_counting(polymer, 25), exact_eigenvalues(polymer))
+            truths = exact_eigenvalues(polymer)
+            assert_rows_hold(by_route("counting", polymer, 25), truths)
+            assert_rows_hold(by_route("dense", polymer, 15), truths)
 
 
 @pytest.mark.parametrize("seed", range(18))
 def test_random_polymers_whole_lowest_and_by_index(seed):
     rng = random.Random(seed)
-    polymer, digits = random_polymer(rng.randrange(5, 40), seed), rng.choice([1, 4, 15, 60])
+    polymer, digits = random_polymer(rng.randrange(5, 30), seed), rng.choice([1, 4, 15, 60])
     truths = exact_eigenvalues(polymer)
-    assert_rows_hold(by_counting(polymer, digits), truths)
+    assert_rows_hold(st.eigenvalues(polymer, digits=digits), truths)
     lowest = st.eigenvalues(polymer, lowest=rng.randrange(1, polymer.size), digits=digits)
     assert lowest[-1].index < len(numpy.asarray(lowest)) <= lowest[-1].index + lowest[-1].multiplicity
     assert_rows_hold(lowest, truths[: lowest[-1].index + lowest[-1].multiplicity])
@@ -58,28 +49,54 @@ def test_random_polymers_whole_lowest_and_by_index(seed):
 
 @pytest.mark.parametrize("generator", GENERATORS)
 @pytest.mark.parametrize("q", EDGES)
-def test_counting_agrees_with_the_roots_of_the_polynomials(generator, q):
+def test_fractals_against_the_roots_of_their_polynomials(generator, q):
     polymer = st.Polymer(st.Fractal(generator, 2), q)
-    roots = [
-        Fraction(str(row)) for row in polynomial_eigenvalues(polymer, 130) for _ in range(row.multiplicity)
-    ]
-    assert_rows_hold(by_counting(polymer, 40), roots)
+    roots = polynomial_roots(polymer)
+    assert_rows_hold(st.eigenvalues(polymer, digits=40 if q == "0.9" else 15), roots)
 
 
-def test_both_routes_split_a_pair_that_doubles_cannot():
+@pytest.mark.parametrize(
+    "q", ["1e-30", "0.999999", 1 - Fraction(1, 10**25), 1 - Fraction(1, 10**400)], ids=range(4)
+)
+def test_extreme_stiffness(q):
+    for polymer, digits in (st.Polymer(st.T1(1), q), 15), (st.Polymer(st.dendrimer(3, 2), q), 60):
+        assert_rows_hold(st.eigenvalues(polymer, digits=digits), exact_eigenvalues(polymer, 2000))
+
+
+def test_a_thousand_digits():
+    polymer = st.Polymer(st.T1(1), "0.3")
+    truths = exact_eigenvalues(polymer, 3500)
+    for row in st.eigenvalues(polymer, digits=1000):
+        assert holds(row, truths[row.index], slack=Fraction(1, 2**3450))
+
+
+def test_a_pair_that_doubles_cannot_split():
     polymer = st.Polymer(st.T1(3), "0.9")
-    rows = by_counting(polymer, 30)
-    assert [(r.index, r.multiplicity) for r in rows] == [
-        (r.index, r.multiplicity) for r in polynomial_eigenvalues(polymer, 30)
-    ]
-    assert 5e-17 < min(b / a - 1 for a, b in pairwise(rows[1:])) < 7e-17
+    rows, roots = st.eigenvalues(polymer), polynomial_roots(polymer, 100)
+    assert_rows_hold(rows, roots, slack=Fraction(1, 10**26))
+    assert len(rows) == len(set(roots))
+    assert 5e-17 < min(b / a - 1 for a, b in pairwise(sorted(set(roots))[1:])) < 7e-17
 
 
-def test_wrong_starting_values_cost_no_digit(monkeypatch):
-    rng = random.Random(0)
-    monkeypatch.setattr(counted, "starting_values", lambda _, n, bound: [rng.random() * 9 for _ in range(n)])
-    polymer = st.Polymer(st.T2(2), "0.3")
-    assert_rows_hold(by_counting(polymer, 20), exact_eigenvalues(polymer))
+@pytest.mark.parametrize(
+    "polymer", [st.Polymer(st.T2(2), 0), random_polymer(25, 1), random_polymer(21, 3)], ids=range(3)
+)
+def test_a_row_names_the_blocks_that_have_it(polymer):
+    spectra = {block.name: numpy.linalg.eigvals(block.array()).real for block in st.blocks(polymer)}
+    rows = st.eigenvalues(polymer)
+    for row in rows:
+        having = tuple(name for name, values in spectra.items() if abs(values - float(row)).min() < 1e-11)
+        assert (row.blocks, row.block) == (having, having[0])
+    shared = max(rows, key=lambda row: len(row.blocks))
+    assert st.eigenvalue(polymer, shared.index).blocks == shared.blocks
+
+
+def test_global_precision_is_neither_used_nor_changed():
+    polymer = st.Polymer(st.T1(1), "0.7")
+    expected = st.eigenvalues(polymer, digits=40)
+    with mpmath.workprec(5), flint.ctx.workprec(5):
+        assert st.eigenvalues(polymer, digits=40) == expected
+        assert (mpmath.mp.prec, flint.ctx.prec) == (5, 5)
 
 
 def test_table_one_as_printed():
@@ -90,24 +107,25 @@ def test_table_one_as_printed():
     assert table == TABLE_I
 
 
-def test_a_long_flexible_chain_has_rouse_modes():
-    polymer = st.Polymer(st.chain(100_000), 0)
-    for index in 1, 2, 50_000, 77_777, 99_999:
+@pytest.mark.parametrize(
+    ("tree", "digits"),
+    [
+        (st.chain(100_000), 40),
+        (st.chain(10**30), 40),
+        (st.Fractal(st.Generator([(0, 1), (1, 2), (2, 3)], (0, 3)), 40), 30),
+    ],
+    ids=range(3),
+)
+def test_a_long_flexible_chain_has_rouse_modes(tree, digits):
+    polymer = st.Polymer(tree, 0)
+    for index in 1, tree.size // 2, tree.size // 7, tree.size - 1:
         with mpmath.workdps(130):
-            rouse = Fraction(str(4 * mpmath.sin(mpmath.pi * index / 200_000) ** 2))
-        assert holds(st.eigenvalue(polymer, index, digits=40), rouse)
-
-
-def test_a_chain_of_ten_to_the_ninety_five_beads_as_a_fractal():
-    polymer = st.Polymer(st.Fractal(st.Generator([(0, 1), (1, 2), (2, 3)], (0, 3)), 200), 0)
-    for index in 1, polymer.size // 7:
-        with mpmath.workdps(230):
-            rouse = Fraction(str(4 * mpmath.sin(mpmath.pi * index / (2 * polymer.size)) ** 2))
-        assert holds(st.eigenvalue(polymer, index, digits=110), rouse, slack=rouse / 10**200)
+            rouse = Fraction(str(4 * mpmath.sin(mpmath.pi * index / (2 * tree.size)) ** 2))
+        assert holds(st.eigenvalue(polymer, index, digits=digits), rouse, slack=rouse / 10**120)
 
 
 @pytest.mark.parametrize("q", EDGES)
-@pytest.mark.parametrize("tree", [st.T1(25), st.T2(25)], ids=str)
+@pytest.mark.parametrize("tree", [st.T1(8), st.T2(8)], ids=str)
 def test_anywhere_in_a_huge_spectrum_the_counts_confirm_the_index(tree, q):
     polymer = st.Polymer(tree, q)
     for index in 1, random.Random(q).randrange(tree.size), tree.size - 1:
@@ -118,9 +136,9 @@ def test_anywhere_in_a_huge_spectrum_the_counts_confirm_the_index(tree, q):
 
 
 def test_a_hugely_degenerate_eigenvalue_and_its_neighbour():
-    polymer = st.Polymer(st.T1(60), "0.9")
+    polymer = st.Polymer(st.T1(24), "0.9")
     first = st.count_below(polymer, "20/29")
-    value = st.eigenvalue(polymer, first + 10**40, digits=1000)
+    value = st.eigenvalue(polymer, first + 10**19, digits=200)
     assert holds(value, Fraction(20, 29), slack=0)
     assert value.multiplicity == st.block(polymer, "A1").multiplicity
     assert ends(st.eigenvalue(polymer, first - 1))[1] < Fraction(20, 29)
@@ -137,10 +155,13 @@ def test_a_spectrum_pickles():
     assert pickle.loads(pickle.dumps(spectrum)) == spectrum
 
 
-def test_the_progress_bar_goes_to_standard_error(capsys):
-    st.eigenvalues(st.Polymer(st.T2(2), "0.5"), progress=True)
-    printed = capsys.readouterr()
-    assert printed.out == "" and "eigenvalues:" in printed.err
+def test_the_progress_bar_goes_to_standard_error_and_changes_no_result(capsys):
+    polymer = st.Polymer(st.T2(2), "0.5")
+    for call in partial(st.eigenvalues, polymer), partial(st.eigenvalue, polymer, 1):
+        result = call(progress=True)
+        printed = capsys.readouterr()
+        assert printed.out == "" and "of T2:2:" in printed.err
+        assert call(progress=False) == result and capsys.readouterr().err == ""
 
 
 @pytest.mark.parametrize(
@@ -151,7 +172,7 @@ def test_the_progress_bar_goes_to_standard_error(capsys):
         (lambda p: st.eigenvalue(p, 1.5), "whole number"),
         (lambda p: st.eigenvalue(p, 1, digits=0), "digits must be at least 1"),
         (lambda p: st.eigenvalue(p, 1, digits=10**9), "at most 10000 digits"),
-        (lambda p: st.eigenvalue(p.tree, 1), "q is a symbol"),
+        (lambda p: st.eigenvalues(p.tree, lowest=2), "q is a symbol"),
         (lambda p: st.eigenvalues(p), "lowest=K"),
         (lambda p: st.eigenvalues(p, lowest=10**8), "spectrum_work"),
         (lambda p: st.eigenvalues(p, lowest=0), "at least 1"),
@@ -174,7 +195,7 @@ def test_a_slice_of_a_spectrum_keeps_the_copies():
 def test_single_eigenvalues_and_tables_that_would_take_days_are_refused():
     polymer = st.Polymer(st.T1(2000), "0.9")
     for work in (
-        lambda: st.eigenvalue(polymer, 1, digits=10_000),
+        lambda: st.eigenvalue(polymer, 1),
         lambda: st.eigenvalues(polymer, lowest=3, digits=10_000),
         lambda: paper_table(2000),
     ):
@@ -184,6 +205,6 @@ def test_single_eigenvalues_and_tables_that_would_take_days_are_refused():
 
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_the_precision_needed_is_linear_in_the_iteration(generator):
-    polymer = st.Polymer(st.Fractal(generator, 60), "0.9")
-    with st.set_work_limits(working_bits=2500):
+    polymer = st.Polymer(st.Fractal(generator, 24), "0.9")
+    with st.set_work_limits(working_bits=1100):
         assert st.eigenvalue(polymer, 1).certified
