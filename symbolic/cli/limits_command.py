@@ -21,7 +21,8 @@ FUNCTIONS = {
     "prolateness": "limiting_prolateness",
     "contacts": "contact_slope",
 }
-NAMES = ("exponents", *FUNCTIONS)
+USUAL = ("exponents", *FUNCTIONS)
+NAMES = (*USUAL, "decimation")
 FRACTALS = ("T1", "T2", "tfractal")
 
 
@@ -30,11 +31,29 @@ def register(commands: Any) -> None:
         commands,
         "limits",
         "exponents and amplitudes of a fractal at infinite iteration",
-        ["T1", "T2 --q 0.9 --only rg2 lambda1 --digits 30", "my_generator.csv --ends u v --q 0.5"],
+        [
+            "T1",
+            "T2 --q 0.9 --only rg2 lambda1 --digits 30",
+            "T1 --q 0 --only lambda1 --index 1 2 3",
+            "T1 --only decimation",
+            "my_generator.csv --ends u v --q 0.5",
+        ],
         run,
     )
     add_polymer(parser)
-    parser.add_argument("--only", nargs="+", choices=NAMES, metavar="NAME", help=f"of {', '.join(NAMES)}")
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=NAMES,
+        metavar="NAME",
+        help=f"of {', '.join(USUAL)} (the default), and decimation for the map R(z)",
+    )
+    parser.add_argument(
+        "--index",
+        nargs="+",
+        metavar="K",
+        help="with lambda1: the limit of lambda_K, counted with multiplicity (default 1)",
+    )
     add_digits(parser)
     add_output(parser)
 
@@ -42,29 +61,31 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
+    from symbolic.trees.sizes import whole_number
 
-    records = list(_records(_polymer(arguments), arguments.only, arguments.digits))
+    if arguments.index and "lambda1" not in (arguments.only or USUAL):
+        raise InputError("--index picks an eigenvalue, so it goes with --only lambda1")
+    indices = [whole_number(text, "--index") for text in arguments.index or ["1"]]
+    records = list(_records(_polymer(arguments), arguments.only, indices, arguments.digits))
+    rest = ["error", "status", *(["index", "multiplicity"] if arguments.index else [])]
     rows = [
-        [row["name"], row.get("expression", row.get("value")), row.get("error", ""), row["status"]]
+        [row["name"], row.get("expression", row.get("value")), *(row.get(key, "") for key in rest)]
         for row in records
     ]
-    emit(
-        arguments,
-        data=lambda: {"limits": records},
-        table=lambda: Table(["name", "limit", "error", "status"], rows),
-    )
+    emit(arguments, data=lambda: {"limits": records}, table=lambda: Table(["name", "limit", *rest], rows))
 
 
 def _polymer(arguments: argparse.Namespace) -> Polymer:
     """The iteration plays no part, so it may be left out."""
     from symbolic.trees.fractal import Fractal
+    from symbolic.trees.spacers import without_spacers
 
     if arguments.ends is not None:
         arguments.iteration = arguments.iteration or 1
     elif arguments.tree.lower() in map(str.lower, FRACTALS) and not os.path.exists(arguments.tree):
         arguments.tree += ":1"
     polymer = polymer_from(arguments)
-    if not isinstance(polymer.tree, Fractal):
+    if not isinstance(without_spacers(polymer.tree)[0], Fractal):
         raise InputError(
             f"{polymer.tree.name} is not made by replacing bonds, so it has no limits; "
             f"give one of {', '.join(FRACTALS)}, or a generator's file with --ends U V"
@@ -72,18 +93,25 @@ def _polymer(arguments: argparse.Namespace) -> Polymer:
     return polymer
 
 
-def _records(polymer: Polymer, only: list[str] | None, digits: int) -> Iterator[dict[str, Any]]:
+def _records(
+    polymer: Polymer, only: list[str] | None, indices: list[int], digits: int
+) -> Iterator[dict[str, Any]]:
     from symbolic.model.polymer import as_generator
     from symbolic.numbers.balls import checked_digits
     from symbolic.numbers.value import Value
     from symbolic.observables import infinite
+    from symbolic.spectrum.decimation import decimation_map
 
     checked_digits(digits)
-    for name in dict.fromkeys(only or NAMES):
+    for name in dict.fromkeys(only or USUAL):
         if name == "exponents":
             for key, exponent in infinite.exponents(polymer).items():
                 label = key if key.endswith("dimension") else f"{key}_exponent"
                 yield {"name": label, "expression": exponent, "status": "exact"}
+        elif name == "decimation":
+            yield {"name": "decimation_map", "expression": decimation_map(polymer), "status": "exact"}
+        elif name == "lambda1":
+            yield from (_eigenvalue_record(polymer, index, digits) for index in indices)
         elif name == "contacts" and not only and not infinite.has_contact_slope(as_generator(polymer)):
             yield {"name": FUNCTIONS[name], "expression": "oo", "status": "exact"}
         elif isinstance(found := getattr(infinite, FUNCTIONS[name])(polymer, digits=digits), Value):
@@ -92,3 +120,19 @@ def _records(polymer: Polymer, only: list[str] | None, digits: int) -> Iterator[
         else:
             status = "exact" if name == "rg2" or found == 0 else "extrapolated"
             yield {"name": FUNCTIONS[name], "expression": found, "status": status}
+
+
+def _eigenvalue_record(polymer: Polymer, index: int, digits: int) -> dict[str, Any]:
+    from symbolic.model.polymer import Polymer, as_generator
+    from symbolic.numbers.value import Value
+    from symbolic.observables.infinite import eigenvalue_amplitude
+    from symbolic.trees.fractal import Fractal
+
+    found = eigenvalue_amplitude(polymer, index, digits=digits)
+    if isinstance(found, Value):
+        record = {**found.as_dict(), "value": found}
+    else:  # what multiplies the rounded constant is at most 1, so the constant's error bounds the formula's
+        flexible = Polymer(Fractal(as_generator(polymer), 1), 0)
+        record = {"expression": found, **eigenvalue_amplitude(flexible, index, digits=digits).as_dict()}
+        del record["value"]
+    return {"name": FUNCTIONS["lambda1"], **record, "status": "certified"}

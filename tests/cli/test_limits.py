@@ -1,6 +1,7 @@
 import pytest
 import sympy
 
+import symbolic as st
 from symbolic.cli import main
 
 
@@ -9,28 +10,47 @@ def by_name(printed):
 
 
 def test_all_limits_with_a_symbol(command):
-    rows = by_name(command("limits t1 --digits 5 --format json"))
+    rows = by_name(command("limits t1 --digits 3 --format json"))
     assert rows["spectral_dimension"] == {
         "name": "spectral_dimension",
         "expression": "6/5",
         "status": "exact",
     }
     assert sympy.sympify(rows["gyration_amplitude"]["expression"]).subs("q", 0) == sympy.Rational(61, 248)
-    assert rows["contact_slope"]["expression"].startswith("0.59282*")
+    assert rows["contact_slope"]["expression"] == str(st.contact_slope(st.T1(1), digits=3))
     assert rows["contact_slope"]["status"] == rows["limiting_asphericity"]["status"] == "extrapolated"
-    assert (rows["limiting_asphericity"]["value"], rows["limiting_asphericity"]["certified"]) == (
-        "0.21940",
+    shape, rate = rows["limiting_asphericity"], rows["eigenvalue_amplitude"]
+    assert (shape["value"], shape["certified"]) == (
+        str(st.asphericity(st.Polymer(st.T1(8), 0), digits=3)),
         False,
     )
+    far = float(st.eigenvalue(st.Polymer(st.T1(12), "0.5"), 1)) * 32**12
+    assert abs(sympy.sympify(rate["expression"]).subs("q", 0.5) - far) < float(rate["error"]) < 0.1
+    assert rate["status"] == "certified"
+
+
+def test_eigenvalues_by_index(command):
+    rows = command("limits T1 --spacer 2 --q 0.9 --only lambda1 --index 4 1e1 --format json")["limits"]
+    polymer = st.Polymer(st.subdivide(st.T1(38), 2), "0.9")
+    for row, index in zip(rows, (4, 10), strict=True):
+        far = st.eigenvalue(polymer, index)
+        assert (row["index"], row["multiplicity"], row["status"]) == (index, far.multiplicity, "certified")
+        assert float(row["value"]) == pytest.approx(float(far) * 32**38, rel=1e-14)
+    table = command("limits T1 --only lambda1 --index 4 --format csv").splitlines()
+    assert table[0] == "name,limit,error,status,index,multiplicity" and table[1].endswith("certified,4,3")
+
+
+def test_the_decimation_map(command):
+    (row,) = command("limits tfractal --only decimation --format json")["limits"]
+    assert row == {"name": "decimation_map", "expression": "3*z*(2 - z)", "status": "exact"}
 
 
 def test_a_number_for_q(command):
     (row,) = command("limits T2:7 --q 0.9 --only rg2 --digits 20 --format json")["limits"]
-    assert (row["value"], row["certified"], row["status"]) == ("0.49276267667768257426", True, "certified")
-    assert (
-        command("limits T2 --q 0.9 --only rg2 --digits 3 --format csv").splitlines()[1].split(",")[1]
-        == "0.493"
-    )
+    far = sympy.sympify(st.gyration_radius_squared(st.Polymer(st.T2(50), "0.9"), digits=30)) / 4**50
+    assert (row["value"], row["certified"], row["status"]) == (str(far.evalf(20)), True, "certified")
+    table = command("limits T2 --q 0.9 --only rg2 --digits 3 --format csv").splitlines()
+    assert table[0] == "name,limit,error,status" and table[1].split(",")[1] == str(far.evalf(3))
     assert r"C_{\infty}" in command("limits T2 --only rg2 --format latex")
 
 
@@ -49,6 +69,8 @@ def test_a_generator_from_a_file(command, tmp_path):
         ("T1 --only mass", "invalid choice"),
         ("T1 --only exponents --digits 0", "digits"),
         ("T1 --digits 500", "extrapolated_digits"),
+        ("T1 --only rg2 --index 2", "--only lambda1"),
+        ("T1 --only lambda1 --index 1.5", "whole number"),
         ("tfractal --only contacts", "no limiting slope"),
     ],
 )

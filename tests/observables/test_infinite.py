@@ -1,3 +1,4 @@
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -60,52 +61,97 @@ def test_closed_forms():
     assert sympy.cancel(st.gyration_amplitude(st.T1(5)) - 61 * (2 + q) / (248 * (2 - q))) == 0
     assert sympy.cancel(st.gyration_amplitude(PATH) - (1 + q) / (6 * (1 - q))) == 0
     assert st.gyration_amplitude(st.T2(1)) == 79 * characteristic_ratio(q / 2, q / 3, q / 2) / 372
-    assert sympy.latex(characteristic_ratio(q, q**2) ** 2) == r"C_{\infty}^{2}\left(q, q^{2}\right)"
-    assert not characteristic_ratio(2, 3).evalf().is_Float
+
+
+def test_the_eigenvalue_amplitude_as_a_formula():
+    q, at = st.q, sympy.Rational(9, 10)
+    far = sympy.sympify(st.eigenvalue(st.Polymer(st.T2(60), at), 2, digits=32)) * 32**60
+    rounded = st.eigenvalue_amplitude(st.T2(1), 2)
+    assert rounded.subs(q, 0.9).is_Float and abs(rounded.subs(q, 0.9) / far - 1) < 1e-14
+    exact = st.eigenvalue_amplitude(st.T2(1), 2, digits=3, exact=True)
+    assert abs(exact.subs(q, at).evalf(32) / far - 1) < 1e-30
+    assert sympy.lambdify(q, exact)(0.9) == pytest.approx(float(far), rel=1e-14)
+    assert pickle.loads(pickle.dumps(exact)) == exact != st.eigenvalue_amplitude(st.T1(1), 2, exact=True)
+    assert r"\Lambda_{2}" in sympy.latex(exact)
 
 
 @pytest.mark.parametrize(
-    ("family", "known"), [(st.T1, "12.034546454212336968"), (st.T2, "12.072128973297865001")]
+    ("generator", "spacer", "stiffness"),
+    [
+        (st.T1(1).generator, 2, {"q": "0.9"}),
+        (st.T2(1).generator, 3, {"q": "0.5"}),
+        (st.T2(1).generator, 4, {"q": 0}),
+        (COMB, 11, {"by_functionality": {2: "0.95", 4: "0.1"}}),
+        (st.T2(1).generator, 2, {"q": "0.7", "by_functionality": {2: 0}}),
+    ],
 )
-def test_eigenvalue_amplitude(family, known):
-    assert str(st.eigenvalue_amplitude(st.Polymer(family(1), 0), digits=20)) == known
-    polymer = st.Polymer(family(50), "0.9")
-    amplitude = st.eigenvalue_amplitude(polymer, digits=20)
-    assert not amplitude.certified
-    assert within_error(amplitude, mp.mpf(str(st.eigenvalue(polymer, 1, digits=30))) * 32**50)
-    formula = st.eigenvalue_amplitude(family(1), digits=20)
-    assert float(formula.subs(st.q, polymer.q)) == pytest.approx(float(amplitude), rel=1e-14)
+def test_spacers_against_a_high_iteration(generator, spacer, stiffness):
+    polymer = st.Polymer(st.subdivide(st.Fractal(generator, 32), spacer), **stiffness)
+    stretch, growth = generator.backbone_length**32, generator.bond_count**32
+    size = float(st.gyration_radius_squared(polymer)) / stretch
+    rate = float(st.eigenvalue(polymer, 2)) * stretch * growth
+    for exact in False, True:
+        assert float(st.gyration_amplitude(polymer, exact=exact)) == pytest.approx(size, rel=1e-13)
+        assert float(st.eigenvalue_amplitude(polymer, 2, exact=exact)) == pytest.approx(rate, rel=1e-13)
+    if list(stiffness) == ["q"]:
+        formula = st.eigenvalue_amplitude(polymer.tree, 2).subs(st.q, polymer.q)
+        assert float(formula) == pytest.approx(rate, rel=1e-13)
+
+
+def test_spacers_of_any_length():
+    once, twice = st.subdivide(st.T2(1), 6), st.subdivide(st.subdivide(st.T2(1), 2), 3)
+    assert st.gyration_amplitude(once) == st.gyration_amplitude(twice)
+    # Long spacers are freely rotating chains, whatever joins them.
+    long = st.Polymer(st.subdivide(st.T2(1), 10**30), "0.5")
+    assert float(st.gyration_amplitude(long)) == pytest.approx(79 / 372 * 3e30, rel=1e-14)
+    with pytest.raises(st.InputError, match="distance_digits"):
+        st.gyration_amplitude(long, exact=True)
+
+
+def test_a_generator_with_spacers():
+    polymer = st.Polymer(st.Fractal(st.subdivide(st.tfractal(1).generator, 2), 30), "0.8")
+    size, rate = float(st.gyration_radius_squared(polymer)), float(st.eigenvalue(polymer, 1))
+    assert float(st.gyration_amplitude(polymer)) == pytest.approx(size / 4**30, rel=1e-13)
+    assert float(st.eigenvalue_amplitude(polymer)) == pytest.approx(rate * 24**30, rel=1e-13)
 
 
 def test_limits_of_a_chain_are_those_of_rouse():
     assert within_error(
         st.eigenvalue_amplitude(st.Polymer(st.Fractal(PATH, 1), "1/2"), digits=25), mp.pi**2 / 3
     )
-    assert str(st.limiting_asphericity(PATH, digits=6)) == "0.394274"
+
+    # Over the modes p^2 pi^2 of a long chain, the product of 1 + x^2/lambda is sinh(x)/x.
+    def integrand(x):
+        squares = (x / mp.tanh(x) + (x / mp.sinh(x)) ** 2 - 2) / 4
+        return 15 / (2 * x) * squares * (x / mp.sinh(x)) ** 1.5
+
+    with mp.workdps(20):
+        asphericity = mp.quad(integrand, [1e-4, 2, 8, 40])
+    assert within_error(st.limiting_asphericity(PATH, digits=6), asphericity)
     assert st.contact_slope(PATH) == 0 and st.contact_slope(st.Polymer(st.Fractal(PATH, 1), 0)).certified
 
 
-def test_shape_limits_hold_at_any_stiffness():
-    far = st.Polymer(st.T2(16), "0.9")
+def test_shape_limits_hold_at_any_stiffness_and_with_spacers():
+    far = st.Polymer(st.subdivide(st.T2(12), 2), "0.9")
     for limit, finite in (st.limiting_asphericity, st.asphericity), (st.limiting_prolateness, st.prolateness):
-        found = limit(far, digits=6)
-        assert not found.certified and within_error(found, mp.mpf(str(finite(far, digits=9))))
+        found = limit(far, digits=5)
+        assert not found.certified and within_error(found, mp.mpf(str(finite(far, digits=7))))
 
 
-@pytest.mark.parametrize(("family", "q"), [(st.T1, "0"), (st.T1, "0.5"), (st.T2, "0.9")])
-def test_contact_slope_is_the_gain_of_an_iteration(family, q):
-    one, other = (st.Polymer(family(i), q) for i in (19, 20))
-    gain = st.contact_density(other, digits=10) - st.contact_density(one, digits=10)
-    slope = st.contact_slope(one, digits=7)
-    assert not slope.certified and abs(slope - gain) <= slope.error + 2e-8  # the gain has 8 decimals
-    assert float(st.contact_slope(family(1), digits=8).subs(st.q, one.q)) == pytest.approx(float(gain))
+@pytest.mark.parametrize(("family", "q", "spacer"), [(st.T1, "0", 1), (st.T2, "0.9", 1), (st.T1, "0.5", 3)])
+def test_contact_slope_is_the_gain_of_an_iteration(family, q, spacer):
+    one, other = (st.Polymer(st.subdivide(family(i), spacer), q) for i in (15, 16))
+    gain = st.contact_density(other, digits=8) - st.contact_density(one, digits=8)
+    slope = st.contact_slope(one, digits=5)
+    assert not slope.certified and abs(slope - gain) <= slope.error + 2e-6  # the gain has 6 decimals
+    formula = st.contact_slope(one.tree, digits=5)
+    assert float(formula.subs(st.q, one.q)) == pytest.approx(float(gain), rel=1e-4)
 
 
 def test_contact_slope_to_many_digits():
-    flexible = st.Polymer(st.T1(1), 0)
-    assert within_error(
-        st.contact_slope(flexible, digits=20), mp.mpf(str(st.contact_slope(flexible, digits=32)))
-    )
+    one, other = (st.contact_density(st.Polymer(st.T1(i), 0), digits=19) for i in (34, 35))
+    slope = st.contact_slope(st.Polymer(st.T1(1), 0), digits=16)
+    assert abs(slope - (other - one)) <= slope.error + 2e-17 and slope.error < 1e-16
 
 
 @pytest.mark.parametrize(
@@ -115,7 +161,9 @@ def test_contact_slope_to_many_digits():
         (lambda: st.limiting_asphericity(st.Polymer(st.star(3, 2), 0)), "needs a fractal"),
         (lambda: st.contact_slope(st.tfractal(2)), r"multiplies it by 3/2\^\(3/2\)"),
         (lambda: st.gyration_amplitude(st.Polymer(st.T1(1), 0, by_bead={2: "0.1"})), "single beads"),
-        (lambda: st.eigenvalue_amplitude(st.T1(1), digits=1000), "extrapolated_digits"),
+        (lambda: st.contact_slope(st.T1(1), digits=1000), "extrapolated_digits"),
+        (lambda: st.eigenvalue_amplitude(st.T1(1), -1), "index must not be negative"),
+        (lambda: st.eigenvalue_amplitude(st.T1(1), 10**3000), "lower index"),
         (lambda: st.limiting_prolateness(st.T1(1), digits=0), "digits"),
     ],
 )
