@@ -202,6 +202,7 @@ class NumericFunction(sympy.Function):
 
     is_commutative = True
     is_real = True
+    rounds_floats = False  # whether a float that is put in gives a float
     _imp_ = staticmethod(_called)
 
     def __new__(cls, partial: Partial | _Leaf, *values: Any, **options: Any) -> sympy.Expr:
@@ -214,7 +215,13 @@ class NumericFunction(sympy.Function):
         exact = tuple(map(exact_argument, values))
         partial.definition.require(exact)
         plain = partial.definition.exact(exact, partial.orders, partial.side)
-        return sympy.Function.__new__(cls, *head, *exact, evaluate=False) if plain is None else plain
+        result = sympy.Function.__new__(cls, *head, *exact, evaluate=False) if plain is None else plain
+        floats = [str(value) for value in values if isinstance(value, sympy.Float)]
+        if cls.rounds_floats and floats and result.is_number:
+            return result.evalf(
+                max(15, *(len(x.split("e")[0].replace(".", "").lstrip("-0")) for x in floats))
+            )
+        return result
 
     @property
     def partial(self) -> Partial:
@@ -291,11 +298,12 @@ class NumericFunction(sympy.Function):
         symbols, rest = [sympy.Dummy() for _ in values], sympy.Order(x**terms, x)
         if (regular := definition.near(start, symbols)) is not None:
             regular = regular.diff(*zip(symbols, orders, strict=True))
-            return regular.xreplace(dict(zip(symbols, values, strict=True))).nseries(x, n=terms) + rest
+            regular = regular.xreplace(dict(zip(symbols, values, strict=True)))
+            return _trimmed(regular.nseries(x, n=terms).removeO(), x) + rest
         if not finite:
             raise sympy.PoleError(f"{brief(self)} has no series where an argument is infinite")
         plain = None if any(orders) else definition.series(values, x, terms)
-        return (self._taylor_series(x, terms, start, signs) if plain is None else plain) + rest
+        return (_trimmed(self._taylor_series(x, terms, start, signs), x) if plain is None else plain) + rest
 
     def _taylor_series(self, x: sympy.Symbol, terms: int, start: Values, signs: list[int]) -> sympy.Expr:
         """The series in x, where the arguments leave the regular point `start` with these `signs`."""
@@ -326,11 +334,7 @@ class NumericFunction(sympy.Function):
 
     def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any, cdir: Any) -> sympy.Expr:
         for terms in (1, 2, 4, 8):
-            series = self._eval_nseries(x, terms, logx, cdir).removeO().expand()
-            zeros = {
-                each: 0 for each in series.atoms(NumericFunction) if each.is_number and not each.evalf(2)
-            }
-            if (series := series.xreplace(zeros)) != 0:
+            if (series := self._eval_nseries(x, terms, logx, cdir).removeO()) != 0:
                 return series.as_leading_term(x)
         raise sympy.PoleError(f"found no leading term of {brief(self)}")
 
@@ -429,6 +433,19 @@ def _sign(step: sympy.Expr, x: sympy.Symbol) -> int:
     return 1 if leading.is_positive else -1 if leading.is_negative else 0
 
 
+def _trimmed(series: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """The series without first terms that vanish, which sympy cannot see and might divide by."""
+    terms = sympy.collect(sympy.expand_mul(series), x, evaluate=False)
+    for power in sorted(terms, key=lambda power: power.as_coeff_exponent(x)[1]):
+        try:
+            if not terms[power].is_number or terms[power].evalf(2, maxn=200, strict=True):
+                break
+        except sympy.PrecisionExhausted:
+            pass
+        del terms[power]
+    return sympy.Add(*(coefficient * power for power, coefficient in terms.items()))
+
+
 def _require_side(definition: Definition, start: Values, signs: list[int]) -> None:
     try:
         definition.require(
@@ -451,4 +468,4 @@ def _beside(value: sympy.Expr, steps: int, bits: int) -> Fraction:
 
 def _as_float(number: arb, bits: int) -> sympy.Float:
     mantissa, exponent = number.mid().man_exp()
-    return sympy.Float(mpmath.ldexp(mpmath.mpmathify(int(mantissa)), int(exponent)), precision=bits)
+    return sympy.Float(mpmath.ldexp(int(mantissa), int(exponent)), precision=bits)

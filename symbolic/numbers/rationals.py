@@ -55,7 +55,7 @@ def rational(number: Any, name: str) -> Fraction:
         raise InputError(f"{name} must be a number, not {number}")
     if isinstance(number, numbers.Rational):
         return Fraction(int(number.numerator), int(number.denominator))
-    if hasattr(number, "context") and hasattr(number, "_mpf_"):
+    if hasattr(number, "context") and hasattr(number, "man_exp"):
         return _from_mpf(number, name)
     if isinstance(number, str | Decimal | numbers.Real) or hasattr(number, "_mpf_"):
         return _parse(str(number), name)
@@ -64,11 +64,11 @@ def rational(number: Any, name: str) -> Fraction:
 
 def _from_mpf(number: Any, name: str) -> Fraction:
     # What an mpf prints depends on mpmath's global precision, so read its bits.
-    sign, mantissa, exponent, bits = number._mpf_
-    if bits <= 53 and abs(exponent) < 900:
+    mantissa, exponent = map(int, number.man_exp)
+    if mantissa.bit_length() <= 53 and abs(exponent) < 900:
         return _parse(str(float(number)), name)
     INPUT_DIGITS.enforce(abs(exponent) // 3, name, "Give a number nearer to 1")
-    return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
+    return (-abs(mantissa) if number < 0 else abs(mantissa)) * Fraction(2) ** exponent
 
 
 def integer(number: Any, name: str, minimum: int = 0) -> int:

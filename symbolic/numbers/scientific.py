@@ -44,8 +44,8 @@ class Scientific(NamedTuple):
         with precision(bits + self.exponent.bit_length() + 16):
             enclosure = self.ball()
             mantissa, exponent = (enclosure.upper() if upward else enclosure.mid()).man_exp()
-        rounding = "c" if upward else "n"
-        return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, rounding))
+        exact = mpmath.ldexp(int(mantissa), int(exponent))
+        return mpmath.fadd(exact, 0, prec=bits, rounding="c" if upward else "n")
 
 
 ZERO = Scientific(0, 0)

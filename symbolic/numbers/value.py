@@ -23,12 +23,12 @@ def _context(digits: int) -> Any:
     """In a context of its own a chain of operations keeps its digits, whatever the global precision is."""
     context = mpmath.MPContext()
     context.prec = accuracy_bits(max(digits, DEFAULT_DIGITS))
-    copyreg.pickle(context.mpf, lambda number: (_restored, (digits, number._mpf_)))
+    copyreg.pickle(context.mpf, lambda number: (_restored, (digits, mpmath.mpmathify(number))))
     return context
 
 
-def _restored(digits: int, raw: Any) -> Any:
-    return _context(digits).make_mpf(raw)
+def _restored(digits: int, number: Any) -> Any:
+    return _context(digits).mpf(number)
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[..., Any]:
@@ -126,6 +126,7 @@ class Value(Rendered):
 
     @property
     def _mpf_(self) -> Any:
+        """The protocol by which mpmath, sympy and flint read one another's numbers."""
         return self.value._mpf_
 
     def _sympy_(self) -> Any:

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy
 import sympy
 from flint import fmpz_mpoly_ctx
 
 from symbolic.model.polymer import Polymer
+from symbolic.numbers.curve import is_many
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.irreducible import coefficients_in
@@ -40,15 +39,13 @@ def exact_at(points: Any, name: str, polymer: Polymer, form: Callable[[sympy.Exp
     if points is None:
         points = free_symbol(name, polymer)
     if has_symbols(points):
-        return abridged_if_long(form(points))
-    if isinstance(points, numpy.ndarray) and not points.ndim:
-        points = points[()]
-    if hasattr(points, "__iter__") and not isinstance(points, str):
+        return form(points)
+    if is_many(points):
         return [exact_at(point, name, polymer, form) for point in points]
     number = rational(points, name)
     if number < 0:
         raise InputError(f"{name} must not be negative, but it is {brief(number)}")
-    return abridged_if_long(form(sympy.Rational(number.numerator, number.denominator)))
+    return form(sympy.Rational(number))
 
 
 def free_symbol(name: str, polymer: Polymer) -> sympy.Symbol:

@@ -20,7 +20,6 @@ from flint import arb
 
 from symbolic.model.polymer import Polymer, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
-from symbolic.numbers.large import abridged_if_long
 from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.value import Value
 from symbolic.observables.expressions import as_expression, free_symbol, spectral_factors
@@ -59,7 +58,7 @@ def prolateness(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool = Fal
 def _shape(polymer: Polymer, order: int, digits: int, exact: bool, work: str) -> Any:
     require_modes(polymer, work)
     if exact or polymer.is_symbolic:
-        return abridged_if_long(_integral(polymer, order))
+        return _integral(polymer, order)
     return _both_shapes(polymer, digits)[order - 2]
 
 

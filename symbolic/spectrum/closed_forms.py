@@ -17,7 +17,7 @@ from typing import Any
 import sympy
 
 from symbolic.numbers.balls import precision
-from symbolic.spectrum.irreducible import Family, Range, coefficients_in, in_first_variable, in_ring
+from symbolic.spectrum.irreducible import Family, Range, as_quotient, coefficients_in, in_first_variable
 from symbolic.spectrum.polynomials import expanded
 
 # The discriminant is the longest part of a closed form. Past these sizes nobody can read it, sympy takes
@@ -60,8 +60,8 @@ class _Solver:
         self.symbols, self.factored = family.symbols, partial(factored, family.symbols)
         # The narrowest range of each expression comes last.
         self.ranges = {each.expression: each for each in sorted(family.ranges, key=lambda each: -each.bound)}
-        gaps = (sympy.cancel(bound - expression) for expression, bound, _ in family.ranges if bound.is_finite)
-        self.gaps = [in_ring(gap.as_numer_denom()[0], family.flint.context(), self.symbols) for gap in gaps]
+        gaps = (bound - expression for expression, bound, _ in family.ranges if bound.is_finite)
+        self.gaps = [as_quotient(gap, family.flint.context(), self.symbols)[0] for gap in gaps]
 
     def coefficients(self, polynomial: Any, reverse: bool = False) -> list[Any]:
         """Those of lam, or of 1/lam, from the highest power down, scaled so that the first is positive."""

@@ -119,7 +119,7 @@ class Family(sympy.Atom):
     def scaled(self, factor: sympy.Expr) -> Family:
         """The family whose roots are ours times a positive rational function of the symbols."""
         ring = self.flint.context()
-        top, bottom = (in_ring(part, ring, self.symbols) for part in sympy.cancel(factor).as_numer_denom())
+        top, bottom = as_quotient(factor, ring, self.symbols)
         parts = [
             c * bottom**k * top ** (self.degree - k) for k, c in enumerate(coefficients_in(self.flint, 0))
         ]
@@ -189,10 +189,10 @@ def _unpickled(terms: dict[tuple[int, ...], str], *details: Any) -> Family:
     return Family({powers: fmpz(int(c, 16)) for powers, c in terms.items()}, *details)
 
 
-def in_ring(polynomial: sympy.Expr, ring: Any, symbols: Sequence[sympy.Symbol]) -> Any:
-    """A sympy polynomial with integer coefficients, in a flint ring whose variables are lam and `symbols`."""
-    terms = sympy.Poly(polynomial, lam, *symbols, domain="ZZ").terms()
-    return ring.from_dict({powers: int(coefficient) for powers, coefficient in terms})
+def as_quotient(function: sympy.Expr, ring: Any, symbols: Sequence[sympy.Symbol]) -> list[Any]:
+    """The numerator and denominator of a rational function, in a flint ring of lam and `symbols`."""
+    parts = (sympy.Poly(part, lam, *symbols, domain="ZZ") for part in sympy.cancel(function).as_numer_denom())
+    return [ring.from_dict({powers: int(c) for powers, c in part.terms()}) for part in parts]
 
 
 def coefficients_in(polynomial: Any, position: int) -> list[Any]:

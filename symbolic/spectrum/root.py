@@ -220,15 +220,14 @@ class ClosedForm(_OfRoot):
     Like any formula it gives a float for a float, goes on outside the range, and lambdifies to plain code.
     """
 
+    rounds_floats = True
+
     @classmethod
     def build(cls, head: Sequence[sympy.Basic], partial: Partial, values: Sequence[Any]) -> sympy.Expr:
-        values = sympy.sympify(list(values))
         try:
-            exact = super().build(head, partial, values)
+            return super().build(head, partial, values)
         except InputError:
-            exact = partial.definition.formula(values)
-        floats = [value for value in values if value.is_Float]
-        return exact.evalf(_digits(floats)) if floats and exact.is_number else exact
+            return partial.definition.formula(sympy.sympify(list(values)))
 
     def _pythoncode(self, printer: Any, in_doubles: bool = True) -> str:
         return f"({printer._print(self.formula())})"
@@ -238,10 +237,6 @@ class ClosedForm(_OfRoot):
         arguments = ", ".join(map(printer._print, self.arguments))
         plots = f"{printer._module_format('numpy.iscomplexobj')}([{arguments}])"
         return f"({super()._pythoncode(printer)} if {plots} else {self._pythoncode(printer)})"
-
-
-def _digits(floats: Sequence[sympy.Float]) -> int:
-    return max(15, *(len(str(x).split("e")[0].replace(".", "").lstrip("-0")) for x in floats))
 
 
 @lru_cache(maxsize=1024)

@@ -9,9 +9,9 @@ from sympy import Rational, oo
 import symbolic as st
 from symbolic import q
 from symbolic.observables.mode_sum import ModeSum
-from symbolic.spectrum.irreducible import in_ring
+from symbolic.spectrum.irreducible import as_quotient
 
-t, z = sympy.symbols("t z")
+t = sympy.Symbol("t")
 # Two eigenvalues of one factor of this tree meet at q = 0.
 TREE = st.Tree([(1, 0), (1, 2), (0, 6), (0, 10), (2, 3), (3, 4), (3, 5), (6, 7), (7, 8), (8, 9)])
 
@@ -47,9 +47,9 @@ def test_a_series_in_the_stiffness_where_eigenvalues_meet():
 
 def test_the_weights_of_one_bead():
     tree, ring = st.chain(5), fmpz_mpoly_ctx.get(("x", 2), "lex")
-    shifted = (st.dynamical_matrix(tree) - st.lam * -sympy.eye(5)).to_DM()
-    entry = sympy.cancel(shifted.to_field().inv().to_Matrix()[0, 1])
-    modes = ModeSum.of_resolvent(st.Polymer(tree), *(in_ring(p, ring, [q]) for p in entry.as_numer_denom()))
+    shifted = (st.dynamical_matrix(tree) + st.lam * sympy.eye(5)).to_DM()
+    entry = shifted.to_field().inv().to_Matrix()[0, 1]
+    modes = ModeSum.of_resolvent(st.Polymer(tree), *as_quotient(entry, ring, [q]))
     point, truth = {q: Rational(1, 2), t: 2}, float(exponential(tree, Rational(1, 2), 2)[0, 1])
     for form in (
         modes.decay(t),

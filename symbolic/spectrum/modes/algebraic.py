@@ -17,7 +17,7 @@ import sympy
 
 from symbolic.model.symbols import lam
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.irreducible import coefficients_in
+from symbolic.spectrum.irreducible import as_quotient, coefficients_in
 from symbolic.spectrum.modes.mode import ExactVector
 from symbolic.spectrum.polynomials import variables
 
@@ -36,7 +36,7 @@ class Eigenspaces:
         self._weights = block.orbit_sizes
         self._minimal = coefficients_in(math.prod(factors), 0)
 
-        fraction = cache(lambda entry: [self._in_ring(part) for part in sympy.cancel(entry).as_numer_denom()])
+        fraction = cache(lambda entry: as_quotient(entry, self._ring, self._symbols[1:]))
         entries = {place: fraction(entry) for place, entry in block.matrix().todok().items()}
         self._unit = self._ring.constant(1)
         for _, bottom in entries.values():
@@ -112,10 +112,6 @@ class Eigenspaces:
         common = _gcd(vector)
         sign = 1 if (next(filter(None, vector)) / common).coeffs()[-1] > 0 else -1
         return [sign * entry / common for entry in vector]
-
-    def _in_ring(self, polynomial: Any) -> Any:
-        terms = sympy.Poly(polynomial, *self._symbols, domain="ZZ").terms()
-        return self._ring.from_dict({powers: int(coefficient) for powers, coefficient in terms})
 
     def _expression(self, polynomial: Any) -> sympy.Expr:
         """Ordered by the powers of lam, and factored if it is short enough for anyone to read."""

@@ -2,71 +2,95 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import sympy
-from mpmath.libmp import prec_to_dps
+from flint import arb, arb_series, fmpq
 
 from symbolic.model.symbols import lam
-from symbolic.numbers.rationals import rational
+from symbolic.numbers.balls import ball
+from symbolic.numbers.numeric_function import Definition, NumericFunction, Partial, Point, Values
+from symbolic.spectrum.exact_eigenvalues import family_roots
+from symbolic.spectrum.root import Ranked
 
-_SPARE_DIGITS = (40, 160, 640, 2560)
 
+@dataclass(frozen=True)
+class AtRoot(Definition):
+    """A polynomial in `lam`, at an eigenvalue. Its terms cancel, so that doubles would give noise."""
 
-class Amplitude(sympy.Expr):
-    """Amplitude(formula, eigenvalue): a formula in `lam`, at an eigenvalue. `doit()` writes it out.
+    polynomial: sympy.Expr
+    root: Ranked
 
-    The terms of such a formula cancel to dozens of digits, so in floats it would be noise. Here `subs` takes
-    a float for the decimal that it prints as, and `evalf` raises the precision until two results agree.
-    """
+    def name(self, latex: bool) -> str:
+        return "u"
 
-    is_commutative = True
+    def node(self, partial: Partial, values: Sequence[Any]) -> sympy.Expr:
+        return Amplitude(partial, *values)
 
-    @property
-    def free_symbols(self) -> set[sympy.Symbol]:
-        return {symbol for part in self.args for symbol in part.free_symbols} - {lam}
+    def require(self, values: Values) -> None:
+        self.root.require(values)
 
-    @property
-    def is_number(self) -> bool:
-        return not self.free_symbols
+    def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
+        return self.root.has_kink(point, varied, order)
 
-    def _eval_subs(self, old: Any, new: Any) -> sympy.Expr:
-        if old == lam:
-            return self
-        if lam in new.free_symbols:
-            return self.doit()._subs(old, new)
-        exact = sympy.Rational(rational(new, str(old))) if new.is_Float else new
-        formula, eigenvalue = self.args
-        result = Amplitude(formula.xreplace({old: exact}), eigenvalue._subs(old, exact))
-        return result.evalf() if new.is_Float and result.is_number else result
+    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
+        return self.at(symbols, self.root(*symbols)) if self.root.family.poles(values) else None
 
-    def _eval_evalf(self, bits: int) -> sympy.Expr | None:
-        if self.free_symbols:
+    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
+        if not self.root.family.poles(values):
             return None
-        (formula, eigenvalue), digits = self.args, prec_to_dps(bits) + 3
-        previous = None
-        for spare in _SPARE_DIGITS:
-            value = formula.xreplace({lam: eigenvalue.evalf(digits + spare)}).evalf(digits + spare)
-            if previous is not None and value.is_Float and abs(value - previous) * 10**digits <= abs(value):
-                return value.evalf(digits)
-            previous = value if value.is_finite else None
-        # What shrinks at every precision is the rounding error of a zero.
-        return sympy.S.Zero if value.is_finite and abs(value) * 10 ** (spare // 4) < 1 else None
+        symbols = self.root.family.symbols
+        derivative = self.at(symbols, self.root(*symbols)).diff(*zip(symbols, orders, strict=True))
+        return derivative.xreplace(dict(zip(symbols, values, strict=True)))
+
+    def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
+        steps = (arb_series([ball(at), ball(slope)]) for at, slope in zip(point, line, strict=True))
+        known = dict(zip(self.root.family.symbols, steps, strict=True))
+        known[lam] = arb_series(list(self.root.taylor(point, line, terms, bits)))
+
+        @cache
+        def series(part: sympy.Expr) -> arb_series:
+            if part.is_Atom:
+                return known[part] if part.is_Symbol else arb_series([fmpq(part.p, part.q)])
+            if part.is_Pow:
+                power = math.prod([series(part.base)] * abs(int(part.exp)))
+                if part.exp < 0 and power[0].contains(0):
+                    return arb_series([arb("nan")] * terms)  # more bits are needed
+                return power if part.exp > 0 else 1 / power
+            return (sum if part.is_Add else math.prod)(map(series, part.args))
+
+        return [series(self.polynomial)[order] for order in range(terms)]
+
+    def at(self, values: Values, eigenvalue: sympy.Expr) -> sympy.Expr:
+        moved = {s: value for s, value in zip(self.root.family.symbols, values, strict=True) if s != value}
+        return self.polynomial.xreplace({**moved, lam: eigenvalue})
+
+    def eigenvalue(self, values: Values) -> sympy.Expr:
+        family = self.root.family
+        return family_roots(family)[self.root.rank].xreplace(dict(zip(family.symbols, values, strict=True)))
+
+    def formula(self, values: Values) -> sympy.Expr:
+        return self.at(values, self.eigenvalue(values))
+
+
+class Amplitude(NumericFunction):
+    """`doit()` writes it out."""
+
+    rounds_floats = True
 
     def doit(self, **hints: Any) -> sympy.Expr:
-        return self.args[0].xreplace({lam: self.args[1]})
+        return self if any(self.partial.orders) else self.formula()
 
-    def _eval_derivative(self, symbol: Any) -> sympy.Expr:
-        formula, eigenvalue = self.args
-        along = Amplitude(formula.diff(lam), eigenvalue) * eigenvalue.diff(symbol)
-        return Amplitude(formula.diff(symbol), eigenvalue) + along
-
-    def _eval_nseries(self, x: Any, n: int, logx: Any, cdir: int = 0) -> sympy.Expr:
-        return self.doit()._eval_nseries(x, n, logx, cdir)
-
-    def _sympystr(self, printer: Any) -> str:
-        return f"({printer._print(self.doit())})"
-
-    def _latex(self, printer: Any) -> str:
-        formula, eigenvalue = (printer._print(part) for part in self.args)
-        return rf"\left. {formula} \right|_{{{printer._print(lam)} = {eigenvalue}}}"
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        if any(self.partial.orders):
+            return super()._latex(printer, exp)
+        eigenvalue, values = sympy.Symbol("lambda"), self.arguments
+        formula, where = map(
+            sympy.latex, (self.definition.at(values, eigenvalue), self.definition.eigenvalue(values))
+        )
+        text = rf"\left[{formula}\right]_{{\lambda = {where}}}"
+        return text if exp is None else f"{text}^{{{exp}}}"

@@ -12,6 +12,7 @@ from symbolic.spectrum.exact_eigenvalues import family_roots, irreducible_factor
 from symbolic.spectrum.modes.algebraic import Eigenspaces
 from symbolic.spectrum.modes.mode import Found
 from symbolic.spectrum.polynomials import block_polynomials
+from symbolic.spectrum.root import Ranked
 
 EXACT_MODE_ROWS = Limit("exact_mode_rows", 64, "rows of a block whose modes are exact")
 EXACT_MODE_TERMS = Limit("exact_mode_terms", 150_000, "estimated terms of an exact mode")
@@ -41,7 +42,8 @@ def exact_modes(blocks: Sequence[Block], indices: Sequence[int], normalised: boo
         for index in within:
             row, copy = divmod(index - start, block.multiplicity)
             family, power, rank, k = rows[row]
-            yield Found(index, block, copy, roots(family)[rank], basis(family, power)[k])
+            vector = basis(family, power)[k]._replace(root=Ranked(family, rank))
+            yield Found(index, block, copy, roots(family)[rank], vector)
 
 
 def _work(block: Block) -> str:

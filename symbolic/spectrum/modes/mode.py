@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -21,8 +21,9 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.scientific import ZERO, Scientific
 from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.modes.amplitude import Amplitude
+from symbolic.spectrum.modes.amplitude import AtRoot
 from symbolic.spectrum.modes.lift import Lift, Placement
+from symbolic.spectrum.root import Ranked
 from symbolic.trees.motions import Motion
 
 
@@ -40,6 +41,7 @@ class ExactVector(NamedTuple):
 
     entries: tuple[sympy.Expr, ...]
     square: sympy.Expr
+    root: Ranked | None = None
 
 
 class Found(NamedTuple):
@@ -84,28 +86,31 @@ class Mode(Rendered):
         """Each bead's amplitude. `Value`s all end at the decimal place where the largest one's digits do."""
         if isinstance(self._vector, NumericVector):
             return self._by_label(_rounded(self._vector, self._placement(), self.eigenvalue.digits))
+        root, eigenvalue = self._vector.root, self.eigenvalue
         cancels = any(entry.has(lam**2) for entry in self._vector.entries)  # past square roots
 
-        @cache
-        def substituted(formula: sympy.Expr) -> sympy.Expr:
-            if cancels and formula.has(lam):
-                return Amplitude(formula, self.eigenvalue)
-            return formula.xreplace({lam: self.eigenvalue})
+        def substituted(polynomial: sympy.Expr) -> sympy.Expr:
+            if root and cancels and polynomial.has(lam):
+                return AtRoot(polynomial, root)(*root.family.symbols)
+            return polynomial.xreplace({lam: eigenvalue})
 
-        return {bead: substituted(formula) for bead, formula in self.formulas.items()}
+        return self._exact(self._vector, cache(substituted))
 
     @property
     def formulas(self) -> dict[Hashable, Any]:
         """`amplitudes` in the short form for printing: exact ones have `lam` for the eigenvalue."""
         if isinstance(self._vector, NumericVector):
             return self.amplitudes
+        return self._exact(self._vector, lambda polynomial: polynomial)
+
+    def _exact(self, vector: ExactVector, form: Callable[[sympy.Expr], sympy.Expr]) -> dict[Hashable, Any]:
         placement = self._placement()
-        entries, square = self._vector.entries, placement.square * self._vector.square
+        entries, square = vector.entries, placement.square * form(vector.square)
         # sympy would search a long radicand for minutes, and find nothing to simplify.
         short = not square.has(lam**4)
         scale = sympy.Pow(square, -sympy.S.Half, evaluate=short)
         formulas = {
-            (sign, row): sympy.Mul(sign * entries[row], scale, evaluate=short or entries[row] == 0)
+            (sign, row): sympy.Mul(sign * form(entries[row]), scale, evaluate=short or entries[row] == 0)
             for sign, row in set(placement.beads.values())
         }
         return self._by_label({(0, 0): sympy.S.Zero, **formulas})

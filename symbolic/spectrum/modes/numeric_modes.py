@@ -12,9 +12,7 @@ from flint import fmpq
 from symbolic.numbers.balls import midpoint, precision
 from symbolic.numbers.errors import LimitError
 from symbolic.numbers.value import Value
-from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.bracketing import piece_work
 from symbolic.spectrum.modes.iteration import InverseIteration
 from symbolic.spectrum.modes.mode import Found, NumericVector
 from symbolic.spectrum.polynomials import block_polynomials
@@ -22,18 +20,19 @@ from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.results import bracket_bits
 from symbolic.spectrum.search import Search
 from symbolic.spectrum.starts import estimates
+from symbolic.trees.cost import require_time
 
-MODE_WORK = Limit("mode_work", 5_000_000, "rows of the block vectors to compute, weighted by digits")
 _WORK = "A numeric mode"
 # With no polynomial to decide, eigenvalues that agree to this many bits are taken to be equal.
 _PRESUMED_EQUAL = 1_000
 
 
 def _require_feasible(block: Block, rows: int, digits: int) -> None:
-    MODE_WORK.enforce(
-        rows * piece_work(digits),
+    require_time(
+        rows * 1.2e-4 * (1 + (digits / 100) ** 1.5),
         f"Computing these modes of {block.polymer.tree.name}",
         "Ask for a few with indices=[...] or for a small block with block=NAME (--index K, --block NAME)",
+        "mode_work",
     )
 
 
