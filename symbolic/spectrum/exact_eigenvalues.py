@@ -14,7 +14,7 @@ from symbolic.spectrum.exact_row import ExactEigenvalue
 from symbolic.spectrum.irreducible import Family
 from symbolic.spectrum.polynomials import block_polynomials
 from symbolic.spectrum.results import Spectrum
-from symbolic.spectrum.root import Root
+from symbolic.spectrum.root import Ranked, Root
 
 
 def exact_eigenvalues(polymer: Polymer) -> Spectrum:
@@ -61,4 +61,6 @@ def family_roots(family: Family) -> list[sympy.Expr]:
     """The roots of an irreducible factor, ascending."""
     if not has_closed_form(family):
         return [Root(family, rank) for rank in range(family.degree)]
+    if family.degree > 2 and family.symbols:
+        return [Ranked(family, rank, closed=True)(*family.symbols) for rank in range(family.degree)]
     return list(closed_forms(family))

@@ -24,7 +24,7 @@ def assert_close(values, truths, digits=28):
 
 
 def assert_spectrum(spectrum, point, numeric):
-    values = [row.expression.subs(point).evalf(30) for row in spectrum]
+    values = [sympy.expand_func(row.expression).subs(point).evalf(30) for row in spectrum]
     repeated = [value for value, row in zip(values, spectrum, strict=True) for _ in range(row.multiplicity)]
     assert_close(sorted(repeated), oracles.exact_eigenvalues(numeric))
     assert_close(values, [row.root.subs(point).evalf(35) for row in spectrum])
@@ -33,7 +33,9 @@ def assert_spectrum(spectrum, point, numeric):
 @pytest.mark.parametrize("tree", [T1(1), T2(1)])
 def test_the_first_iteration_is_all_in_real_closed_form(tree):
     spectrum = exact_eigenvalues(Polymer(tree))
-    assert not any(row.expression.has(Root, sympy.I, sympy.Piecewise, sympy.Float) for row in spectrum)
+    assert not any(
+        sympy.expand_func(row.expression).has(Root, sympy.I, sympy.Piecewise, sympy.Float) for row in spectrum
+    )
     assert [row.block for row in spectrum if row.expression is sympy.S.Zero] == ["B"]
     for value in STIFFNESSES:
         assert_spectrum(spectrum, {q: value}, Polymer(tree, value))
@@ -41,8 +43,32 @@ def test_the_first_iteration_is_all_in_real_closed_form(tree):
         assert sympy.sympify(str(row.expression)).subs(q, 0.5).evalf() == pytest.approx(
             float(row.root.subs(q, 0.5))
         )
-    lowest = next(row for row in spectrum if row.expression.has(sympy.cos))
-    assert_close([lowest.expression.diff(q).subs(q, 0).evalf(30)], [lowest.root.diff(q).subs(q, 0).evalf(35)])
+    slow = next(row.expression for row in spectrum if row.root != 0 and row.root.family.degree > 2)
+    assert_close([sympy.expand_func(slow.diff(q)).subs(q, 0).evalf(30)], [slow.diff(q).subs(q, 0).evalf(35)])
+
+
+@pytest.mark.parametrize("tree", [T1(1), T2(1)])
+def test_series_of_closed_forms_at_both_ends(tree):
+    spectrum, step = exact_eigenvalues(Polymer(tree)), Rational(1, 10**10)
+    for at, side, near in ((0, "+", step), (1, "-", 1 - step)):
+        series = [row.series(q, at, 3, side).removeO() for row in spectrum for _ in range(row.multiplicity)]
+        values = sorted(each.subs(q, near).evalf(40) for each in series)
+        assert_close(values, oracles.exact_eigenvalues(Polymer(tree, near)))
+
+
+def test_a_row_acts_as_its_expression():
+    row = exact_eigenvalues(Polymer(T2(1)))[2]
+    assert row.subs(q, 1) == sympy.limit(row.root, q, 1, "-") == Rational(3, 22)
+    assert sympy.latex(row) == sympy.latex(row.expression) and 1 / row - 1 == 1 / row.expression - 1
+    assert pickle.loads(pickle.dumps(row)) == row
+
+
+def test_a_closed_form_is_bracketed_wherever_it_is_a_part():
+    cubic = exact_eigenvalues(Polymer(T2(1)))[-1].expression
+    expression, truth = 1 - 2 / cubic**2, 1 - 2 / float(cubic.subs(q, 0.5)) ** 2
+    assert float(sympy.sympify(str(expression)).subs(q, 0.5)) == pytest.approx(truth)
+    assert rf"\left({sympy.latex(cubic)}\right)" in sympy.latex(expression)
+    assert sympy.ccode(2 * cubic) == f"2*({sympy.ccode(sympy.expand_func(cubic))})"
 
 
 def test_every_small_tree():
