@@ -5,11 +5,10 @@ import pytest
 import sympy
 from sympy import Rational
 
-from symbolic import T1, T2, Polymer, Root, blocks, chain, lam, q, stiffness_symbols
+from symbolic import T1, T2, Polymer, Root, blocks, chain, lam, largest_eigenvalue, q, stiffness_symbols
 from symbolic.spectrum.closed_forms import closed_forms
 from symbolic.spectrum.exact_eigenvalues import _factored, exact_eigenvalues
 from symbolic.spectrum.irreducible import Family, Range
-from symbolic.spectrum.isolation import polynomial_eigenvalues
 from symbolic.spectrum.polynomials import block_polynomials
 from tests import oracles
 
@@ -126,7 +125,7 @@ def test_the_third_iteration():
     assert len(pickle.dumps(spectrum)) < 2 * sum(
         len(pickle.dumps(row.root)) for row in spectrum if row.root != 0 and row.root.rank == 0
     )
-    largest = polynomial_eigenvalues(Polymer(T2(3), "0.9"), 40)[-1]
+    largest = largest_eigenvalue(Polymer(T2(3), "0.9"), digits=40)
     candidates = {row.block: row.expression for row in spectrum}.values()
     assert_close([max(root.subs(q, 0.9).evalf(30) for root in candidates)], [str(largest)])
 
