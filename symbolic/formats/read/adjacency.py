@@ -13,7 +13,7 @@ from symbolic.formats.read.bonds import Bond, FileTree, build_tree, integer_labe
 from symbolic.formats.read.delimited import Delimited
 from symbolic.formats.read.numerals import is_number, parse
 from symbolic.formats.read.source import Source
-from symbolic.formats.read.tables import note_skipped
+from symbolic.formats.read.tree_tables import note_skipped
 from symbolic.numbers.errors import brief
 
 _TRUTH = {"true": 1, "false": 0}

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from symbolic.formats.read.bonds import Bond, FileTree, as_tree, build_tree, integer_label
 from symbolic.formats.read.delimited import plain_name
 from symbolic.formats.read.numerals import counts_rows, is_number, is_word, whole
-from symbolic.formats.read.tables import ALL_BONDS, Table, is_root_mark, named_ends
+from symbolic.formats.read.tree_tables import ALL_BONDS, Table, is_root_mark, named_ends
 from symbolic.numbers.errors import brief
 
 _TOTALS = ("total", "sum", "count")

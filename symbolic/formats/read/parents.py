@@ -17,7 +17,7 @@ from symbolic.formats.read.bonds import (
     pick_molecule,
 )
 from symbolic.formats.read.numerals import counts_rows, is_number
-from symbolic.formats.read.tables import Table, bare_name, is_root_mark, named_ends
+from symbolic.formats.read.tree_tables import Table, bare_name, is_root_mark, named_ends
 from symbolic.numbers.errors import InputError, brief
 
 SWC_COLUMNS = (0, 6)

@@ -20,7 +20,7 @@ from symbolic.formats.read.node_link import read_node_link
 from symbolic.formats.read.parents import SWC_COLUMNS, is_swc, parent_columns, read_parents
 from symbolic.formats.read.signatures import is_matrix_market, marked_format
 from symbolic.formats.read.source import Source
-from symbolic.formats.read.tables import cells_of, printed_rows, table_of
+from symbolic.formats.read.tree_tables import cells_of, printed_rows, table_of
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import integer
 
