@@ -32,7 +32,7 @@ from symbolic.numbers.value import Value
 from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.closed_forms import closed_forms
 from symbolic.spectrum.exact_eigenvalues import irreducible_factors
-from symbolic.spectrum.irreducible import Family, ranges
+from symbolic.spectrum.irreducible import Family, coefficients_in, ranges
 from symbolic.spectrum.isolation import all_roots
 from symbolic.spectrum.polynomials import block_polynomials, estimated_size
 from symbolic.spectrum.stiffness_path import only_symbol
@@ -135,12 +135,14 @@ def crossings(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS) -> list[Cro
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     symbol, end = only_symbol(polymer, "Finding crossings", "leave it a symbol"), _upper_end(polymer)
+    if polymer.size < 3:
+        return []
     if end is None:
         raise InputError(f"crossings need stiffnesses that are numbers or multiples of {symbol}")
     # The discriminant of the largest block takes most of the time.
     terms, bits = max(estimated_size(polymer, motion) for motion in motions(polymer.plan))
     with job(
-        min(terms, 1e30) ** 3 * min(bits, 1e30) * 1e-11,
+        min(terms, 1e30) ** 3 * min(bits, 1e30) * 7e-11,
         1,
         f"Finding all crossings of {polymer.tree.name}",
         "Follow the block of an eigenvalue over q with eigenvalue(polymer, index).block",
@@ -204,14 +206,34 @@ def _meetings(pairs: Iterable[_Pair]) -> list[tuple[fmpz_poly, list[_Pair]]]:
     """Irreducible polynomials in the stiffness, each with the pairs whose roots meet at its zeros."""
     found: dict[tuple[Any, ...], list[_Pair]] = {}
     for one, other in pairs:
-        x = one.flint.context().names()[0]
-        eliminated = one.flint.discriminant(x) if one == other else one.flint.resultant(other.flint, x)
-        dense = [0] * (eliminated.degrees()[1] + 1)
-        for (_, power), coefficient in eliminated.terms():
-            dense[power] = coefficient
-        for minimal, _ in fmpz_poly(dense).factor()[1]:
+        for minimal, _ in _eliminated(one, other).factor()[1]:
             found.setdefault(tuple(minimal.coeffs()), []).append((one, other))
     return [(fmpz_poly(list(minimal)), meeting) for minimal, meeting in found.items()]
+
+
+def _eliminated(one: Family, other: Family) -> fmpz_poly:
+    """The resultant in lam, or the discriminant of one factor. Interpolating is five times quicker than flint."""
+    first, second = ([_in_stiffness(c) for c in coefficients_in(each.flint, 0)] for each in (one, other))
+    degree = one.degree * int(other.flint.degrees()[1]) + other.degree * int(one.flint.degrees()[1])
+    leading = first[-1] * second[-1]
+    points = next(
+        run for start in itertools.count() if all(map(leading, run := range(start, start + degree + 1)))
+    )
+    pairs = ([fmpz_poly([c(q) for c in each]) for each in (first, second)] for q in points)
+    values = fmpz_poly([a.discriminant() if one == other else a.resultant(b) for a, b in pairs])
+    newton = []
+    for order in range(degree + 1):
+        newton.append(values[0])
+        values = (values.right_shift(1) - values).truncate(degree - order) / (order + 1)
+    result = fmpz_poly()
+    for point, coefficient in zip(reversed(points), reversed(newton), strict=True):
+        result = result.left_shift(1) - point * result + coefficient
+    return result
+
+
+def _in_stiffness(coefficient: Any) -> fmpz_poly:
+    terms = {int(power): c for (_, power), c in coefficient.terms()}
+    return fmpz_poly([terms.get(power, 0) for power in range(max(terms, default=0) + 1)])
 
 
 def _isolated(polynomial: fmpz_poly, end: Fraction) -> Iterator[_Interval]:
