@@ -12,6 +12,8 @@ import scipy.sparse
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from symbolic.trees.architectures import Comb
+from symbolic.trees.spacers import Subdivided
 from symbolic.trees.symmetry import centroids, walk
 from symbolic.trees.tree import Tree
 
@@ -20,9 +22,13 @@ _RELAXED_BEADS = 1_100
 _RELAXATION_STEPS = 150
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=4, typed=True)
 def positions(tree: Tree) -> Any:
     """The beads' points, with the two largest branches side by side."""
+    if isinstance(tree, Subdivided):
+        return _with_spacers(tree.source.explicit(), int(tree.spacer))
+    if isinstance(tree, Comb):
+        return _comb(*map(int, tree.sizes))
     hung = _Hung(tree)
     points = hung.fanned()
     if tree.size <= 2 * (1 + abs(points).max()) ** 2:  # or else there is no room for more than a fan
@@ -31,6 +37,21 @@ def positions(tree: Tree) -> Any:
         left, right = (points[list(walk(tree.adjacency, top, hung.centre))].mean() for top in branches[:2])
         points = points * cmath.exp(-1j * cmath.phase(right - left))
     return points - points.mean()
+
+
+def _with_spacers(source: Tree, spacer: int) -> Any:
+    """The picture of `source`, enlarged, with the new beads along its bonds."""
+    points, parents = spacer * positions(source), walk(source.adjacency, 0)
+    starts = points[[parents[bead] for bead in range(1, source.size)]]
+    between = starts[:, None] + numpy.outer(points[1:] - starts, numpy.arange(1, spacer) / spacer)
+    return numpy.append(points, between)
+
+
+def _comb(arms: int, spacing: int, length: int) -> Any:
+    """A straight backbone, with the side chains on one side."""
+    grafts = spacing * numpy.arange(1, arms + 1)
+    sides = grafts[:, None] + 1j * numpy.arange(1, length + 1)
+    return numpy.append(numpy.arange((arms + 1) * spacing + 1), sides)
 
 
 def bond_rows(tree: Tree) -> Any:

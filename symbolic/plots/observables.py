@@ -9,11 +9,13 @@ from typing import Any
 import numpy
 from matplotlib.axes import Axes
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
+from symbolic.numbers.curve import each_of
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import Points
 from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.rationals import rational
-from symbolic.observables.registry import UNITS, observable, observe
+from symbolic.observables.registry import OBSERVABLES, UNITS, observable, observe
 from symbolic.plots.sampling import (
     at_stiffness,
     floats,
@@ -23,16 +25,28 @@ from symbolic.plots.sampling import (
     rough_eigenvalues,
     stiffness_grid,
 )
-from symbolic.plots.style import add_legend, add_line, against_stiffness, axes, literal, polymer_label
+from symbolic.plots.style import (
+    add_legend,
+    add_line,
+    against_stiffness,
+    axes,
+    literal,
+    panel_title,
+    polymer_label,
+    tree_label,
+)
 from symbolic.trees.fractal import Fractal
 
 _DIGITS = 6
 _CURVE_POINTS = 100
 # Axes are logarithmic for the numbers that grow as a power of the size.
 _POWER_LAWS = (observable("rg2"), observable("wiener"))
+# Keywords that belong to some observable, and not to matplotlib.
+_OPTIONS = {option for record in OBSERVABLES.values() for option in record.options} | set(UNITS)
+_DEFINITIONS = {"Q": r"Q = k\,\langle R_g^2\rangle^{1/2}"}
 
 
-def natural_range(name: str, polymer: Polymer, count: int = _CURVE_POINTS, **units: Any) -> list[Any]:
+def natural_range(name: str, polymer: Polymer, count: int = _CURVE_POINTS, **options: Any) -> list[Any]:
     """Points that cover a curve from the scale of the whole tree to that of a bond."""
     record = observable(name)
     ends = mode_numbers(polymer, 2)
@@ -40,10 +54,14 @@ def natural_range(name: str, polymer: Polymer, count: int = _CURVE_POINTS, **uni
         return mode_numbers(polymer, count)
     if record.argument in ("k", "Q"):
         radius = math.sqrt(floats([observe("rg2", polymer, digits=_DIGITS)])[0])
-        unit = radius if record.argument == "Q" else 1 / _unit(units, "bond_length")
-        return log_grid(0.1 * unit / radius, (2 if record.argument == "Q" else 10) * unit, count)
+        unit = radius if record.argument == "Q" else 1 / _unit(options, "bond_length")
+        return log_grid(0.1 * unit / radius, 10 * unit, count)
     slowest, fastest = rough_eigenvalues(polymer, [ends[0], ends[-1]], digits=2)
-    tau = _unit(units, "tau_mon")
+    tau = _unit(options, "tau_mon")
+    if record.argument == "t" and options.get("k"):
+        # The time in which a free bead diffuses over 1/k; the centre of mass takes N times as long.
+        free = 3 * tau / (_unit(options, "k") * _unit(options, "bond_length")) ** 2
+        return log_grid(0.02 * min(free, tau / fastest), 5 * free * polymer.size, count)
     if record.argument == "t":
         return log_grid(
             0.02 * tau / fastest, (50 if record is observable("msd") else 3) * tau / slowest, count
@@ -53,8 +71,8 @@ def natural_range(name: str, polymer: Polymer, count: int = _CURVE_POINTS, **uni
     return log_grid(slowest / 1.5, fastest * 1.5, count)
 
 
-def _unit(units: dict[str, Any], name: str) -> float:
-    value = rational(units.get(name, 1), name)
+def _unit(options: dict[str, Any], name: str) -> float:
+    value = rational(options.get(name, 1), name)
     if not 1e-150 < value < 1e150:
         raise InputError(f"{name} must be positive, and for a picture within 1e-150 to 1e150")
     return float(value)
@@ -62,8 +80,8 @@ def _unit(units: dict[str, Any], name: str) -> float:
 
 def plot_observable(
     name: str,
-    polymer: Polymer,
-    at: Any = None,
+    polymer: PolymerLike,
+    at: Points | None = None,
     *,
     against: str | None = None,
     ax: Axes | None = None,
@@ -71,65 +89,120 @@ def plot_observable(
 ) -> Axes:
     """Plot any observable that `observe` knows.
 
-    A curve is drawn at the points `at`, by default over its natural range. A single number is drawn
-    `against` "q", or for a fractal against the "size" at each iteration up to its own, which is the default
-    at a numeric stiffness; `at` then holds values of q or iterations. "distances" is drawn as a matrix.
+    A curve is drawn against its variable, a single number against the stiffness or the size, and the
+    ``"distances"`` of all beads as an image.
 
-    `bond_length`, `tau_mon` and `modulus_unit` set units, and all else in `style` goes to `Axes.plot`.
+    Parameters
+    ----------
+    name : str
+        The observable.
+    polymer : Polymer or tree
+        For a curve, its stiffness must be a number.
+    at : list, optional
+        The points on the horizontal axis. By default a curve runs from the scale of a bond to that of the
+        whole tree.
+    against : {"q", "size"}, optional
+        For a single number. ``"size"`` takes a fractal at each iteration up to its own, and is the default
+        for a fractal at a numeric stiffness.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new pyplot figure.
+    **style
+        The observable's units and options, such as ``tau_mon`` and ``beads``, and keywords of ``Axes.plot``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> ax = st.plot_observable("loss", st.Polymer(st.dendrimer(3, 4), q=0))
+    >>> ax = st.plot_observable("loss", st.Polymer(st.dendrimer(3, 4), q=0.9), ax=ax, color="black")
     """
     record, polymer = observable(name), as_polymer(polymer)
-    units = {unit: style.pop(unit) for unit in UNITS if unit in style}
-    is_matrix = record is observable("distances")
+    options = {option: style.pop(option) for option in sorted(_OPTIONS & style.keys())}
+    is_matrix = record is observable("distances") and options.get("beads") is None
     if against not in (None, "q", "size"):
         raise InputError(f"against must be 'q' or 'size', not {brief(against)}")
     if against and (record.argument or is_matrix):
         raise InputError(f"{name} is not a single number, so it cannot be drawn against {against}")
     if is_matrix:
         polymer.exact_sites("The picture of the distances")
-        return _matrix(observe(name, polymer, at, **units), record.label, polymer, axes(ax), style)
+        return _matrix(observe(name, polymer, at, **options), record.label, polymer, axes(ax), style)
     if record.argument:
         polymer.exact_sites(f"The picture of the {record.title}")
-        points = natural_range(name, polymer, **units) if at is None else listed(at, "points")
-        curve = observe(name, polymer, points, digits=_DIGITS, **units)
+        points = natural_range(name, polymer, **options) if at is None else listed(at, "points")
+        curve = observe(name, polymer, points, digits=_DIGITS, **options)
         x, y = floats(curve.at), floats(curve)
         if not ((x > 0) & (y > 0)).any():
             raise InputError(f"none of these points of the {record.title} shows on logarithmic axes")
+        # In the end a curve may fall by hundreds of decades, which would flatten all the rest.
+        lowest = y[0] / (1e4 * floats([polymer.size])[0]) if at is None and record.argument == "t" else 0
         ax = axes(ax)
         dots = {"marker": "o", "markersize": 3, "linestyle": "none"} if record.argument == "p" else {}
-        add_line(ax, x, numpy.where(y > 0, y, numpy.nan), style, label=polymer_label(polymer), **dots)
+        add_line(
+            ax,
+            x,
+            numpy.where(y > lowest, y, numpy.nan),
+            style,
+            label=polymer_label(polymer) + _note(options),
+            **dots,
+        )
         ax.set_xscale("log", nonpositive="mask")
-        ax.set(yscale="log", xlabel=f"${record.argument_label}$")
+        ax.set(yscale="log", xlabel=f"${_DEFINITIONS.get(record.argument, record.argument_label)}$")
     else:
         fixed = not polymer.is_symbolic or record is observable("wiener")
         by_size = against == "size" or (against is None and fixed and isinstance(polymer.tree, Fractal))
-        ax = (_against_size if by_size else _against_stiffness)(name, polymer, at, units, ax, style)
-    ax.set_ylabel(f"${record.label}$")
+        ax = (_against_size if by_size else _against_stiffness)(name, polymer, at, options, ax, style)
+    ax.set_ylabel(
+        r"share of eigenvalues below $\lambda$" if options.get("cumulative") else f"${record.label}$"
+    )
     add_legend(ax)
     return ax
 
 
-def _values(name: str, polymers: Sequence[Polymer], units: dict[str, Any]) -> Any:
+def _note(options: dict[str, Any]) -> str:
+    """What the legend adds to tell curves of one polymer apart."""
+    parts = []
+    for option, value in options.items():
+        if option == "beads" and value is not None:
+            beads = list(map(literal, each_of(value)))
+            parts.append(f"bead{'s' * (len(beads) > 1)} {' and '.join(beads)}")
+        elif option == "k":
+            parts.append(f"$k$ = {float(rational(value, option)):g}")
+    return "".join(f", {part}" for part in parts)
+
+
+def _values(name: str, polymers: Sequence[Polymer], options: dict[str, Any]) -> Any:
     values = []
     with progress_bar(len(polymers), name) as bar:
         for polymer in polymers:
-            values.append(observe(name, polymer, digits=_DIGITS, **units))
+            values.append(observe(name, polymer, digits=_DIGITS, **options))
             bar.update()
     return floats(values)
 
 
 def _against_stiffness(
-    name: str, polymer: Polymer, at: Any, units: dict[str, Any], ax: Axes | None, style: dict[str, Any]
+    name: str, polymer: Polymer, at: Any, options: dict[str, Any], ax: Axes | None, style: dict[str, Any]
 ) -> Axes:
     grid = stiffness_grid(at, 15)
-    values = _values(name, [at_stiffness(polymer, q) for q in grid], units)
+    values = _values(name, [at_stiffness(polymer, q) for q in grid], options)
     ax = axes(ax)
-    add_line(ax, floats(grid), values, style, label=literal(polymer.tree.name), marker="o", markersize=3)
+    add_line(
+        ax,
+        floats(grid),
+        values,
+        style,
+        label=tree_label(polymer.tree.name) + _note(options),
+        marker="o",
+        markersize=3,
+    )
     against_stiffness(ax, polymer)
     return ax
 
 
 def _against_size(
-    name: str, polymer: Polymer, at: Any, units: dict[str, Any], ax: Axes | None, style: dict[str, Any]
+    name: str, polymer: Polymer, at: Any, options: dict[str, Any], ax: Axes | None, style: dict[str, Any]
 ) -> Axes:
     tree = polymer.tree
     if not isinstance(tree, Fractal) or polymer.by_bead:
@@ -143,9 +216,9 @@ def _against_size(
         Polymer(Fractal(tree.generator, iteration), polymer.q, by_functionality=polymer.by_functionality)
         for iteration in iterations
     ]
-    sizes, values = floats([each.size for each in smaller]), _values(name, smaller, units)
+    sizes, values = floats([each.size for each in smaller]), _values(name, smaller, options)
     ax = axes(ax)
-    add_line(ax, sizes, values, style, label=label, marker="o")
+    add_line(ax, sizes, values, style, label=label + _note(options), marker="o")
     ax.set(xscale="log", yscale="log" if observable(name) in _POWER_LAWS else "linear", xlabel="$N$")
     return ax
 
@@ -158,5 +231,8 @@ def _matrix(distances: Any, label: str, polymer: Polymer, ax: Axes, style: dict[
         long = max(map(len, names)) > 2
         ax.set_xticks(range(len(names)), names, usetex=False, rotation=90 * long, fontsize="small")
         ax.set_yticks(range(len(names)), names, usetex=False, fontsize="small")
-    ax.set(xlabel="bead $j$", ylabel="bead $i$", title=polymer_label(polymer))
+    ax.set(xlabel="bead $j$", ylabel="bead $i$")
+    panel_title(
+        ax, polymer_label(polymer), bbox={"facecolor": "white", "linewidth": 0, "alpha": 0.85, "pad": 2}
+    )
     return ax

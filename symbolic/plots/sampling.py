@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -13,6 +13,7 @@ import numpy
 from symbolic.model import symbols
 from symbolic.model.polymer import Polymer, checked_q
 from symbolic.numbers.balls import precision
+from symbolic.numbers.curve import each_of
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.rationals import rational
@@ -77,10 +78,7 @@ def log_grid(low: float, high: float, count: int) -> list[float]:
 
 def listed(points: Any, name: str) -> list[Any]:
     """One point or several, as a list that is not empty and not too long."""
-    if isinstance(points, numpy.ndarray):
-        points = points.ravel()
-    many = isinstance(points, Iterable) and not isinstance(points, str)
-    found = list(islice(points, PLOT_POINTS.value + 1)) if many else [points]
+    found = list(islice(each_of(points), PLOT_POINTS.value + 1))
     PLOT_POINTS.enforce(len(found), f"This list of {name}", "Give fewer")
     if not found:
         raise InputError(f"there is nothing to plot: the list of {name} is empty")

@@ -8,20 +8,47 @@ from typing import Any
 import numpy
 from matplotlib.axes import Axes
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import PolymerLike, as_polymer
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import Points
 from symbolic.numbers.progress import progress_bar
 from symbolic.plots.sampling import at_stiffness, listed, mode_numbers, rough_eigenvalues, stiffness_grid
-from symbolic.plots.style import add_legend, add_line, against_stiffness, axes, literal, polymer_label
+from symbolic.plots.style import (
+    add_legend,
+    add_line,
+    against_stiffness,
+    axes,
+    panel_title,
+    polymer_label,
+    tree_label,
+)
 from symbolic.spectrum.eigenvalues import checked_index
 
 _LINES = 8
 
 
-def plot_spectrum(polymer: Polymer, *, ax: Axes | None = None, **style: Any) -> Axes:
-    """The eigenvalues against their index p, on logarithmic axes. `style` goes to `Axes.plot`.
+def plot_spectrum(polymer: PolymerLike, *, ax: Axes | None = None, **style: Any) -> Axes:
+    r"""Plot the eigenvalues :math:`\lambda_p` against their index :math:`p`, on logarithmic axes.
 
-    A large tree is sampled: the more distinct parts it has, the fewer points are drawn.
+    A large tree is sampled, at indices that are evenly spread on that axis.
+
+    Parameters
+    ----------
+    polymer : Polymer
+        Its stiffness must be a number.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new pyplot figure.
+    **style
+        Keywords of ``Axes.plot``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> ax = st.plot_spectrum(st.Polymer(st.T1(2), q=0.9))
     """
     polymer = as_polymer(polymer)
     numbers = mode_numbers(polymer, min(1000, 50 + 50_000 // len(polymer.plan.pieces)))
@@ -35,17 +62,39 @@ def plot_spectrum(polymer: Polymer, *, ax: Axes | None = None, **style: Any) -> 
 
 
 def plot_eigenvalues(
-    polymer: Polymer,
-    q: Any = None,
+    polymer: PolymerLike,
+    q: Points | None = None,
     *,
     indices: Iterable[int] | None = None,
     ax: Axes | None = None,
     **style: Any,
 ) -> Axes:
-    """The eigenvalues of these `indices` (by default 1 to 8) against the stiffness, at the values `q`.
+    """Plot eigenvalues against the stiffness.
 
     Each line follows an index, so it has a corner where two eigenvalues cross. Indices whose eigenvalues
     the eye cannot tell apart share a line.
+
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        A numeric stiffness is marked by a dotted line.
+    q : list of numbers, optional
+        The stiffnesses, by default from 0 to 0.98.
+    indices : list of int, optional
+        By default 1 to 8.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new pyplot figure.
+    **style
+        Keywords of ``Axes.plot``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> ax = st.plot_eigenvalues(st.star(3, 2), q=[0, 0.3, 0.6, 0.9], indices=[1, 3])
     """
     polymer = as_polymer(polymer)
     grid = stiffness_grid(q, 50 if len(polymer.plan.pieces) < 200 else 11)
@@ -71,7 +120,9 @@ def plot_eigenvalues(
         label = ", ".join(names if len(names) < 3 else [names[0], r"\dots", names[-1]])
         add_line(ax, numpy.array(grid, dtype=float), values, style, label=f"${label}$")
     against_stiffness(ax, polymer)
-    ax.set(yscale="log", ylabel=r"$\lambda_p$", title=literal(polymer.tree.name))
+    ax.set(yscale="log", ylabel=r"$\lambda_p$")
+    ax.set_ylim(top=ax.get_ylim()[1] * (ax.get_ylim()[1] / ax.get_ylim()[0]) ** 0.1)
+    panel_title(ax, tree_label(polymer.tree.name))
     if len(lines) <= 2 * _LINES:
         add_legend(ax, loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
     return ax

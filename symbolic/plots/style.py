@@ -1,14 +1,17 @@
-"""What all pictures share: colours, axes, labels and files. Nothing here touches matplotlib's settings."""
+"""What all pictures share: colours, axes, labels and files. The user's settings stay as they are."""
 
 from __future__ import annotations
 
 import io
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -18,8 +21,37 @@ from symbolic.numbers.errors import InputError, brief
 
 # Okabe and Ito's colours, which stay distinct with every common form of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# In grey, lines and symbols tell curves apart, and lightness tells the sign of an amplitude.
+DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)))
+MARKERS = "os^Dv"
+AMPLITUDES = LinearSegmentedColormap.from_list(
+    "amplitudes", ["#06296B", "#2F6FB5", "#969696", "#F2A03D", "#FFD98A"]
+)
 INK = "#333333"
 FILE_TYPES = ("pdf", "png", "svg")
+COLUMN_WIDTH = 3.4  # inches, in most journals
+_PRINT = {
+    "font.size": 8,
+    "axes.linewidth": 0.6,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.minor.width": 0.4,
+    "ytick.minor.width": 0.4,
+    "axes.titlesize": "medium",
+    "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1,
+}
+
+
+def for_print() -> AbstractContextManager[Any]:
+    """The settings under which a figure of one column is drawn and saved."""
+    return matplotlib.rc_context(_PRINT)
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -33,9 +65,15 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def new_figure(width: float = 5.6, height: float = 4.2) -> Figure:
-    """A figure that pyplot does not know of, so it needs no display and no closing."""
-    return Figure(figsize=(width, height), layout="constrained")
+def new_figure(height: float = 2.6) -> Figure:
+    """A figure of one column. pyplot does not know of it, so it needs no display and no closing."""
+    return Figure(figsize=(COLUMN_WIDTH, height), layout="constrained")
+
+
+def panel_title(ax: Axes, text: str, right: bool = False, **style: Any) -> None:
+    """A title inside the panel, in an upper corner."""
+    place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
+    ax.annotate(text, (right, 1), (-6 if right else 6, -6), ha="right" if right else "left", **place, **style)
 
 
 def literal(text: object) -> str:
@@ -44,22 +82,29 @@ def literal(text: object) -> str:
     return (" " if printable.startswith("_") else "") + printable.replace("$", r"\$")
 
 
+def tree_label(name: str) -> str:
+    return literal(name.replace(" --spacer ", ", spacer "))
+
+
 def polymer_label(polymer: Polymer, name: str | None = None) -> str:
     """Such as 'T1:3, q = 0.9'."""
-    label = literal(name or polymer.tree.name)
+    label = tree_label(name or polymer.tree.name)
     uniform = not (polymer.q.free_symbols or polymer.by_functionality or polymer.by_bead)
     return f"{label}, $q$ = {float(polymer.q):.12g}" if uniform else label
 
 
 def add_line(ax: Axes, x: Any, y: Any, style: Mapping[str, Any], **defaults: Any) -> None:
-    """One more line, in the next colour. The user's `style` wins over `defaults`."""
-    colour = COLOURS[sum(line.get_gid() != "guide" for line in ax.lines) % len(COLOURS)]
-    ax.plot(x, y, **{"color": colour, **defaults, **normalize_kwargs(dict(style), Line2D)})
+    """One more line, in the next colour, dashes and symbol. The user's `style` wins over `defaults`."""
+    count = sum(line.get_gid() != "guide" for line in ax.lines)
+    look = {"color": COLOURS[count % len(COLOURS)], "linestyle": DASHES[count % len(DASHES)], **defaults}
+    if "marker" in look:
+        look["marker"] = MARKERS[count % len(MARKERS)]
+    ax.plot(x, y, **{**look, **normalize_kwargs(dict(style), Line2D)})
 
 
 def add_legend(ax: Axes, **options: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(**{"frameon": False, "fontsize": "small", **options})
+        ax.legend(**{"frameon": False, "fontsize": "small", "handlelength": 2.6, **options})
 
 
 def file_type(path: PathLike) -> str:
@@ -69,7 +114,7 @@ def file_type(path: PathLike) -> str:
     return kind
 
 
-def save(figure: Figure, path: PathLike, dpi: int = 200) -> None:
+def save(figure: Figure, path: PathLike, dpi: int = 300) -> None:
     """Write a picture atomically, with no date in it, so that equal pictures are equal files."""
     kind = file_type(path)
     buffer = io.BytesIO()

@@ -11,14 +11,14 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import Normalize
 from scipy.spatial import KDTree
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import PolymerLike, as_polymer
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.work_limits import Limit
 from symbolic.plots.layout import as_pairs, bond_rows, label_directions, positions
-from symbolic.plots.style import COLOURS, INK, axes, literal, polymer_label
+from symbolic.plots.style import AMPLITUDES, COLOURS, INK, axes, literal, polymer_label, tree_label
 from symbolic.spectrum.modes import Mode, modes
 from symbolic.trees.fractal import Generator
-from symbolic.trees.tree import Topology, Tree, as_topology
+from symbolic.trees.tree import Topology, Tree
 
 PLOT_BEADS = Limit("plot_beads", 40_000, "beads in a picture")
 _LABELLED_BEADS = 600
@@ -26,7 +26,9 @@ _AT_REST = 1e-12
 
 
 def _drawable(topology: Topology, labels: bool) -> Tree:
-    PLOT_BEADS.enforce(topology.size, f"Drawing {topology.name}", "Draw a smaller tree, or plot its spectrum")
+    PLOT_BEADS.enforce(
+        as_polymer(topology).size, f"Drawing {topology.name}", "Draw a smaller tree, or plot its spectrum"
+    )
     if labels and topology.size > _LABELLED_BEADS:
         raise InputError(f"labels can be read on at most {_LABELLED_BEADS} beads; leave them out")
     return topology.explicit()
@@ -76,18 +78,40 @@ def _draw_beads(ax: Axes, tree: Tree, chosen: Any, diameter: float, **style: Any
 
 
 def plot_tree(
-    tree: Any, *, ax: Axes | None = None, labels: bool = False, marked: Iterable[Hashable] = ()
+    tree: PolymerLike | Generator,
+    *,
+    ax: Axes | None = None,
+    labels: bool = False,
+    marked: Iterable[Hashable] = (),
 ) -> Axes:
-    """Draw a tree, a polymer's tree or a generator: its topology, not a conformation.
+    """Draw the topology of a tree. The picture is no conformation.
 
-    `labels` writes each bead's label beside it. The beads in `marked` are open circles, as are
-    a generator's ends.
+    Parameters
+    ----------
+    tree : tree, Polymer or Generator
+        The two ends of a generator are open circles.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new pyplot figure.
+    labels : bool
+        Write each bead's label beside it.
+    marked : list of beads
+        These are open circles.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> comb = st.comb(6, 2, 3)
+    >>> ax = st.plot_tree(comb, marked=comb.ends)
     """
     if isinstance(tree, Generator):
         ax = plot_tree(tree.tree, ax=ax, labels=labels, marked=[*tree.ends, *marked])
         ax.set_title(f"generator of {literal(tree.name)}")
         return ax
-    tree = _drawable(tree.tree if isinstance(tree, Polymer) else as_topology(tree), labels)
+    tree = _drawable(as_polymer(tree).tree, labels)
     is_marked = numpy.zeros(tree.size, dtype=bool)
     is_marked[[tree.position(bead) for bead in marked]] = True
     ax = axes(ax)
@@ -96,21 +120,42 @@ def plot_tree(
         _draw_labels(ax, tree, numpy.where(is_marked, 0.48, 0.36), width)
     _draw_beads(ax, tree, ~is_marked, 0.36, facecolors=COLOURS[0], linewidths=0)
     _draw_beads(ax, tree, is_marked, 0.48, facecolors="white", edgecolors=COLOURS[1], linewidths=1.3 * width)
-    ax.set_title(literal(tree.name))
+    ax.set_title(tree_label(tree.name))
     return ax
 
 
 def plot_mode(
-    mode: Mode | Polymer,
+    mode: Mode | PolymerLike,
     index: int | None = None,
     *,
     ax: Axes | None = None,
     labels: bool = False,
     colorbar: bool = True,
 ) -> Axes:
-    """Draw an eigenmode: one from `modes`, or a polymer's by its `index` (by default 1, the slowest).
+    """Draw an eigenmode on its tree.
 
-    Beads are coloured by amplitude, from blue to red, and those that rest are small and black.
+    Beads go from dark blue (negative) through grey to light orange (positive). Those that rest are small
+    and black.
+
+    Parameters
+    ----------
+    mode : Polymer, or one of its `modes`
+        The stiffness must be a number.
+    index : int, optional
+        With a polymer, the index of the mode. By default it is 1, the slowest.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new pyplot figure.
+    labels, colorbar : bool
+        Whether to write each bead's label, and to add the scale of the amplitudes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> ax = st.plot_mode(st.Polymer(st.dendrimer(3, 3), q=0.5), 1)
     """
     if not isinstance(mode, Mode):
         polymer = as_polymer(mode)
@@ -128,7 +173,7 @@ def plot_mode(
     if labels:
         _draw_labels(ax, tree, numpy.where(moves, 0.55, 0.25), width)
     _draw_beads(ax, tree, ~moves, 0.25, facecolors="black", linewidths=0)
-    scale = {"array": amplitudes[moves], "cmap": "coolwarm", "norm": Normalize(-largest, largest)}
+    scale = {"array": amplitudes[moves], "cmap": AMPLITUDES, "norm": Normalize(-largest, largest)}
     beads = _draw_beads(
         ax, tree, moves, 0.55, edgecolors=INK, linewidths=0.5 * width * (tree.size < 150), **scale
     )

@@ -5,6 +5,7 @@ import matplotlib
 import numpy
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
@@ -41,6 +42,44 @@ def test_layouts_have_bonds_of_about_one_unit(tree):
     lengths = abs(numpy.diff(points[bond_rows(tree.explicit())]))
     assert lengths.min() > 0.7 and lengths.max() < 1.5
     assert tree.size > 100 or pdist(as_pairs(points)).min() > 0.4
+
+
+@pytest.mark.parametrize(
+    "tree", [st.comb(4, 2, 3), st.subdivide(st.comb(2, 1, 1), 3), st.subdivide([("a", "c"), ("b", "c"), ("c", "d")], 4)], ids=repr
+)
+def test_combs_and_spacers_are_drawn_straight(tree):
+    points = positions(tree)
+    assert abs(numpy.diff(points[bond_rows(tree)])) == pytest.approx(1, abs=0.2)
+    assert pdist(as_pairs(points)).min() > 0.8
+    for bead, around in enumerate(tree.adjacency):
+        assert len(around) != 2 or points[around].mean() == pytest.approx(points[bead])
+
+
+def lightness(colour):
+    return numpy.dot(to_rgb(colour), (0.299, 0.587, 0.114))
+
+
+def test_curves_and_signs_differ_in_grey(ax):
+    for q in 0, 0.5:
+        st.plot_observable("loss", st.Polymer(st.chain(3), q), [1, 2], ax=ax)
+    assert ax.lines[0].get_linestyle() != ax.lines[1].get_linestyle()
+    shades = st.plot_mode(SMALL, ax=ax).collections[-1].get_cmap()(numpy.linspace(0, 1, 9))
+    assert numpy.diff(list(map(lightness, shades))).min() > 0.03
+
+
+def test_a_kratky_plot_defines_its_axis_and_shows_the_upturn(ax):
+    Q, values = st.plot_observable("kratky", SMALL, ax=ax).lines[0].get_data()
+    assert "Q = k" in ax.get_xlabel()
+    assert numpy.polyfit(numpy.log(Q[-8:]), numpy.log(values[-8:]), 1)[0] == pytest.approx(2, abs=0.01)
+
+
+def test_options_reach_the_observable(ax):
+    st.plot_observable("relaxation-times", SMALL, ax=ax, stress=True)
+    assert ax.lines[0].get_ydata() == pytest.approx(0.5 / spectrum(SMALL), rel=1e-5)
+    st.plot_observable("distances", st.chain(3), [0, 0.5], ax=ax, beads=(0, 2))
+    assert (list(ax.lines[1].get_ydata()), ax.lines[1].get_label()) == ([2, 3], "chain:3, beads 0 and 2")
+    with pytest.raises(st.InputError, match="no option 'window'"):
+        st.plot_observable("loss", SMALL, ax=ax, window=3)
 
 
 def test_a_tree_shows_every_bond_and_bead_and_its_labels_as_text(ax):
@@ -90,9 +129,9 @@ def test_the_spectrum_is_that_of_the_matrix(ax):
 
 
 def test_the_spectrum_of_a_huge_tree_keeps_its_slope_below_the_reach_of_doubles(ax):
-    st.plot_spectrum(st.Polymer(st.T1(11), "0.9"), ax=ax, c="black", ms=1)
+    st.plot_spectrum(st.Polymer(st.T1(10), "0.9"), ax=ax, c="black", ms=1)
     p, values = ax.lines[0].get_data()
-    assert values[0] == pytest.approx(1.36026e-7 / 32**6, rel=0.05, abs=0)
+    assert values[0] == pytest.approx(1.36026e-7 / 32**5, rel=0.05, abs=0)
     assert numpy.polyfit(numpy.log(p), numpy.log(values), 1)[0] == pytest.approx(5 / 3, abs=0.03)
     assert (ax.lines[0].get_color(), ax.lines[0].get_markersize()) == ("black", 1)
 

@@ -94,7 +94,7 @@ def read_sheet(
     elif is_npy(source):
         sheet = _from_object(Numerals(source), load_npy(source))
     else:
-        notes: list[str] = []
+        notes = source_notes(source)
         if HAS_IMAGINARY.search(source.text) and "format_version" not in source.text:
             text = "\n".join(real_parts(source.text.split("\n"), notes))
             source = Source(source.name, text.encode(errors="replace"))
@@ -109,6 +109,11 @@ def read_sheet(
         raise sheet.source.error(None, "there are no numbers to check")
     CHECKED_VALUES.enforce(len(sheet.rows), "This check", "Check fewer values")
     return sheet
+
+
+def source_notes(source: Source) -> list[str]:
+    """What was assumed in decoding a file, as sentences."""
+    return [f"{note[0].upper()}{note[1:]}." for note in source.notes]
 
 
 def _without_imaginary(sheet: Sheet) -> Sheet:

@@ -58,6 +58,8 @@ def reference_text(
         records = [{"at": exact_text(at), **row} for at, row in zip(result.at, records, strict=True)]
     digits = min(value.digits for value in values)
     record = reference_record(polymer, digits, observable, {**_units(units), **(options or {})})
+    if isinstance(result, Spectrum) and result.block is not None:
+        record |= {"format_version": EXTENDED_VERSION, "block": result.block}
     if format == "csv":
         if "options" in record:
             record["options"] = json.dumps(record["options"])

@@ -14,7 +14,7 @@ from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.rationals import integer
 from symbolic.numbers.work_limits import Limit
 from symbolic.plots.paper import dynamics, sketches, statics
-from symbolic.plots.style import save
+from symbolic.plots.style import for_print, save
 from symbolic.spectrum.paper_table import paper_table
 from symbolic.trees.families import T1, T2
 
@@ -45,7 +45,7 @@ def reproduce(folder: PathLike, *, iterations: int = 5, progress: bool | None = 
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror or error}") from error
     written = [folder / "table1.csv"]
-    with progress_bar(1 + len(FIGURES), "table1", progress) as bar:
+    with progress_bar(1 + len(FIGURES), "table1", progress) as bar, for_print():
         records = ({**record, **record["value"].as_dict()} for record in paper_table(iterations))
         write_text(written[0], Table.from_records(records).csv())
         for name, draw in FIGURES.items():

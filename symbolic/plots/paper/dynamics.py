@@ -22,7 +22,7 @@ from symbolic.plots.paper.series import (
     inset,
     legend,
 )
-from symbolic.plots.style import new_figure
+from symbolic.plots.style import new_figure, panel_title
 from symbolic.spectrum.eigenvalues import eigenvalue
 from symbolic.trees.families import T1, T2
 
@@ -44,10 +44,11 @@ def displacements(iteration: int) -> tuple[Figure, Table]:
     series = _curves("msd", iteration)
     times, longest = series[0].x, 1 / _slowest_rate(series[1])
     ax = (figure := new_figure()).subplots()
-    draw(ax, series, LINES, xlabel=_TIME, ylabel=r"MSD$\,/\,b^2$", title=f"$I = {iteration}$")
+    draw(ax, series, LINES, f"$I = {iteration}$", xlabel=_TIME, ylabel=r"MSD$\,/\,b^2$")
     guide(ax, series[0], 1, (times[0], 0.05), 3, r"$\sim t$")
     guide(ax, series[1], 2 / 5, (10, longest / 10), 3, r"$\sim t^{2/5}$")
     guide(ax, series[1], 1, (4 * longest, times[-1]), 1 / 3, r"$\sim t$")
+    ax.set_xlim(right=30 * times[-1])
     legend(ax, series, LINES, loc="lower right")
     return figure, data("t", msd=series)
 
@@ -55,25 +56,17 @@ def displacements(iteration: int) -> tuple[Figure, Table]:
 def moduli(iteration: int) -> tuple[Figure, Table]:
     relaxation, storage, loss = (_curves(name, iteration) for name in ("relaxation", "storage", "loss"))
     rates = [_slowest_rate(series) for series in relaxation]
-    top, bottom = (figure := new_figure(5.6, 8)).subplots(2)
+    top, middle, bottom = (figure := new_figure(7)).subplots(3, height_ratios=(1.3, 1, 1))
 
     limits = 0.02 / T1(iteration).size, 3
-    draw(
-        top,
-        relaxation,
-        LINES,
-        xlabel=_TIME,
-        ylabel="$G(t) / c k_B T$",
-        ylim=limits,
-        title=f"$I = {iteration}$",
-    )
+    draw(top, relaxation, LINES, xlabel=_TIME, ylabel="$G(t) / c k_B T$", ylim=limits)
+    panel_title(top, f"(a) $I = {iteration}$", right=True)
     guide(top, relaxation[1], -3 / 5, (10, 0.03 / rates[1]), 3, r"$\sim t^{-3/5}$")
-    legend(top, relaxation, LINES, loc="upper right")
     rescaled = [
         series._replace(points=[(i, float(f"{t * rate:.{DIGITS}g}"), value) for i, t, value in series.points])
         for series, rate in zip(relaxation, rates, strict=True)
     ]
-    small = inset(top, (0.13, 0.13, 0.36, 0.38))
+    small = inset(top, (0.17, 0.17, 0.33, 0.33))
     draw(
         small,
         rescaled,
@@ -83,14 +76,13 @@ def moduli(iteration: int) -> tuple[Figure, Table]:
         ylim=limits,
     )
 
-    draw(bottom, [*storage, *loss], LINES, xlabel=_FREQUENCY, ylabel="$G' / c k_B T$,  $G'' / c k_B T$")
     lowest, highest = storage[0].x[[0, -1]]
-    guide(bottom, storage[2], 2, (lowest, rates[1]), 1 / 5, r"$\sim\omega^2$")
-    guide(bottom, loss[1], 1, (lowest, rates[1]), 3, r"$\sim\omega$")
-    guide(bottom, loss[1], 3 / 5, (50 * rates[1], 0.1), 4, r"$\sim\omega^{3/5}$")
+    draw(middle, storage, LINES, "(b)", xlabel=_FREQUENCY, ylabel=r"$G'(\omega) / c k_B T$")
+    guide(middle, storage[2], 2, (lowest, rates[1]), 1 / 8, r"$\sim\omega^2$")
+    guide(middle, storage[1], 3 / 5, (50 * rates[1], 0.1), 5, r"$\sim\omega^{3/5}$")
+    legend(middle, storage, LINES, loc="lower right")
+    draw(bottom, loss, LINES, "(c)", xlabel=_FREQUENCY, ylabel=r"$G''(\omega) / c k_B T$")
+    guide(bottom, loss[2], 1, (lowest, rates[1]), 1 / 3, r"$\sim\omega$")
+    guide(bottom, loss[1], 3 / 5, (50 * rates[1], 0.1), 3, r"$\sim\omega^{3/5}$")
     guide(bottom, loss[0], -1, (highest / 100, highest), 1 / 4, r"$\sim\omega^{-1}$")
-    for label, series in ("$G'$", storage[1]), ("$G''$", loss[1]):
-        bottom.annotate(label, (highest, series.y[-1]), (0, 5), textcoords="offset points", ha="center")
-    bottom.set_ylim(top=10)
-    legend(bottom, storage, LINES, loc="lower right")
     return figure, data("at", relaxation=relaxation, relaxation_rescaled=rescaled, storage=storage, loss=loss)

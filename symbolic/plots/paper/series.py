@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from symbolic.formats.table import Table
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.value import Value
-from symbolic.plots.style import COLOURS, INK
+from symbolic.plots.style import COLOURS, INK, MARKERS, panel_title
 from symbolic.spectrum.paper_table import STIFFNESSES
 from symbolic.trees.families import T1, T2
 
@@ -21,19 +21,25 @@ DIGITS = 8
 FLEXIBLE_AND_STIFF = STIFFNESSES[0], STIFFNESSES[-1]
 TREE_LABELS = {"T1": r"$\mathcal{T}_1$", "T2": r"$\mathcal{T}_2$"}
 
-_COLOURS = dict(zip(STIFFNESSES, (COLOURS[0], COLOURS[2], COLOURS[4], COLOURS[1]), strict=True))
+# From dark to light, so that they keep their order in grey.
+_COLOURS = dict(zip(STIFFNESSES, ("black", COLOURS[0], COLOURS[1], COLOURS[4]), strict=True))
+_MARKERS = dict(zip(STIFFNESSES, MARKERS, strict=False))
 LINES: dict[str, dict[str, Any]] = {
-    "T1": {"linewidth": 1.2},
-    "T2": {"linestyle": (0, (3, 2)), "linewidth": 1.8},
+    "T1": {"linewidth": 0.9},
+    "T2": {"linestyle": (0, (3, 1.5)), "linewidth": 1.1},
 }
+# A look with a `markersize` has a symbol for each stiffness.
 SYMBOLS: dict[str, dict[str, Any]] = {
-    "T1": {"marker": "o", "markersize": 4.5, "linewidth": 0.6},
-    "T2": {"marker": "s", "markersize": 6, "markerfacecolor": "none", "linestyle": "--", "linewidth": 0.6},
+    "T1": {"markersize": 3.2, "markeredgewidth": 0, "linewidth": 0.6},
+    "T2": {
+        "markersize": 4,
+        "markeredgewidth": 0.6,
+        "markerfacecolor": "none",
+        "linestyle": "--",
+        "linewidth": 0.6,
+    },
 }
-DOTS: dict[str, dict[str, Any]] = {
-    "T1": {"marker": "o", "markersize": 2.2, "linestyle": "none", "markeredgewidth": 0},
-    "T2": {**SYMBOLS["T2"], "markersize": 4, "linestyle": "none", "markeredgewidth": 0.4},
-}
+DOTS = {tree: {"markersize": 2.2, "markeredgewidth": 0, "linestyle": "none"} for tree in TREE_LABELS}
 
 
 class Series(NamedTuple):
@@ -89,21 +95,32 @@ def data(argument: str, **quantities: Sequence[Series]) -> Table:
     )
 
 
-def draw(ax: Axes, all_series: Sequence[Series], looks: dict[str, dict[str, Any]], **axis: Any) -> None:
-    """The colour tells the stiffness, and the line or symbol the tree."""
+def _look(look: dict[str, Any], q: Fraction) -> dict[str, Any]:
+    return {"color": _COLOURS[q], "marker": _MARKERS[q] if "markersize" in look else "none", **look}
+
+
+def draw(
+    ax: Axes, all_series: Sequence[Series], looks: dict[str, dict[str, Any]], title: str = "", **axis: Any
+) -> None:
+    """The colour and the symbol tell the stiffness. T1 is solid and filled, and T2 dashed and open."""
     for series in all_series:
-        ax.plot(series.x, series.y, color=_COLOURS[series.q], **looks[series.tree])
+        ax.plot(series.x, series.y, **_look(looks[series.tree], series.q))
     ax.set(**{"xscale": "log", "yscale": "log", **axis})
-    ax.tick_params(which="both", direction="in", top=True, right=True)
+    if title:
+        panel_title(ax, title)
 
 
 def legend(ax: Axes, all_series: Sequence[Series], looks: dict[str, dict[str, Any]], **place: Any) -> None:
-    trees = [Line2D([], [], color=INK, label=label, **looks[tree]) for tree, label in TREE_LABELS.items()]
+    trees = [
+        Line2D([], [], label=TREE_LABELS[tree], **_look(looks[tree], STIFFNESSES[0]) | {"color": INK})
+        for tree in dict.fromkeys(series.tree for series in all_series)
+    ]
+    alone = {"linestyle": "none", "markersize": 4} if "markersize" in looks["T1"] else {"linewidth": 2.5}
     stiffnesses = [
-        Line2D([], [], color=_COLOURS[q], linewidth=3, label=f"$q = {float(q):g}$")
+        Line2D([], [], label=f"$q = {float(q):g}$", **_look(looks["T1"] | alone, q))
         for q in dict.fromkeys(series.q for series in all_series)
     ]
-    ax.legend(handles=[*trees, *stiffnesses], frameon=False, fontsize="small", **place)
+    ax.legend(handles=trees * (len(trees) > 1) + stiffnesses, frameon=False, handletextpad=0.5, **place)
 
 
 def guide(
@@ -115,7 +132,7 @@ def guide(
     samples = numpy.geomspace(*span, 21)
     heights = numpy.interp(numpy.log(samples), numpy.log(series.x), numpy.log(series.y))
     line = factor * samples**slope * numpy.exp(numpy.mean(heights - slope * numpy.log(samples)))
-    ax.plot(samples, line, color="black", linewidth=1, gid="guide")
+    ax.plot(samples, line, color="black", linewidth=0.6, gid="guide")
     up = 1 if factor > 1 else -1
     right = -up if slope > 0 else up
     place: dict[str, Any] = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
@@ -124,7 +141,7 @@ def guide(
 
 def inset(ax: Axes, bounds: tuple[float, float, float, float]) -> Axes:
     small = ax.inset_axes(bounds)
-    small.tick_params(which="both", labelsize="x-small")
+    small.tick_params(which="both", labelsize="small", pad=2)
     for axis in small.xaxis, small.yaxis:
         axis.label.set_fontsize("small")
         axis.labelpad = 1

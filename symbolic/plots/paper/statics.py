@@ -19,6 +19,7 @@ from symbolic.plots.paper.series import (
     FLEXIBLE_AND_STIFF,
     LINES,
     SYMBOLS,
+    TREE_LABELS,
     against_size,
     curves,
     data,
@@ -28,7 +29,7 @@ from symbolic.plots.paper.series import (
     legend,
 )
 from symbolic.plots.sampling import few_digits, mode_numbers
-from symbolic.plots.style import new_figure
+from symbolic.plots.style import new_figure, panel_title
 from symbolic.spectrum.eigenvalues import eigenvalue
 from symbolic.spectrum.paper_table import STIFFNESSES
 from symbolic.trees.families import T1
@@ -39,10 +40,13 @@ _SPECTRUM_POINTS = 600
 def spectra(iteration: int) -> tuple[Figure, Table]:
     numbers = mode_numbers(Polymer(T1(iteration)), _SPECTRUM_POINTS)
     series = curves(iteration, FLEXIBLE_AND_STIFF, numbers, partial(few_digits, digits=6))
-    ax = (figure := new_figure()).subplots()
-    draw(ax, series, DOTS, xlabel="$p$", ylabel=r"$\lambda_p$", title=f"$I = {iteration}$")
-    guide(ax, series[0], 5 / 3, (4, numbers[-1] / 8), 6, r"$\sim p^{5/3}$")
-    legend(ax, series, DOTS, loc="lower right", markerscale=1.6)
+    panels = (figure := new_figure(4.2)).subplots(2, sharex=True, sharey=True)
+    for letter, ax, (tree, label) in zip("ab", panels, TREE_LABELS.items(), strict=True):
+        own = [each for each in series if each.tree == tree]
+        draw(ax, own, DOTS, f"({letter}) {label}, $I = {iteration}$", ylabel=r"$\lambda_p$")
+        guide(ax, own[0], 5 / 3, (4, numbers[-1] / 8), 8, r"$\sim p^{5/3}$")
+        legend(ax, own, DOTS, loc="lower right")
+    panels[-1].set_xlabel("$p$")
     return figure, data("p", eigenvalue=series)
 
 
@@ -56,25 +60,26 @@ def gyration_radii(iterations: int) -> tuple[Figure, Table]:
     rescaled = against_size(
         iterations, lambda polymer: _product(observe("rg2", polymer), eigenvalue(polymer, 1))
     )
-    ax = (figure := new_figure()).subplots()
+    ax = (figure := new_figure(3.1)).subplots()
     draw(ax, series, SYMBOLS, xlabel="$N$", ylabel=r"$\langle R_g^2\rangle / b^2$")
     guide(ax, series[3], 2 / 3, (series[3].x[len(series[3].x) // 2], series[3].x[-1]), 1.6, r"$\sim N^{2/3}$")
-    ax.set_ylim(bottom=ax.get_ylim()[0] / 2)
+    ax.set_ylim(bottom=ax.get_ylim()[0] / 3)
     legend(ax, series, SYMBOLS, loc="upper left")
     small = {tree: {**look, "markersize": 0.7 * look["markersize"]} for tree, look in SYMBOLS.items()}
     label = r"$\lambda_1\langle R_g^2\rangle / b^2$"
-    draw(inset(ax, (0.66, 0.11, 0.31, 0.3)), rescaled, small, xlabel="$N$", ylabel=label)
+    draw(inset(ax, (0.63, 0.14, 0.33, 0.27)), rescaled, small, xlabel="$N$", ylabel=label)
     return figure, data("N", rg2=series, lambda1_rg2=rescaled)
 
 
 def shapes(iterations: int) -> tuple[Figure, Table]:
     names = "asphericity", "prolateness"
     found = {name: against_size(iterations, partial(observe, name, digits=DIGITS)) for name in names}
-    top, bottom = (figure := new_figure(5.6, 6.4)).subplots(2, sharex=True)
-    for ax, name in zip((top, bottom), names, strict=True):
+    top, bottom = (figure := new_figure(4.2)).subplots(2, sharex=True)
+    for letter, ax, name in zip("ab", (top, bottom), names, strict=True):
         draw(ax, found[name], SYMBOLS, yscale="linear", ylabel=f"${observable(name).label}$")
+        panel_title(ax, f"({letter})", right=True)
     bottom.set_xlabel("$N$")
-    legend(top, found[names[0]], SYMBOLS, loc="best", ncols=3)
+    legend(top, found[names[0]], SYMBOLS, loc="upper right", bbox_to_anchor=(0.9, 1))
     return figure, data("N", **found)
 
 
@@ -100,9 +105,13 @@ def form_factors(iterations: int) -> tuple[Figure, Table]:
     iteration = max(1, iterations - 1)
     points = natural_range("kratky", Polymer(T1(iteration), STIFFNESSES[-1]))
     series = curves(iteration, STIFFNESSES, points, _rescaled_kratky)
-    ax = (figure := new_figure()).subplots()
+    ax = (figure := new_figure(3.1)).subplots()
     labels = {"xlabel": r"$Q = k\,\langle R_g^2\rangle^{1/2}$", "ylabel": "$Q^2 F(k) / N$"}
-    draw(ax, series, LINES, title=f"$I = {iteration}$", **labels)
-    guide(ax, series[3], -1, (3, points[-1] / 3), 1.4, r"$\sim Q^{-1}$")
-    legend(ax, series, LINES, loc="lower center", ncols=3)
+    # Symbols, on the few points where the curves have parted, tell the four stiffnesses in grey.
+    spots = [k for k in range(0, len(points), 4) if 1 / 11 < points[k] / points[-1] < 1 / 4]
+    looks = {tree: SYMBOLS[tree] | LINES[tree] | {"markevery": spots, "linewidth": 0.7} for tree in LINES}
+    draw(ax, series, looks, f"$I = {iteration}$", **labels)
+    ax.set(xlim=(0.3, None), ylim=(0.1, None))
+    guide(ax, series[3], -1, (3, points[-1] / 15), 1.3, r"$\sim Q^{-1}$")
+    legend(ax, series, SYMBOLS, loc="upper center", bbox_to_anchor=(0.53, 1), ncols=2)
     return figure, data("Q", Q2_F_over_N=series)
