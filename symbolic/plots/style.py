@@ -120,6 +120,7 @@ def save(figure: Figure, path: PathLike, dpi: int = 300) -> None:
     buffer = io.BytesIO()
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
+    figure.set_layout_engine("none")  # a second file of this figure needs no second layout
     with atomic_file(path) as stream:
         stream.write(buffer.getvalue())
 

@@ -45,7 +45,13 @@ def test_layouts_have_bonds_of_about_one_unit(tree):
 
 
 @pytest.mark.parametrize(
-    "tree", [st.comb(4, 2, 3), st.subdivide(st.comb(2, 1, 1), 3), st.subdivide([("a", "c"), ("b", "c"), ("c", "d")], 4)], ids=repr
+    "tree",
+    [
+        st.comb(4, 2, 3),
+        st.subdivide(st.comb(2, 1, 1), 3),
+        st.subdivide([("a", "c"), ("b", "c"), ("c", "d")], 4),
+    ],
+    ids=repr,
 )
 def test_combs_and_spacers_are_drawn_straight(tree):
     points = positions(tree)
@@ -63,7 +69,7 @@ def test_curves_and_signs_differ_in_grey(ax):
     for q in 0, 0.5:
         st.plot_observable("loss", st.Polymer(st.chain(3), q), [1, 2], ax=ax)
     assert ax.lines[0].get_linestyle() != ax.lines[1].get_linestyle()
-    shades = st.plot_mode(SMALL, ax=ax).collections[-1].get_cmap()(numpy.linspace(0, 1, 9))
+    shades = st.plot_mode(SMALL, ax=Figure().subplots()).collections[-1].get_cmap()(numpy.linspace(0, 1, 9))
     assert numpy.diff(list(map(lightness, shades))).min() > 0.03
 
 
@@ -129,9 +135,9 @@ def test_the_spectrum_is_that_of_the_matrix(ax):
 
 
 def test_the_spectrum_of_a_huge_tree_keeps_its_slope_below_the_reach_of_doubles(ax):
-    st.plot_spectrum(st.Polymer(st.T1(10), "0.9"), ax=ax, c="black", ms=1)
+    st.plot_spectrum(st.Polymer(st.T1(11), "0.9"), ax=ax, c="black", ms=1)
     p, values = ax.lines[0].get_data()
-    assert values[0] == pytest.approx(1.36026e-7 / 32**5, rel=0.05, abs=0)
+    assert values[0] == pytest.approx(1.36026e-7 / 32**6, rel=0.05, abs=0)
     assert numpy.polyfit(numpy.log(p), numpy.log(values), 1)[0] == pytest.approx(5 / 3, abs=0.03)
     assert (ax.lines[0].get_color(), ax.lines[0].get_markersize()) == ("black", 1)
 

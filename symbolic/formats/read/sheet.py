@@ -94,26 +94,21 @@ def read_sheet(
     elif is_npy(source):
         sheet = _from_object(Numerals(source), load_npy(source))
     else:
-        notes = source_notes(source)
+        notes: list[str] = []
         if HAS_IMAGINARY.search(source.text) and "format_version" not in source.text:
             text = "\n".join(real_parts(source.text.split("\n"), notes))
-            source = Source(source.name, text.encode(errors="replace"))
+            source = Source(source.name, text.encode(), notes=source.notes)
         if _PRINTED_LIST.match(source.text) and '"' not in source.text:
             sheet = _from_printed_list(source, decimal)
         elif _JSON.match(source.text):
             sheet = _from_json(Numerals(source, decimal))
         else:
             sheet = _from_text(Numerals(source, decimal), narrowest, skip_rows)
-        sheet.notes += notes
+        sheet.notes += notes + [f"{note[0].upper()}{note[1:]}." for note in source.notes]
     if not any(row.cells for row in sheet.rows):
         raise sheet.source.error(None, "there are no numbers to check")
     CHECKED_VALUES.enforce(len(sheet.rows), "This check", "Check fewer values")
     return sheet
-
-
-def source_notes(source: Source) -> list[str]:
-    """What was assumed in decoding a file, as sentences."""
-    return [f"{note[0].upper()}{note[1:]}." for note in source.notes]
 
 
 def _without_imaginary(sheet: Sheet) -> Sheet:

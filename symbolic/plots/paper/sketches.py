@@ -52,5 +52,13 @@ def nine_modes(tree: Callable[[int], Fractal]) -> tuple[Figure, Table]:
         heading = {"panel": letter, "q": polymer.q, "block": mode.block, "eigenvalue": mode.eigenvalue}
         records += [{**heading, "bead": bead, **value.as_dict()} for bead, value in mode.amplitudes.items()]
     label = f"amplitude, for {TREE_LABELS[tree.__name__]} at $I = 1$ and $q = {float(polymer.q):g}$"
-    figure.colorbar(grid[0, 0].collections[-1], ax=grid, location="bottom", aspect=30, pad=0.02, ticks=(-1, 0, 1), label=label)
+    figure.colorbar(
+        grid[0, 0].collections[-1],
+        ax=grid,
+        location="bottom",
+        aspect=30,
+        pad=0.02,
+        ticks=(-1, 0, 1),
+        label=label,
+    )
     return figure, Table.from_records(records)
