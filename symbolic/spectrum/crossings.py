@@ -142,7 +142,7 @@ def crossings(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS) -> list[Cro
     # The discriminant of the largest block takes most of the time.
     terms, bits = max(estimated_size(polymer, motion) for motion in motions(polymer.plan))
     with job(
-        min(terms, 1e30) ** 3 * min(bits, 1e30) * 7e-11,
+        min(terms, 1e30) ** 3 * min(bits, 1e30) * 2e-10,
         1,
         f"Finding all crossings of {polymer.tree.name}",
         "Follow the block of an eigenvalue over q with eigenvalue(polymer, index).block",
@@ -212,7 +212,7 @@ def _meetings(pairs: Iterable[_Pair]) -> list[tuple[fmpz_poly, list[_Pair]]]:
 
 
 def _eliminated(one: Family, other: Family) -> fmpz_poly:
-    """The resultant in lam, or the discriminant of one factor. Interpolating is five times quicker than flint."""
+    """The resultant in lam, or the discriminant of one factor. Interpolation beats flint here."""
     first, second = ([_in_stiffness(c) for c in coefficients_in(each.flint, 0)] for each in (one, other))
     degree = one.degree * int(other.flint.degrees()[1]) + other.degree * int(one.flint.degrees()[1])
     leading = first[-1] * second[-1]

@@ -119,7 +119,7 @@ class IndexedEigenvalue(Definition):
         scale = sympy.factorial(orders[0]) * direction ** orders[0] * (1 if self.pole is None else -direction)
         return None if coefficient is None else scale * coefficient
 
-    def has_kink(self, point: Point, varied: tuple[int, ...], order: int = 4) -> bool:
+    def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
         path = Path(self.polymer, point, tuple(Fraction(k in varied) for k in range(len(point))))
         if len(varied) > 1:
             return not splitting.is_alone(path, self.index, _BITS)
