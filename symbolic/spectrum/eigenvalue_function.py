@@ -14,7 +14,7 @@ from flint import arb
 from symbolic.model import symbols
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import ball
-from symbolic.numbers.errors import InputError
+from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.numeric_function import Definition, Point, Values, as_point
 from symbolic.numbers.rationals import exact_text
 from symbolic.spectrum import splitting
@@ -44,11 +44,14 @@ def eigenvalue_expression(polymer: Polymer, index: int) -> sympy.Expr:
 
 @dataclass(frozen=True)
 class IndexedEigenvalue(Definition):
-    """lambda_k in the polymer's symbols. Given the `pole` of its one symbol, c_k = (pole - q) * lambda_k."""
+    """lambda_k in the polymer's symbols. Given a `pole`, it is c_k = (pole - q) * lambda_k.
+
+    A `pole` is the position of the symbol q among the arguments, and its value in the rigid limit.
+    """
 
     polymer: Polymer
     index: int
-    pole: Fraction | None = None
+    pole: tuple[int, Fraction] | None = None
 
     @property
     def is_positive(self) -> bool:  # type: ignore[override]
@@ -62,65 +65,78 @@ class IndexedEigenvalue(Definition):
     def _ranges(self) -> tuple[Range, ...]:
         return ranges(self.polymer)
 
-    def _path(self, point: Point, line: Point) -> tuple[Path, int]:
-        """The path along `line` and 1, or at the end of the range the path against it and -1."""
-        path = Path(self.polymer, point, line)
-        if not path.is_physical and not path.reversed().is_physical:
-            raise InputError("the stiffness leaves its range in this direction; write it in one symbol")
-        return (path, 1) if path.is_physical else (path.reversed(), -1)
+    def _stiffnesses(self, values: Values) -> list[tuple[Range, sympy.Expr]]:
+        point = dict(zip(variables(self.polymer), values, strict=True))
+        return [(limits, limits.expression.xreplace(point)) for limits in self._ranges]
 
     def _rigid_path(self, values: Values) -> Path | None:
-        """The way out of the rigid limit, if the one symbol has its value there."""
-        if len(values) > 1 or not values[0].is_Rational:
+        """The way out of the rigid limit, if these values are rational and put some beads there."""
+        rigid = [limits.expression for limits, value in self._stiffnesses(values) if value == limits.bound]
+        if not rigid or not all(value.is_Rational for value in values):
             return None
-        up = Path(self.polymer, as_point(values), (Fraction(1),))
-        return next((path for path in (up, up.reversed()) if path.is_physical and path.rigid), None)
+        line = tuple(Fraction(any(each.has(symbol) for each in rigid)) for symbol in variables(self.polymer))
+        up = Path(self.polymer, as_point(values), line)
+        return next((path for path in (up, up.reversed()) if path.is_physical), None)
 
     def require(self, values: Values) -> None:
-        point = dict(zip(variables(self.polymer), values, strict=True))
-        for condition in self._ranges:
-            if not condition.holds(point):
-                rigid = self._rigid_path(values)
-                if rigid is None or (rigid.diverges(self.index) and self.pole != rigid.point[0]):
-                    raise condition.refusal(condition.expression.xreplace(point))
+        rigid = self._rigid_path(values)
+        if rigid is not None and (
+            not rigid.diverges(self.index) or (self.pole and self.pole == _pole(rigid))
+        ):
+            return
+        for limits, value in self._stiffnesses(values):
+            if value.is_number and not (value.is_comparable and 0 <= value < limits.bound):
+                raise InputError(
+                    f"{brief(limits.expression)} must lie in [0, {limits.bound}), but it is {brief(value)}"
+                    + (f"; {self.name(False)} diverges there, so use series or limit" if rigid else "")
+                )
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
         rigid = self._rigid_path(values)
-        if rigid is None or not rigid.diverges(self.index) or self.pole is not None:
+        if rigid is None or self.pole or not rigid.diverges(self.index) or (pole := _pole(rigid)) is None:
             return None
-        return IndexedEigenvalue(self.polymer, self.index, rigid.point[0])(*symbols) / (
-            values[0] - symbols[0]
+        return IndexedEigenvalue(self.polymer, self.index, pole)(*symbols) / (
+            values[pole[0]] - symbols[pole[0]]
         )
 
     def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
-        if terms == 1 and len(point) == 1:
-            line = (Fraction(1),)  # the rigid limit needs a direction
-        path, sign = self._path(point, line)
+        path = asked = Path(self.polymer, point, line)
+        if not path.is_physical:  # at an end of the range, the one side that exists gives the derivatives
+            rigid = self._rigid_path([sympy.Rational(x) for x in point]) if terms == 1 else None
+            path = rigid or path.reversed()
+        if not path.is_physical:
+            raise InputError("the stiffness leaves its range in this direction; write it in one symbol")
         series, proved, _ = splitting.taylor(path, self.index, terms, bits)
         if proved < terms:
-            warnings.warn(
-                f"derivatives of {self.name(False)} are estimates: {splitting.UNRESOLVED}", stacklevel=1
-            )
-        if self.pole is not None:
-            constant, slope = ball(self.pole - point[0]), -ball(path.line[0])
+            message = f"the derivatives of {self.name(False)} are estimates: {splitting.UNRESOLVED}"
+            warnings.warn(message, stacklevel=1)
+        if self.pole:
+            position, pole = self.pole
+            constant, slope = ball(pole - point[position]), -ball(path.line[position])
             lower = series if path.rigid else [arb(0), *series]
             series = [constant * c + slope * before for c, before in zip(series, lower, strict=False)]
-        return [sign**power * c for power, c in enumerate(series)]
+        return [c if path is asked else (-1) ** power * c for power, c in enumerate(series)]
 
     def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
         """Small trees have plain eigenvalues at the two ends of the range."""
-        path = self._rigid_path(values)
-        if path is None and tuple(values) == (0,):
-            path = Path(self.polymer, (Fraction(0),), (Fraction(1),))
-        if path is None or not path.is_physical or (self.pole is not None and not path.rigid):
+        path = Path(self.polymer, (Fraction(0),), (Fraction(1),)) if list(values) == [0] else None
+        path = self._rigid_path(values) or path if len(values) == 1 else None
+        if path is None or not path.is_physical or (self.pole and not path.rigid):
             return None
         coefficient = splitting.exact_coefficient(path, self.index, orders[0], _BITS)
         direction = int(path.line[0])
-        scale = sympy.factorial(orders[0]) * direction ** orders[0] * (1 if self.pole is None else -direction)
+        scale = sympy.factorial(orders[0]) * direction ** orders[0] * (-direction if self.pole else 1)
         return None if coefficient is None else scale * coefficient
 
     def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
         path = Path(self.polymer, point, tuple(Fraction(k in varied) for k in range(len(point))))
-        if len(varied) > 1:
-            return not splitting.is_alone(path, self.index, _BITS)
-        return splitting.has_kink(path, self.index, order, _BITS)
+        if len(varied) == 1:
+            return splitting.has_kink(path, self.index, order, _BITS)
+        inside = self._rigid_path([sympy.Rational(x) for x in point]) or path
+        return not splitting.is_alone(inside, self.index, _BITS)
+
+
+def _pole(rigid: Path) -> tuple[int, Fraction] | None:
+    """The position and the value of the symbol that makes beads rigid, if there is only one."""
+    moving = [position for position, step in enumerate(rigid.line) if step]
+    return (moving[0], rigid.point[moving[0]]) if len(moving) == 1 else None
