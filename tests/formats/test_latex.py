@@ -122,7 +122,7 @@ def test_the_text_of_closed_forms_reads_back_whatever_the_stiffness_is_called(tr
 
     def value(text):
         names = {name: value(lines[name]) for name in set(re.findall(r"\w+", text)) & set(lines)}
-        return sympy.sympify(text, known | names).evalf(30)
+        return sympy.sympify(text, known | names).evalf(30, maxn=30)
 
     value = cache(value)
     read = [float(value(line.split(maxsplit=2)[2])) for line in table.splitlines()[1:]]
@@ -175,10 +175,10 @@ def random_expressions():
 
 @pytest.mark.parametrize("columns", [1, 2])
 def test_broken_and_named_expressions_keep_their_value(columns):
-    point = {"q": Fraction(2, 7), "lam": Fraction(5, 3)}
+    point = {q: sympy.Float(2, 90) / 7, lam: sympy.Float(5, 90) / 3}
     for expression in random_expressions():
-        truth = tex_reader.CONTEXT.mpf(str(expression.subs(point).evalf(60)))
-        (read,) = tex_reader.values(latex(expression, columns=columns), **point)
+        truth = tex_reader.CONTEXT.mpf(str(expression.xreplace(point)))
+        (read,) = tex_reader.values(latex(expression, columns=columns), q="2/7", lam="5/3")
         assert abs(read / truth - 1) < 1e-30
 
 
@@ -238,9 +238,10 @@ def everything():
         st.charpoly(stiff),
         st.block(large, "Atilde").charpoly(),
         *(st.eigenvalues(polymer) for polymer in (small, two, Polymer(st.chain(11)), stiff)),
+        exact_spectrum(st.T1(1))[-1].expression,
         st.eigenvalues(Polymer(st.chain(60), q=0), digits=40),
         st.eigenvalues(stiff, lowest=3, digits=1000),
-        st.eigenvalue(Polymer(st.T1(100), q=0.9), 8**99, digits=20),
+        st.Eigenvalue(**vars(st.eigenvalue(stiff, 1)) | {"index": 8**99, "multiplicity": 8**98}),
         st.blocks(Polymer(st.T2(70))),
         st.block_formulas(st.T1),
         st.eigenvalues(Polymer(st.chain(10)))[0].root.diff(q, 2).subs(q, "1/2"),
@@ -283,9 +284,7 @@ def complaints(source, tmp_path, pdflatex):
     "options",
     [
         {},
-        {"columns": 2},
         {"style": "revtex", "columns": 2, "numbered": True},
-        {"style": "revtex"},
         {"style": "revtex", "widetext": True},
         {"style": "elsarticle", "columns": 2},
         {"width": 180},

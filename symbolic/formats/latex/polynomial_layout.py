@@ -29,7 +29,7 @@ def require_printable(characters: int) -> None:
 
 
 def factored(expression: Any) -> Any:
-    """A small rational function as a product, unless it has several symbols and is shorter as it is."""
+    """A small rational function as a product, unless it has several symbols and is shorter or nested as it is."""
     if not isinstance(expression, sympy.Expr) or expression.is_Atom:
         return expression
     for count, node in enumerate(sympy.preorder_traversal(expression)):
@@ -38,7 +38,8 @@ def factored(expression: Any) -> Any:
         if count > _FACTORED_NODES or not rational:
             return expression
     symbols = len(expression.free_symbols)
-    if not 1 <= symbols <= 3:
+    sums = (part for part in expression.atoms(sympy.Add) if symbols > 1)
+    if not 1 <= symbols <= 3 or not all(part.is_polynomial() for part in sums):
         return expression
     result = sympy.factor(expression)
     if result.is_Add and all(term.could_extract_minus_sign() for term in result.args):
