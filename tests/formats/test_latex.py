@@ -148,7 +148,7 @@ def test_a_matrix_keeps_its_value_with_its_common_factor_pulled_out(tree, name, 
 
 
 def test_each_equation_has_one_number_and_a_label_of_its_own():
-    text = latex([random_expressions()[1], 1 - q], columns=2, label="eq:a")
+    text = latex([exact_spectrum(st.T1(1))[-1].expression, 1 - q], columns=2, label="eq:a")
     labels = re.findall(r"\\label\{(.*?)\}", text)
     assert labels == ["eq:a", *(f"eq:a:{n}" for n in range(2, len(tex_reader.equations(text)) + 1))]
     assert text.count(r"\nonumber") == text.count(r"&\quad") > 0 and "*" not in text
@@ -177,7 +177,7 @@ def random_expressions():
 def test_broken_and_named_expressions_keep_their_value(columns):
     point = {q: sympy.Float(2, 90) / 7, lam: sympy.Float(5, 90) / 3}
     for expression in random_expressions():
-        truth = tex_reader.CONTEXT.mpf(str(expression.xreplace(point)))
+        truth = tex_reader.CONTEXT.mpf(str(expression.xreplace(point).evalf(60)))
         (read,) = tex_reader.values(latex(expression, columns=columns), q="2/7", lam="5/3")
         assert abs(read / truth - 1) < 1e-30
 
