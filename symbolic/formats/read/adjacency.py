@@ -21,7 +21,9 @@ _TRUTH = {"true": 1, "false": 0}
 
 def adjacency_of_array(source: Source, declared: bool) -> FileTree | None:
     """The tree of a .npy file, if that holds an adjacency matrix."""
-    array = load_npy(source) if is_npy(source) else numpy.empty(0)
+    if not is_npy(source):
+        return None
+    array = load_npy(source)
     if (
         array.ndim != 2
         or array.shape[0] != array.shape[1]
@@ -50,7 +52,12 @@ def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> File
         values = {
             text: _TRUTH.get(text.lower(), parse(text)) for row in rows for text in set(row.cells[-size:])
         }
-        if None in values.values():
+        faulty = [text for text, value in values.items() if value is None]
+        if len(faulty) == 1 and size > 2 and {*values.values()} == {0, 1, None}:
+            place = next(row.place for row in rows if faulty[0] in row.cells[-size:])
+            if sum(row.cells[-size:].count(faulty[0]) for row in rows) == 1:
+                raise source.error(place, f"{brief(faulty[0])} in this adjacency matrix is no number")
+        if faulty:
             continue
         matrix = numpy.array([[values[text] for text in row.cells[-size:]] for row in rows], dtype=float)
         labels = [row.cells[0] for row in rows] if size < width else header

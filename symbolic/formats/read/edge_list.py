@@ -8,13 +8,17 @@ from collections.abc import Sequence
 from symbolic.formats.read.bonds import Bond, FileTree, as_tree, build_tree, integer_label
 from symbolic.formats.read.delimited import plain_name
 from symbolic.formats.read.numerals import counts_rows, is_number, is_word, whole
-from symbolic.formats.read.tree_tables import ALL_BONDS, Table, is_root_mark, named_ends
+from symbolic.formats.read.tree_tables import ALL_BONDS, Table, bare_name, is_root_mark, named_ends
 from symbolic.numbers.errors import brief
 
 _TOTALS = ("total", "sum", "count")
+_MARK_OR_BEAD = (
+    "if it marks a root, give format='parents' (--tree-format parents), and if it is a bead, 'edges'"
+)
 
 
-def read_edge_list(table: Table, ends: Sequence[int] | None) -> FileTree:
+def read_edge_list(table: Table, ends: Sequence[int] | None, declared: bool) -> FileTree:
+    """`declared` says that the user calls it an edge list, so that no label is the mark of a root."""
     source = table.source
     ends = ends or named_ends(table.names)
     if ends is None:
@@ -31,7 +35,7 @@ def read_edge_list(table: Table, ends: Sequence[int] | None) -> FileTree:
         if not bond.first or not bond.second:
             raise source.error(bond.place, "a bond needs two beads, but a cell is empty")
     if table.skip_rows is None and table.cells.lines:
-        _require_like_labels(table, bonds)
+        _require_like_labels(table, bonds, declared)
     tree = build_tree(source, bonds)
     table.account(tree.size, ends, weights=True)
     return tree
@@ -106,17 +110,22 @@ def _kind(cell: str) -> str:
     return "real" if is_number(cell) else "word"
 
 
-def _require_like_labels(table: Table, bonds: Sequence[Bond]) -> None:
+def _require_like_labels(table: Table, bonds: Sequence[Bond], declared: bool) -> None:
     """Stop at a label that is more likely a mistake or a placeholder than a bead."""
     labels = dict.fromkeys(label for bond in bonds for label in bond[1:])
-    odd = [label for label in labels if integer_label(label) is None or label == "-1"]
+    placeholder = None if "-2" in labels else "-1"
+    odd = [label for label in labels if integer_label(label) is None or label == placeholder]
     if len(odd) == 1 < len(labels) - 1:
         holders = [bond for bond in bonds if odd[0] in bond[1:]]
-        stray = len(holders) == 1 and (not is_word(odd[0]) or plain_name(odd[0]) in _TOTALS)
-        if stray or (is_root_mark(odd[0]) and odd[0].casefold() != "root"):
+        mark = odd[0] == "-1" or (is_root_mark(odd[0]) and odd[0].casefold() != "root")
+        stray = (
+            not is_word(odd[0]) or plain_name(odd[0]) in _TOTALS or "parent" in map(bare_name, table.names)
+        )
+        if not declared if mark else is_number(odd[0]) or (stray and len(holders) == 1):
+            other = _MARK_OR_BEAD if mark else ALL_BONDS
             raise table.source.error(
                 holders[0].place,
-                f"all beads but {brief(odd[0])} are numbered; correct or delete the row;\n{ALL_BONDS}",
+                f"all beads but {brief(odd[0])} are numbered; correct or delete the row;\n{other}",
             )
     marked = {label[1:] for label in odd if re.match("[#%!]", label)}
     for comment in table.cells.comments:

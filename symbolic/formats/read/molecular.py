@@ -90,7 +90,7 @@ def _parse(source: Source, format: str, text: str) -> Any:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             path = Path(folder, "molecule")
-            path.write_text(text, errors="replace")
+            path.write_text("".join(line.rstrip() + "\n" for line in text.splitlines()), errors="replace")
             topology = get_parser_for(str(path), format=_PARSERS[format])(str(path)).parse()
     except Exception as error:  # the parsers let errors of many kinds through
         cause = brief(f"{type(error).__name__}: {error}", 200)

@@ -31,14 +31,20 @@ def is_swc(table: Table) -> bool:
     if not all(len(row.cells) == 7 and all(map(is_number, row.cells)) for row in table.rows):
         return False
     ends = named_ends(table.names) or SWC_COLUMNS
-    return tuple(ends) == SWC_COLUMNS and 0 < len(_roots(table, SWC_COLUMNS)) < len(table.rows)
+    beads, parents = ([_key(cell) for cell in table.column(k)] for k in SWC_COLUMNS)
+    known = {*beads}
+    linked = sum(parent in known for parent in parents)  # a few faulty rows leave it SWC
+    return tuple(ends) == SWC_COLUMNS and bool({-1, 0} & {*parents} - known) and 2 * linked >= len(beads)
 
 
 def parent_columns(table: Table, chosen: Sequence[int] | None, declared: bool) -> Sequence[int] | None:
     """The columns of the beads and their parents, if the table has a mark for the root, or is `declared`."""
     named, ends = _named_columns(table), chosen or named_ends(table.names)
+    pairs: list[Sequence[int]]
     if named is not None and {*named} == {*(chosen or named)}:
         pairs = [named]
+    elif ends is not None and not (chosen or declared):
+        return None  # the header names the two ends of a bond
     elif ends is not None:
         named, pairs = None, [ends, ends[::-1]]
     else:
@@ -49,6 +55,8 @@ def parent_columns(table: Table, chosen: Sequence[int] | None, declared: bool) -
         for pair in pairs
         if (roots := _roots(table, pair)) and (declared or _is_no_edge_list(table, pair, roots, named, ends))
     ]
+    if named is not None and not found and not _roots(table, named):
+        table.source.note("no row has a mark for the root, so every parent is a bead")
     others = [pair for pair in found if table.bonds(pair) != table.bonds(found[0])]
     if others:
         first, second = (f"{bead + 1},{parent + 1}" for bead, parent in (found[0], others[0]))
@@ -116,7 +124,9 @@ def _roots(table: Table, columns: Sequence[int]) -> list[Bond]:
     beads = {_key(row.first): row.place for row in rows}
     tops = [row for row in rows if _key(row.second) not in beads or _is_root(row, beads)]
     signed = any(isinstance(bead, int) and bead < 0 for bead in beads)
-    return tops if not signed and all(_is_root(row, beads) for row in tops) else []
+    if signed or len(tops) == len(rows) > 1:
+        return []
+    return tops if all(_is_root(row, beads) for row in tops) else []
 
 
 def _named_columns(table: Table) -> tuple[int, int] | None:
@@ -144,11 +154,15 @@ def _is_no_edge_list(
     if not mark or _key(top.first) == _key(top.second):  # elsewhere, more likely a faulty bond
         leads = lone and top.place == table.rows[0].place
         return named is not None or (leads and len(table.names) == 2 < len(table.rows))
-    if ends is None and max(pair) > 1 and as_tree(table.bonds((0, 1))):
-        doubtful = lone and len(table.rows) > 1 and as_tree([row for row in table.bonds(pair) if row != top])
+    if mark == "0" and ends is None and pair[0] == 0 and counts_rows(table.column(0)):
+        after_index = range(1, min(3, len(table.names) - 1))
+        if any(as_tree(table.bonds((k, k + 1))) for k in after_index):
+            return False
+    if ends is None and max(pair) > 1 and as_tree(table.bonds((0, 1))):  # the mark may be a weight
+        doubtful = lone and as_tree([row for row in table.bonds(pair) if row != top]) is not None
     elif mark == "0" and not by_id:
-        doubtful = lone and len(table.rows) > 1 and not parent_first and (named or ends is None)
-        doubtful = doubtful and not _counts_a_further_bead(table) and as_tree(table.bonds(pair))
+        doubtful = lone and not parent_first and (named is not None or ends is None) and len(table.rows) > 1
+        doubtful = doubtful and not _counts_a_further_bead(table) and as_tree(table.bonds(pair)) is not None
     elif mark == "root" and (in_words or (parent_first and not by_id)):
         doubtful = lone and (by_id or not (parent_first and in_words))
     elif mark == "na" and in_words and not by_id:  # sodium

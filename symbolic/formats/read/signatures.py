@@ -75,7 +75,7 @@ def marked_format(source: Source, as_table: bool) -> str | None:
     """The format that a text file shows, if any. `as_table` says that the user gave its columns or rows."""
     text = source.text
     if looks_like_json(text):
-        return "lammps" if re.search(r'"application"\s*+:\s*+"LAMMPS"', text) else "json"
+        return "lammps" if re.search(r'"format"\s*+:\s*+\[\s*+"(?:atom-id|bond-type)"', text) else "json"
     if (count := _LAMMPS_COUNT.search(text)) and _LAMMPS_BODY.search(text, count.end()):
         return "lammps"
     if re.match(NEWICK_PREAMBLE + r"\(", text) and (text.rstrip().endswith(";") or "\n" not in text.strip()):

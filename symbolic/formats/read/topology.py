@@ -174,4 +174,4 @@ def _read_table(
         return "swc", read_parents(table, SWC_COLUMNS, molecule)
     if format != "edges" and (pair := parent_columns(table, ends, declared=format is not None)):
         return "parents", read_parents(table, pair, molecule)
-    return "edges", read_edge_list(table, ends)
+    return "edges", read_edge_list(table, ends, declared=format is not None)

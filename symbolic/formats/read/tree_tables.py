@@ -77,7 +77,8 @@ def note_skipped(source: Source, cells: Delimited, above: Sequence[Row], counts:
     for row in above:
         numbers = re.findall(r"\d++", " ".join(row.cells))
         in_words = any(letter.isalpha() for cell in row.cells if not is_number(cell) for letter in cell)
-        if not in_words and row.cells[0] and not all(whole(n) in counts for n in numbers):
+        as_data = all(map(is_number, row.cells)) or (len(numbers) < 3 and not in_words and row.cells[0])
+        if as_data and not all(whole(n) in counts for n in numbers):
             raise source.error(
                 row.place,
                 f"{row} is neither a bond nor the number of beads or bonds; if a title, {skip(row)}",
@@ -216,7 +217,11 @@ def _first_data(source: Source, rows: Sequence[Row], width: int) -> int:
             is_header = named_ends(cells) is not None and not _like_labels(cells, rows[-1].cells)
             in_words = all(is_word(cell) for cell in cells if cell)
             is_title = in_words and not shares_a_bead and (numbered or above_header or is_header)
-        elif len(cells) == 1 and _is_lone_root(cells[0], rows[position + 1 :]):
+        elif (
+            len(cells) == 1 < len(rows[position + 1].cells)
+            and position < 9
+            and _is_lone_root(cells[0], rows[position + 1 :])
+        ):
             is_title = False
         elif all(map(is_number, cells)):
             under_header = position and named_ends(rows[position - 1].cells)
@@ -233,7 +238,9 @@ def _first_data(source: Source, rows: Sequence[Row], width: int) -> int:
 def _is_lone_root(cell: str, below: Sequence[Row]) -> bool:
     """Whether a cell alone on its line is the root of a parent table, whose parent is left blank."""
     beads = {row.cells[0] for row in below}
-    is_parent = any(cell in row.cells[1:] for row in below)
+    is_parent = any(
+        {cell, f"{cell}.0"} & {*row.cells[1:]} for row in below
+    )  # pandas writes reals beside a blank
     return (
         is_parent and len(beads) == len(below) and cell not in {*beads, str(len(below)), str(len(below) + 1)}
     )

@@ -20,21 +20,22 @@ def unpacked_size(data: bytes) -> int:
 
 
 def sheet_as_csv(data: bytes, wanted: str | None) -> tuple[str, str]:
-    """The title and the text of the sheet that the user names, or of the only one that holds anything."""
+    """The title and the text of the sheet that the user names, or of the only one that holds data."""
     sheets = _sheets(data, values=False)
     filled = [
         title for title, rows in sheets.items() if any(cell is not None for row in rows for cell in row)
     ]
     if not filled:
         raise InputError("the workbook is empty")
-    title = filled[0] if wanted is None and len(filled) == 1 else str(wanted)
+    tables = [title for title in filled if not all(map(_is_prose, sheets[title]))] or filled
+    title = tables[0] if wanted is None and len(tables) == 1 else str(wanted)
     if title not in filled:
         cause = (
             "several sheets hold data" if wanted is None else f"there are no data on a sheet {brief(wanted)}"
         )
         raise InputError(
             f"{cause}; keep one of {brief(', '.join(filled), 80)}, "
-            f"or for a tree name it, as in sheet={filled[0]!r} (--sheet {filled[0]!r})"
+            f"or for a tree name it, as in sheet={tables[0]!r} (--sheet {tables[0]!r})"
         )
     rows = sheets[title]
     if any(str(cell).startswith("=") for row in rows for cell in row):
@@ -61,6 +62,11 @@ def _sheets(data: bytes, values: bool) -> dict[str, list[Any]]:
         raise InputError(
             "this archive is no sound .xlsx workbook; unpack it, or save the table as .xlsx, CSV or .npy"
         ) from None
+
+
+def _is_prose(row: Any) -> bool:
+    cells = [cell for cell in row if cell is not None]
+    return not cells or (len(cells) == 1 and isinstance(cells[0], str) and cells[0].lstrip()[:1].isalpha())
 
 
 def _text(cell: object) -> str:

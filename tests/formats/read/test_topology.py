@@ -42,6 +42,8 @@ def bond_set(bonds):
         "My small dendrimer, 2nd try\n" + CLEAN,
         "Bonds\nfrom to\n" + CLEAN,
         "5\n" + CLEAN,
+        "2024-01-05\n" + CLEAN,
+        "id,parent\n1,\n2,1.0\n3,2.0\n4,2.0\n5,4.0\n",
         "# bonds\n1 2 # first\n2 3\n! more\n2 4\n4 5\n",
         "# caf\xe9\n".encode("cp1252") + CLEAN.encode(),
         "source,target\n1,2\n2,3\n,\n2,4\n4,5\n,\n",
@@ -95,6 +97,14 @@ def test_a_code_page_changes_only_the_spelling(saved):
         ("atom1 atom2\natom3 atom4\n", "line 1: .*header, or a bond apart"),
         ("1 2\n2 3\n2 NA\n3 NA\n", "line 3: all beads but 'NA'"),
         ("1 0 0.5 0.1 0.2\n2 0 0.7 0.1 0.2\n3 0 0.9 0.1 0.2\n", "line 1: .*--bond-columns"),
+        ("source,target\nNaN,2\n2,3\n2,4\n", "line 2: all beads but 'NaN'"),
+        ("id,parent\n1,top\n2,1\n3,1\n", "line 2: all beads but 'top'"),
+        ("0 1 0\n1 0 x\n0 1 0\n", "line 2: 'x' in this adjacency matrix"),
+        ("1 0.5\n2 0.5\n3 0.5\n", "line 1: all beads but '0.5'"),
+        (
+            "1 0 0 0 0 1 -1\n2 0 1 0 0 1 1\n3 0 2 0 0 1 2\n4 0 3 0 0 1 9\n",
+            "line 4: the parent '9' has no row",
+        ),
         ("1 0\n2 1\n3 1\n", "line 1: .*--tree-format parents.*\n.*--tree-format edges"),
         ("id,parent\n1,0\n2,0\n3,1\n", "2 molecules.*\n.*if 0 is a bead"),
         ("id,parent\n1,NA\n2,3\n3,2\n", "line 3: .*each other's parents"),
@@ -167,7 +177,12 @@ def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
     path = saved("1 0\n2 1\n3 1\n")
     assert read_tree(path, format="edges").beads == (0, 1, 2, 3)
     assert read_tree(path, format="parents").beads == (1, 2, 3)
-    for content in ("source,target\n1,0\n2,1\n3,1\n", "parent,child\n0,1\n1,2\n1,3\n", "1 0\n2 0\n3 1\n"):
+    for content in (
+        "source,target\n1,0\n2,1\n3,1\n",
+        "parent,child\n0,1\n1,2\n1,3\n",
+        "1 0\n2 0\n3 1\n",
+        "1 0 1\n2 1 2\n3 1 3\n",
+    ):
         assert read_tree(saved(content)).beads == (0, 1, 2, 3)
 
 
@@ -191,6 +206,7 @@ def test_sheets_and_formulas_of_a_workbook(tmp_path):
         with pytest.raises(InputError, match=message):
             read_tree(path, sheet=sheet)
     del book["bonds"], book["sums"]
+    book["Sheet"].append(["Notes on the run"])
     book.save(path)
     assert read_stiffness(path, chain(4)) == {2: Fraction(1, 4)}
 
