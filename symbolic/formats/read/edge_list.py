@@ -73,7 +73,7 @@ def _layouts(table: Table) -> tuple[list[int], list[int]]:
 
     starts = [k for k in range(3 if indexed else 1) if alike(k)]
     if 2 in starts and constant[1] and "word" not in kinds[1] and (columns[1][0] == "1" or not constant[3]):
-        starts = [2]  # ID, type and two atoms, as in LAMMPS
+        return [2], [2]  # ID, type and two atoms, as in LAMMPS
     complete = [k for k in starts if not alike(k + 1) or constant[k + 2]]
     if indexed and len(columns) == 5 and len(set(columns[1])) < len(table.rows):
         complete = [k for k in complete if k]  # as in a table of atoms: ID, type and coordinates
@@ -116,16 +116,17 @@ def _require_like_labels(table: Table, bonds: Sequence[Bond], declared: bool) ->
     placeholder = None if "-2" in labels else "-1"
     odd = [label for label in labels if integer_label(label) is None or label == placeholder]
     if len(odd) == 1 < len(labels) - 1:
-        holders = [bond for bond in bonds if odd[0] in bond[1:]]
-        mark = odd[0] == "-1" or (is_root_mark(odd[0]) and odd[0].casefold() != "root")
-        stray = (
-            not is_word(odd[0]) or plain_name(odd[0]) in _TOTALS or "parent" in map(bare_name, table.names)
-        )
-        if not declared if mark else is_number(odd[0]) or (stray and len(holders) == 1):
-            other = _MARK_OR_BEAD if mark else ALL_BONDS
+        label, holders = odd[0], [bond for bond in bonds if odd[0] in bond[1:]]
+        if label == placeholder or (is_root_mark(label) and label.casefold() != "root"):
+            advice = None if declared else _MARK_OR_BEAD
+        else:
+            is_name = is_word(label) and plain_name(label) not in _TOTALS
+            stray = len(holders) == 1 and (not is_name or "parent" in map(bare_name, table.names))
+            advice = ALL_BONDS if stray or is_number(label) else None
+        if advice:
             raise table.source.error(
                 holders[0].place,
-                f"all beads but {brief(odd[0])} are numbered; correct or delete the row;\n{other}",
+                f"all beads but {brief(label)} are numbered; correct or delete the row;\n{advice}",
             )
     marked = {label[1:] for label in odd if re.match("[#%!]", label)}
     for comment in table.cells.comments:

@@ -155,7 +155,7 @@ def _is_no_edge_list(
         leads = lone and top.place == table.rows[0].place
         return named is not None or (leads and len(table.names) == 2 < len(table.rows))
     if mark == "0" and ends is None and pair[0] == 0 and counts_rows(table.column(0)):
-        after_index = range(1, min(3, len(table.names) - 1))
+        after_index = range(1, min(3, len(table.names) - 1))  # an index from 1, beside beads from 0
         if any(as_tree(table.bonds((k, k + 1))) for k in after_index):
             return False
     if ends is None and max(pair) > 1 and as_tree(table.bonds((0, 1))):  # the mark may be a weight
@@ -176,7 +176,7 @@ def _is_no_edge_list(
             "for a parent table, give format='parents' (--tree-format parents);\n"
             f"for an edge list, {_AS_EDGES}",
         )
-    if named is not None or doubtful:
+    if named is not None or doubtful or (mark == "0" and ends is None and tuple(pair) == (0, 1) and not lone):
         table.source.note(f"{brief(top.second)} is not taken for a root's mark (--tree-format parents)")
     return False
 

@@ -136,6 +136,7 @@ def test_faults_are_named_with_their_place(saved, content, message):
         read_tree(saved(content))
 
 
+@pytest.mark.filterwarnings("ignore:.*may hold weights")
 def test_options_settle_what_is_unclear(saved):
     assert read_tree(saved("5 7 9\n7 8 2\n8 1 4\n"), columns=(1, 2)).beads == (1, 5, 7, 8)
     assert read_tree(saved("5 4\n" + CLEAN), skip_rows=1) == Tree(BONDS)
