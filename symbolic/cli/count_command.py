@@ -23,6 +23,7 @@ def register(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
+    from symbolic.numbers.rationals import exact_text
     from symbolic.spectrum.counting import count_below
 
     count = count_below(polymer_from(arguments), arguments.below)
@@ -30,5 +31,5 @@ def run(arguments: argparse.Namespace) -> None:
         arguments,
         data=lambda: {"count": count},
         table=lambda: Table(["count"], [[count]]),
-        text=lambda: f"{count}\n",
+        text=lambda: f"{exact_text(count)}\n",
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from symbolic.cli.arguments import CODE_FORMATS, FORMATS, add_command, add_digits, add_output
@@ -11,6 +12,7 @@ from symbolic.numbers.errors import InputError
 
 if TYPE_CHECKING:
     from symbolic.model.polymer import Polymer
+    from symbolic.spectrum.results import Eigenvalue
 
 
 def register(commands: Any) -> None:
@@ -18,6 +20,7 @@ def register(commands: Any) -> None:
         "T1:1                         (closed forms in q)",
         "T2:3 --q 0.9 --digits 50     (the whole spectrum)",
         "T1:50 --q 0.9 --index 1 2 --digits 100",
+        "chain:10^30 --q 0.9 --index 10^20",
         "my_tree.csv --q 0.5 --lowest 20 --format csv --out reference.csv",
     ]
     summary = "print eigenvalues: certified numbers, or exact in q if there is no --q"
@@ -25,11 +28,14 @@ def register(commands: Any) -> None:
     add_polymer(parser)
     which = parser.add_argument_group("which eigenvalues (by default all)").add_mutually_exclusive_group()
     which.add_argument(
-        "--index", type=int, nargs="+", action="extend", metavar="K", help="by index; 0 is the zero mode"
+        "--index", nargs="+", action="extend", metavar="K", help="by index; 0 is the zero mode"
     )
-    which.add_argument("--lowest", type=int, metavar="K", help="the indices from 0 to K - 1")
+    which.add_argument("--lowest", metavar="K", help="the indices from 0 to K - 1")
     which.add_argument("--largest", action="store_true", help="the largest one")
     which.add_argument("--exact", action="store_true", help="all, as expressions, also at a numeric q")
+    parser.add_argument(
+        "--radicals", action="store_true", help="write out the roots of cubics and quartics in full"
+    )
     add_digits(parser)
     add_output(parser, (*FORMATS, *CODE_FORMATS))
 
@@ -51,20 +57,41 @@ def _emit_numbers(arguments: argparse.Namespace, polymer: Polymer) -> None:
     from symbolic.formats.write import provenance, reference_text
     from symbolic.spectrum.eigenvalues import eigenvalues, eigenvalues_at
     from symbolic.spectrum.results import Spectrum
+    from symbolic.trees.sizes import whole_number
 
-    indices = [polymer.size - 1] if arguments.largest else arguments.index
+    lowest = None if arguments.lowest is None else whole_number(arguments.lowest, "--lowest")
+    indices = [whole_number(text, "--index") for text in arguments.index or ()]
+    try:
+        polymer.exact_sites("Putting eigenvalues in order")
+    except InputError as error:
+        hint = (
+            "; 'symbolic-trees series' gives an eigenvalue's series in q" if "stiffness" in str(error) else ""
+        )
+        raise InputError(f"{error}{hint}") from None
+    indices = [polymer.size - 1] if arguments.largest else indices
     if indices:
         spectrum = Spectrum(polymer, tuple(eigenvalues_at(polymer, indices, arguments.digits)))
     else:
-        spectrum = eigenvalues(polymer, lowest=arguments.lowest, digits=arguments.digits)
-    records = [row.as_dict() for row in spectrum]
+        spectrum = eigenvalues(polymer, lowest=lowest, digits=arguments.digits)
+
+    def records(blocks: Callable[[Eigenvalue], dict[str, Any]]) -> list[dict[str, Any]]:
+        return [row.as_dict() | blocks(row) for row in spectrum]
+
     emit(
         arguments,
-        data=lambda: provenance(polymer, arguments.digits) | {"eigenvalues": records},
-        table=lambda: Table.from_records(records),
+        data=lambda: provenance(polymer, arguments.digits) | {"eigenvalues": records(_all_blocks)},
+        table=lambda: Table.from_records(records(_first_blocks)),
         typeset=lambda: spectrum,
         csv=lambda: reference_text(spectrum, "csv"),
     )
+
+
+def _all_blocks(row: Eigenvalue) -> dict[str, Any]:
+    return {"block": row.block, "blocks": row.blocks}
+
+
+def _first_blocks(row: Eigenvalue) -> dict[str, Any]:
+    return {"block": ",".join(row.blocks if len(row.blocks) <= 4 else (*row.blocks[:3], "..."))}
 
 
 def _emit_exact(arguments: argparse.Namespace, polymer: Polymer) -> None:
@@ -81,6 +108,6 @@ def _emit_exact(arguments: argparse.Namespace, polymer: Polymer) -> None:
         data=lambda: {"eigenvalues": exact_records(spectrum)},
         table=lambda: Table.from_records(exact_records(spectrum)),
         typeset=lambda: spectrum,
-        text=lambda: exact_table(spectrum),
+        text=lambda: exact_table(spectrum, radicals=arguments.radicals),
         **code_writers(spectrum, "eigenvalues"),
     )

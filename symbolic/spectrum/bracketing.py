@@ -75,10 +75,9 @@ def by_index(
     wanted = sorted(set(indices) - {0})
     if not wanted:
         return [found[0] for _ in indices]
-    block = BlockBrackets(polymer, symmetric, digits)
-    seconds, route = block.route(min(wanted[-1] + 1, block.size))
-    searching = search_seconds(polymer, digits) * (2 + len(wanted)) / 3
-    if route in ("dense", "sparse") and 2 * seconds + 0.1 < searching:
+    blocks = [BlockBrackets(polymer, motion, digits) for motion in weights]
+    allowed = search_seconds(polymer, digits) * (2 + len(wanted)) / 6 - 0.1  # scipy takes a while to import
+    if _listing_seconds(blocks, [min(wanted[-1] + 1, block.size) for block in blocks], allowed) < allowed:
         rows = lowest_rows(polymer, wanted[-1] + 1, digits, progress)
         for index in wanted:
             found[index] = replace(rows[bisect_right(rows, index, key=attrgetter("index")) - 1], index=index)
@@ -87,9 +86,9 @@ def by_index(
             sharing = {
                 m for m, below, above in zip(weights, low.counts, high.counts, strict=True) if below < above
             }
-            blocks = tuple(name for motion, name in names.items() if motion in sharing)
+            named = tuple(name for motion, name in names.items() if motion in sharing)
             found[index] = _rounded(
-                low.x, high.x, digits, index=index, multiplicity=high.total - low.total, blocks=blocks
+                low.x, high.x, digits, index=index, multiplicity=high.total - low.total, blocks=named
             )
     return [found[index] for index in indices]
 
@@ -156,11 +155,11 @@ def _listing(polymer: Polymer) -> str:
     return f"Listing the eigenvalues of {polymer.tree.name}"
 
 
-def _listing_seconds(blocks: Sequence[BlockBrackets], counts: Sequence[int]) -> float:
-    """The time of these counts, or of enough of the largest to show that it is hopeless."""
+def _listing_seconds(blocks: Sequence[BlockBrackets], counts: Sequence[int], enough: float = 1e12) -> float:
+    """The time of these counts. The sum stops at `enough`, since a huge tree has many blocks."""
     seconds = 0.0
     for count, block in sorted(zip(counts, blocks, strict=True), key=lambda pair: -pair[0]):
-        seconds += block.route(count)[0] if seconds < 1e12 else 0
+        seconds += block.route(count)[0] if seconds < enough else 0
     return seconds
 
 
