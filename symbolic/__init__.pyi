@@ -30,7 +30,7 @@ from .model.symbols import lam as lam, q as q, stiffness_symbols as stiffness_sy
 from .numbers.curve import Curve as Curve
 from .numbers.errors import InputError as InputError, LimitError as LimitError
 from .numbers.value import Value as Value
-from .observables.backbone import characteristic_ratio as characteristic_ratio
+from .observables.backbone import characteristic_ratio as characteristic_ratio, junction_sum as junction_sum
 from .observables.contacts import contact_density as contact_density
 from .observables.infinite import (
     contact_slope as contact_slope,
@@ -49,11 +49,17 @@ from .observables.relaxation import (
 from .observables.scattering import form_factor as form_factor, kratky as kratky
 from .observables.shape import asphericity as asphericity, prolateness as prolateness
 from .observables.size import (
+    bead_counts as bead_counts,
+    branching_ratio as branching_ratio,
     gyration_radius_squared as gyration_radius_squared,
     wiener_formula as wiener_formula,
     wiener_index as wiener_index,
 )
 from .observables.states import density_of_states as density_of_states, relaxation_times as relaxation_times
+from .observables.viscosity import (
+    steady_state_compliance as steady_state_compliance,
+    zero_shear_viscosity as zero_shear_viscosity,
+)
 from .plots import (
     plot_eigenvalues as plot_eigenvalues,
     plot_mode as plot_mode,
@@ -66,6 +72,7 @@ from .spectrum.block_formulas import block_formulas as block_formulas
 from .spectrum.blocks import Block as Block, block as block, blocks as blocks, charpoly as charpoly
 from .spectrum.counting import count_below as count_below
 from .spectrum.crossings import Crossing as Crossing, crossings as crossings
+from .spectrum.decimation import decimation_map as decimation_map
 from .spectrum.eigenvalue_series import (
     EigenvalueSeries as EigenvalueSeries,
     eigenvalue_series as eigenvalue_series,
@@ -76,6 +83,7 @@ from .spectrum.eigenvalues import (
     largest_eigenvalue as largest_eigenvalue,
 )
 from .spectrum.modes import modes as modes
+from .spectrum.recurrences import Recurrence as Recurrence, recurrences as recurrences
 from .spectrum.results import Eigenvalue as Eigenvalue, Spectrum as Spectrum
 from .spectrum.root import Root as Root
 from .spectrum.sweep import sweep as sweep

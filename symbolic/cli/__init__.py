@@ -18,8 +18,8 @@ from symbolic.cli.arguments import Parser, apply_limits
 from symbolic.numbers.errors import InputError
 
 COMMANDS = (
-    "table", "blocks", "matrix", "charpoly", "eigenvalues", "series", "crossings", "count", "modes",
-    "beads", "sweep", "observe", "limits", "check", "plot", "reproduce",
+    "table", "blocks", "matrix", "charpoly", "recurrence", "eigenvalues", "series", "crossings",
+    "count", "modes", "beads", "sweep", "observe", "limits", "check", "plot", "reproduce",
 )  # fmt: skip
 
 EXAMPLES = """examples:

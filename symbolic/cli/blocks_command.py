@@ -10,7 +10,7 @@ from symbolic.cli.tree_options import add_polymer, polymer_from
 
 
 def register(commands: Any) -> None:
-    examples = ["T1:3", "T2:100 --format json", "dendrimer:3,5"]
+    examples = ["T1:3", "T2:100 --format json", "dendrimer:3,5", "vicsek:f,2"]
     parser = add_command(
         commands, "blocks", "list the reduced matrices' sizes and multiplicities", examples, run
     )
@@ -23,7 +23,8 @@ def run(arguments: argparse.Namespace) -> None:
     from symbolic.formats.table import Table
     from symbolic.spectrum.blocks import blocks
 
-    found = blocks(polymer_from(arguments))
+    polymer = polymer_from(arguments)
+    found, arguments.holds_for = blocks(polymer), polymer.tree.holds_for
     records = [{"name": each.name, "size": each.size, "multiplicity": each.multiplicity} for each in found]
     emit(
         arguments,

@@ -10,11 +10,12 @@ from symbolic.cli.tree_options import add_polymer, polymer_from
 
 
 def register(commands: Any) -> None:
-    examples = ["T1:1", "T2:2 --block B --format latex", "T1:3 --q 0.9 --format json"]
+    examples = ["T1:1", "dendrimer:f,3", "T2:2 --block B --format latex", "T1:3 --q 0.9 --format json"]
     summary = "print det(lam - A), exactly, as one factor for each block"
     parser = add_command(commands, "charpoly", summary, examples, run)
     add_polymer(parser)
     parser.add_argument("--block", metavar="NAME", help="the factor of this block alone")
+    parser.add_argument("--named", action="store_true", help="in the symbols mu, nu and rho")
     add_output(parser)
 
 
@@ -25,11 +26,12 @@ def run(arguments: argparse.Namespace) -> None:
     from symbolic.spectrum.blocks import block, blocks, charpoly
 
     polymer = polymer_from(arguments)
+    arguments.holds_for = polymer.tree.holds_for
     if arguments.block is None:
-        factors, chosen = charpoly(polymer), list(blocks(polymer))
+        factors, chosen = charpoly(polymer, named=arguments.named), list(blocks(polymer))
     else:
         chosen = [block(polymer, arguments.block)]
-        factors = [(chosen[0].charpoly(), chosen[0].multiplicity)]
+        factors = [(chosen[0].charpoly(named=arguments.named), chosen[0].multiplicity)]
 
     def records() -> list[dict[str, Any]]:
         return [

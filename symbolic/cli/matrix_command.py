@@ -29,13 +29,14 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import code_writers, emit, write
-    from symbolic.formats.plain import PRINTED_CHARACTERS, matrix_rows
+    from symbolic.formats.plain import PRINTED_CHARACTERS, matrix_rows, readable
     from symbolic.formats.table import Printed, Table
     from symbolic.formats.write import matrix_bytes
     from symbolic.model.matrix import dynamical_matrix, require_matrix
     from symbolic.spectrum.blocks import block
 
     polymer = polymer_from(arguments)
+    arguments.holds_for = polymer.tree.holds_for
     reduced = None if arguments.block is None else block(polymer, arguments.block)
     if arguments.digits is not None and arguments.format not in ("mtx", "npy"):
         raise InputError("--digits goes with --format mtx; the other formats are exact")
@@ -54,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
     matrix = reduced.matrix(named=named) if reduced else dynamical_matrix(polymer, named=named)
 
     def entries() -> list[dict[str, Any]]:
-        text = cache(Printed)
+        text = cache(lambda entry: Printed(readable(entry)))
         nonzero = sorted(matrix.todok().items())
         return [{"row": labels[i], "column": labels[j], "entry": text(entry)} for (i, j), entry in nonzero]
 

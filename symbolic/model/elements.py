@@ -13,13 +13,14 @@ import sympy
 from symbolic.model import symbols
 from symbolic.model.polymer import bead_stiffness, checked_q
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.rationals import integer
+from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.trees.plan import Site
+from symbolic.trees.sizes import Size, checked_size, expanded
 
 _LISTED_NEIGHBOURS = 100  # in the name of a mu
 
 
-def coupling(functionality: int, stiffness: Any) -> tuple[Any, Any]:
+def coupling(functionality: Any, stiffness: Any) -> tuple[Any, Any]:
     """g and rho of a bead, in r'Ar = sum over bonds (g_u + g_v) (r_u - r_v)^2 + sum of rho_v (Lr)_v^2."""
     g = (1 - stiffness) / (2 * (1 + stiffness))
     return g, stiffness / ((1 + stiffness) * (1 - (functionality - 1) * stiffness))
@@ -93,19 +94,26 @@ class Element(NamedTuple):
 
 
 def tidy(expression: Any) -> sympy.Expr:
-    """One factored fraction if there is one symbol. With more, the sum of simple terms reads better."""
+    """One factored fraction, unless it is a sum of simple terms in several symbols, which reads better."""
     expression = sympy.sympify(expression, strict=True)
-    return sympy.factor(expression) if len(expression.free_symbols) == 1 else expression
+    nested = any(power.base.as_numer_denom()[1].free_symbols for power in expression.atoms(sympy.Pow))
+    return sympy.factor(expression) if nested or len(expression.free_symbols) == 1 else expression
 
 
-def _element(letter: str, functionalities: Iterable[int], q: Any, named: bool) -> sympy.Expr:
-    element = Element(letter, tuple(Site(integer(f, "a functionality", minimum=1)) for f in functionalities))
+Stiffness = NumberOrSymbol | Mapping[Any, NumberOrSymbol]
+
+
+def _element(
+    letter: str, functionalities: Iterable[Size], q: Stiffness, named: bool, copies: tuple[Size, ...] = ()
+) -> sympy.Expr:
+    sites = tuple(Site(checked_size(f, "a functionality", minimum=1)) for f in functionalities)
+    element = Element(letter, sites, copies)
 
     def stiffness(site: Site) -> sympy.Expr:
         f = site.functionality
         if not isinstance(q, Mapping):
-            return checked_q(q) / (f - 1) if f > 1 else 0 * checked_q(q)
-        if f > 1 and f not in q:
+            return checked_q(q) / (f - 1) if f != 1 else 0 * checked_q(q)
+        if f != 1 and f not in q:
             raise InputError(f"the mapping q has no stiffness for functionality {f}")
         return bead_stiffness(q.get(f, 0), f"functionality {f}", f)
 
@@ -113,38 +121,111 @@ def _element(letter: str, functionalities: Iterable[int], q: Any, named: bool) -
 
 
 def mu(
-    functionality: int, neighbours: Iterable[int], *, q: Any = symbols.q, named: bool = False
+    functionality: Size,
+    neighbours: Iterable[Size] | Mapping[Size, Size] | Size,
+    *,
+    q: Stiffness = symbols.q,
+    named: bool = False,
 ) -> sympy.Expr:
-    """The diagonal element of a bead, given its functionality and those of its neighbours.
+    r"""The diagonal element of the dynamical matrix, for a bead with the stiffness :math:`q_v`.
 
-    `q` is a symbol, a number, or a mapping from functionality to stiffness. `named` gives the paper's symbol.
+    .. math::
 
-    >>> mu(1, [3])
-    (q - 2)/((q - 1)*(q + 2))
-    >>> mu(3, [1, 1, 3], named=True)
-    mu3_113
+        \mu = \frac{f}{1 - (f - 1) q_v}
+            + \sum_{\text{neighbours } s} \frac{(f_s - 1) q_s^2}{(1 + q_s)(1 - (f_s - 1) q_s)}
+
+    Parameters
+    ----------
+    functionality : int or sympy.Symbol
+        That of the bead. A symbol stands for a number from 2 on.
+    neighbours : list or mapping
+        The functionality of each neighbour, or a mapping from functionality to the number of such neighbours.
+    q : number, sympy expression or mapping
+        The stiffness, or :math:`q_v` for each functionality.
+    named : bool
+        Give the element's symbol, which `latex` sets as in the paper.
+
+    Returns
+    -------
+    sympy.Expr
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589, Eqs. (3) to (5).
+
+    Examples
+    --------
+    >>> import sympy, symbolic as st
+    >>> st.mu(1, [3]), st.mu(3, [1, 1, 3], named=True)
+    ((q - 2)/((q - 1)*(q + 2)), mu3_113)
+    >>> f = sympy.Symbol("f")
+    >>> st.mu(f, {1: f})
+    f/(1 - q)
     """
     around = list(neighbours) if isinstance(neighbours, Iterable) else [neighbours]
-    if len(around) != integer(functionality, "a functionality", minimum=1):
+    copies = [neighbours[f] if isinstance(neighbours, Mapping) else 1 for f in around]
+    counts = tuple(checked_size(count, "a number of neighbours") for count in copies)
+    if expanded(sum(counts)) != checked_size(functionality, "a functionality", minimum=1):
         raise InputError(
-            f"a bead of functionality {functionality} has as many neighbours, but {brief(around)} were given"
+            f"a bead of functionality {functionality} has as many neighbours, but {brief(neighbours)} were "
+            "given; a mapping such as {1: f - 1, f: 1} says how many have each functionality"
         )
-    return _element("mu", [functionality, *around], q, named)
+    return _element("mu", [functionality, *around], q, named, counts)
 
 
-def nu(one: int, other: int, *, q: Any = symbols.q, named: bool = False) -> sympy.Expr:
-    """The element between two bonded beads of these functionalities. The options are those of `mu`.
+def nu(one: Size, other: Size, *, q: Stiffness = symbols.q, named: bool = False) -> sympy.Expr:
+    r"""The element of the dynamical matrix between two bonded beads.
 
-    >>> nu(3, 3)
+    .. math:: \nu = -\frac{1 - (f_u - 1)(f_v - 1) q_u q_v}{(1 - (f_u - 1) q_u)(1 - (f_v - 1) q_v)}
+
+    Parameters
+    ----------
+    one, other : int or sympy.Symbol
+        Their functionalities.
+    q, named
+        As for `mu`.
+
+    Returns
+    -------
+    sympy.Expr
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589, Eqs. (3) to (5).
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.nu(3, 3)
     (q + 1)/(q - 1)
     """
     return _element("nu", [one, other], q, named)
 
 
-def rho(functionality: int, *, q: Any = symbols.q, named: bool = False) -> sympy.Expr:
-    """The element between two neighbours of a bead of this functionality. The options are those of `mu`.
+def rho(functionality: Size, *, q: Stiffness = symbols.q, named: bool = False) -> sympy.Expr:
+    r"""The element of the dynamical matrix between two neighbours of one bead.
 
-    >>> rho(3, q="0.5")
+    .. math:: \rho = \frac{q_v}{(1 + q_v)(1 - (f - 1) q_v)}
+
+    Parameters
+    ----------
+    functionality : int or sympy.Symbol
+        That of the bead between them.
+    q, named
+        As for `mu`.
+
+    Returns
+    -------
+    sympy.Expr
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589, Eqs. (3) to (5).
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.rho(3, q="0.5")
     2/5
     """
     return _element("rho", [functionality], q, named)

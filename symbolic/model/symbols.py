@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 
-from symbolic.trees.tree import as_topology
+from symbolic.trees.sizes import Size
+from symbolic.trees.tree import TreeLike, as_topology
 
 q = sympy.Symbol("q")
 lam = sympy.Symbol("lam")
 
 
-def stiffness_symbols(tree: Any) -> dict[int, sympy.Symbol]:
-    """One stiffness symbol for each functionality of `tree`, to pass to `Polymer` as `q`.
+def stiffness_symbols(tree: TreeLike) -> dict[Size, sympy.Symbol]:
+    """One stiffness symbol for each functionality of a tree, to pass to `Polymer` as `q`.
 
-    >>> from symbolic.trees.families import T2
-    >>> stiffness_symbols(T2(3))
+    Parameters
+    ----------
+    tree : tree
+
+    Returns
+    -------
+    dict
+        From functionality to symbol. End beads have no stiffness.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.stiffness_symbols(st.T2(3))
     {3: q3, 4: q4}
     """
     return {f: sympy.Symbol(f"q{f}") for f in as_topology(tree).functionalities if f not in (0, 1)}

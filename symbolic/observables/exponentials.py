@@ -12,12 +12,10 @@ from flint import arb
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import ball, precision
 from symbolic.numbers.progress import progress_bar
-from symbolic.numbers.work_limits import Limit
 from symbolic.observables.grids import Floats, Grid, GridFlows, LongFloats, fastest_numbers
 from symbolic.observables.pairs import pair_sum
+from symbolic.trees.cost import require_time
 from symbolic.trees.plan import parts
-
-PAIR_SUM_WORK = Limit("pair_sum_work", 600, "seconds, roughly, of a numeric sum over pairs")
 
 _BATCH_ENTRIES = 400_000  # of the Gaussians that are in memory at one time
 
@@ -29,7 +27,7 @@ def working_bits(polymer: Polymer, digits: int) -> int:
 
 def require_seconds(polymer: Polymer, seconds: float, work: str) -> None:
     instead = "Ask for fewer digits (10 cost far less than 20), fewer points or a smaller tree"
-    PAIR_SUM_WORK.enforce(math.ceil(seconds), f"{work} of {polymer.tree.name}", instead)
+    require_time(seconds, f"{work} of {polymer.tree.name}", instead, "pair_sum_work")
 
 
 def require_sums(polymer: Polymer, count: int, digits: int, work: str) -> None:
@@ -82,7 +80,7 @@ def _two_resolutions(polymer: Polymer, kappas: Sequence[arb], digits: int, work:
         return [numbers.ball(total).mid() / size for total in totals]
 
     results = {}
-    with precision(working_bits(polymer, digits)), progress_bar(len(kappas), work) as bar:
+    with precision(working_bits(polymer, digits)), progress_bar(len(kappas), work, None, seconds) as bar:
         allowance = roundings * arb(2) ** -numbers.bits + arb(10) ** -(digits + 2)
         for grid, batch in batches:
             coarse = sums_on(grid, batch)

@@ -4,36 +4,62 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from flint import arb
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, ball, checked_digits, precision
-from symbolic.numbers.curve import evaluate_at
+from symbolic.numbers.curve import Curve, evaluate_at
 from symbolic.numbers.errors import InputError
+from symbolic.numbers.inputs import NumberOrSymbol, Points
 from symbolic.numbers.value import Value
 from symbolic.observables.exponentials import exponential_sums, working_bits
 from symbolic.observables.expressions import exact_at, has_symbols, required
 from symbolic.observables.listed import is_small, length_counts, listed_sums
+from symbolic.observables.pair_formulas import weight_formula
 from symbolic.observables.size import gyration_ball, gyration_radius_squared
 
 
 def form_factor(
-    polymer: Any, k: Any = None, *, digits: int = DEFAULT_DIGITS, bond_length: Any = 1, exact: bool = False
-) -> Any:
-    """The form factor at the wave number `k`. It falls from N at k = 0 to 1.
+    polymer: PolymerLike,
+    k: Points | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    bond_length: NumberOrSymbol = 1,
+    exact: bool = False,
+) -> Value | Curve | sympy.Expr:
+    r"""The form factor. It falls from N at k = 0 to 1.
 
-    A number gives a `Value`, and a list or array a `Curve`, at a cost linear in the iteration of a fractal.
-    The error is certified on small trees and estimated on large ones. With any symbol, or with `exact`, it is
-    a sum of exponentials in the stiffness and in `k`, which is Symbol("k") unless given.
+    .. math:: F(k) = \frac{1}{N} \sum_{i, j} e^{-k^2 L_{ij} / 6}
 
-    >>> from symbolic.trees.families import T1, chain
-    >>> form_factor(chain(3))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        If it is flexible, the sizes of a chain, star, comb or dendrimer may be symbols.
+    k : number, list, array or sympy expression
+        The wave number; in a formula, ``Symbol("k")`` unless given.
+    digits : int
+    bond_length : number or sympy expression
+    exact : bool
+        Give a formula at a numeric stiffness.
+
+    Returns
+    -------
+    Value, Curve or sympy.Expr
+        Numbers at any size, certified on small trees and estimated on large ones. With any symbol, a formula.
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.form_factor(st.chain(3))
     1 + 2*exp(-k**2*(2*q + 2)/6)/3 + 4*exp(-k**2/6)/3
-    >>> print(form_factor(Polymer(T1(20), "0.9"), 0.01, digits=10))
+    >>> print(st.form_factor(st.Polymer(st.T1(20), "0.9"), 0.01, digits=10))
     7888057.302
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
@@ -52,20 +78,43 @@ def form_factor(
 
 
 def kratky(
-    polymer: Any, Q: Any = None, *, digits: int = DEFAULT_DIGITS, bond_length: Any = 1, exact: bool = False
-) -> Any:
-    """The form factor in the paper's Kratky form: k^2 F(k) at k = Q / Rg.
+    polymer: PolymerLike,
+    Q: Points | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    bond_length: NumberOrSymbol = 1,
+    exact: bool = False,
+) -> Value | Curve | sympy.Expr:
+    r"""The form factor in the paper's Kratky form, :math:`k^2 F(k)` at :math:`k = Q / R_g`.
 
-    Arguments and results are those of `form_factor`. Multiply by Rg^2 / N for the form Q^2 F / N.
+    Multiply by :math:`R_g^2 / N` for the form :math:`Q^2 F / N`.
 
-    >>> from symbolic.trees.families import chain
-    >>> kratky(chain(2))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    Q : number, list, array or sympy expression
+        The wave number times the gyration radius.
+    digits, bond_length, exact
+        As for `form_factor`.
+
+    Returns
+    -------
+    Value, Curve or sympy.Expr
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.kratky(st.chain(2))
     4*Q**2*(1 + exp(-2*Q**2/3))
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     exact = exact or polymer.is_symbolic or has_symbols(Q, bond_length)
     b = exact_unit(bond_length, "the bond length", symbol_allowed=exact)
-    if polymer.size == 1:
+    if polymer.tree.size == 1:
         raise InputError("a single bead has no gyration radius, so Q = k Rg means nothing; use form_factor")
     if exact:
         form, radius = _exact_form(polymer), gyration_radius_squared(polymer, exact=True)
@@ -83,6 +132,10 @@ def kratky(
 
 def _exact_form(polymer: Polymer) -> Callable[[sympy.Expr], sympy.Expr]:
     """F as a function of (k b)^2."""
+    if polymer.size_symbols:
+        size, kappa = polymer.tree.size, sympy.Dummy()
+        form = weight_formula(polymer, sympy.exp(-kappa)) / size
+        return lambda square: size if square == 0 else form.xreplace({kappa: square / 6})
     counts = length_counts(polymer, "The exact form factor")
     weights = {length: sympy.Rational(2 * count, polymer.size) for length, count in counts.items()}
     return lambda square: sympy.Add(

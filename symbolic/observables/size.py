@@ -2,44 +2,41 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb
 
 from symbolic.model.paths import Passage, exact_ring, longest_path
-from symbolic.model.polymer import Polymer, as_generator, as_polymer
+from symbolic.model.polymer import GeneratorLike, Polymer, PolymerLike, as_generator, as_polymer
 from symbolic.model.units import exact_unit
-from symbolic.numbers.balls import (
-    DEFAULT_DIGITS,
-    accuracy_bits,
-    ball,
-    checked_digits,
-    precision,
-)
-from symbolic.numbers.large import abridged_if_long
-from symbolic.numbers.rationals import integer
+from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
+from symbolic.numbers.errors import InputError
+from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.numbers.value import Value
+from symbolic.observables.pair_formulas import distance_formula
 from symbolic.observables.pairs import pair_sum
+from symbolic.trees.census import census
+from symbolic.trees.families import chain
 from symbolic.trees.fractal import Fractal, Generator
+from symbolic.trees.plan import Site
+from symbolic.trees.sizes import Size, symbols_in
+from symbolic.trees.spacers import subdivide, without_spacers
 
 _ITERATION = sympy.Symbol("I")
 
 
-@dataclass(frozen=True, slots=True)
-class _Totals:
-    """A number of paths, with the sums of their lengths and of their carries."""
+class _Totals(NamedTuple):
+    """A number of paths, with the sums of their lengths and of their carries. It adds as a vector."""
 
-    paths: int
+    paths: Any
     length: Any
     carry: Any
 
-    def __add__(self, other: _Totals) -> _Totals:
+    def __add__(self, other: Any) -> _Totals:  # type: ignore[override]
         return _Totals(self.paths + other.paths, self.length + other.length, self.carry + other.carry)
 
-    def __mul__(self, count: int) -> _Totals:
+    def __mul__(self, count: Any) -> _Totals:  # type: ignore[override]
         return _Totals(self.paths * count, self.length * count, self.carry * count)
 
 
@@ -71,77 +68,196 @@ def gyration_ball(polymer: Polymer, bits: int) -> arb:
         return arb(pair_sum(polymer.plan, balls, _TotalFlows())) / polymer.size**2
 
 
+def _distance_sum(polymer: Polymer) -> sympy.Expr:
+    if polymer.size_symbols:
+        return distance_formula(polymer, _TotalFlows())
+    domain, stiffness = exact_ring(
+        polymer.sites,
+        longest_path(polymer.plan),
+        polymer.size**2 // 2,
+        f"The exact gyration radius of {polymer.tree.name}",
+        "Give a number for q and ask for digits, which works at any size, or a symbol for a family's length",
+    )
+    return domain.to_sympy(domain.zero + pair_sum(polymer.plan, stiffness, _TotalFlows()))
+
+
 def gyration_radius_squared(
-    polymer: Any, *, digits: int = DEFAULT_DIGITS, bond_length: Any = 1, exact: bool = False
-) -> Any:
-    """The mean-square gyration radius, Rg^2 = (b/N)^2 * sum over pairs i < j of L_ij.
+    polymer: PolymerLike,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    bond_length: NumberOrSymbol = 1,
+    exact: bool = False,
+) -> Value | sympy.Expr:
+    r"""The mean-square gyration radius.
 
-    It is a certified `Value` at a numeric stiffness, at a cost linear in the iteration of a fractal. With a
-    symbolic stiffness it is a polynomial, and with `exact` a rational number.
+    .. math:: \langle R_g^2 \rangle = \frac{1}{N^2} \sum_{i < j} L_{ij}
 
-    >>> from symbolic.trees.families import T1, chain
-    >>> gyration_radius_squared(chain(3))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        Its stiffness and its sizes may be symbols. A fractal with a symbolic iteration must be flexible.
+    digits : int
+    bond_length : number or sympy expression
+    exact : bool
+        Give a rational number at a numeric stiffness.
+
+    Returns
+    -------
+    Value or sympy.Expr
+        A certified number for a tree of any size, or with any symbol a formula.
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589.
+
+    Examples
+    --------
+    >>> import sympy, symbolic as st
+    >>> st.gyration_radius_squared(st.chain(3))
     2*q/9 + 4/9
-    >>> print(gyration_radius_squared(Polymer(T1(4), "0.9"), digits=9))
+    >>> st.gyration_radius_squared(st.Polymer(st.chain(sympy.Symbol("n")), q=0))
+    (n - 1)*(n + 1)/(6*n)
+    >>> print(st.gyration_radius_squared(st.Polymer(st.T1(4), "0.9"), digits=9))
     166.633834
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     unit = exact_unit(bond_length, "the bond length") ** 2
     if exact or polymer.is_symbolic or unit.free_symbols:
-        domain, stiffness = exact_ring(
-            polymer.sites,
-            longest_path(polymer.plan),
-            polymer.size**2 // 2,
-            f"The exact gyration radius of {polymer.tree.name}",
-            "Give a number for q and ask for digits, which works at any size",
-        )
-        total = domain.to_sympy(domain.zero + pair_sum(polymer.plan, stiffness, _TotalFlows()))
-        return abridged_if_long(total / polymer.size**2 * unit)
+        return _distance_sum(polymer) / polymer.tree.size**2 * unit
     bits = accuracy_bits(digits) + 8
     radius = gyration_ball(polymer, bits)
     with precision(bits):
         return Value.from_ball(radius * unit.p / unit.q, digits)
 
 
-def wiener_index(tree: Any) -> int:
-    """The Wiener index: the number of bonds between two beads, summed over all pairs.
+def branching_ratio(
+    polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact: bool = False
+) -> Value | sympy.Expr:
+    r"""The gyration radius squared, over that of the linear chain with as many beads.
 
-    It is N^2 Rg^2 of the flexible tree. The stiffness of a `Polymer` plays no part.
+    .. math:: \langle R_g^2 \rangle / \langle R_g^2 \rangle_\mathrm{chain}
 
-    >>> from symbolic.trees.families import T1
-    >>> wiener_index(T1(1))
-    90
+    The chain has the stiffness that the polymer gives to beads with two bonds.
+
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        As for `gyration_radius_squared`.
+    digits : int
+    exact : bool
+        Give a rational number at a numeric stiffness.
+
+    Returns
+    -------
+    Value or sympy.Expr
+
+    Examples
+    --------
+    >>> import sympy, symbolic as st
+    >>> f, n = sympy.symbols("f n", positive=True)
+    >>> sympy.limit(st.branching_ratio(st.Polymer(st.star(f, n), q=0)), n, sympy.oo)
+    (3*f - 2)/f**2
     """
-    flexible = Polymer(as_polymer(tree).tree, 0)
+    polymer, digits = as_polymer(polymer), checked_digits(digits)
+    size, stiffness = polymer.tree.size, polymer.stiffness_at(Site(2))
+    if size == 1:
+        raise InputError("the branching ratio is 0/0 for a single bead; take two or more")
+    if not (exact or polymer.is_symbolic or stiffness.free_symbols):
+        bits = accuracy_bits(digits) + 8
+        radius, linear = (gyration_ball(each, bits) for each in (polymer, Polymer(chain(size), stiffness)))
+        with precision(bits):
+            return Value.from_ball(radius / linear, digits)
+    beads = sympy.Dummy() if polymer.size_symbols else size
+    return _distance_sum(polymer) / _distance_sum(Polymer(chain(beads), stiffness)).subs(beads, size)
+
+
+def bead_counts(tree: PolymerLike) -> dict[Size, Size]:
+    """The number of beads of each functionality. They add up to `tree.size`.
+
+    Parameters
+    ----------
+    tree : tree or Polymer
+        Its sizes may be symbols. The formulas hold for trees with at least one bond. Where a symbolic
+        functionality comes to equal another key, the two counts add.
+
+    Returns
+    -------
+    dict
+        From functionality to number of beads.
+
+    Examples
+    --------
+    >>> import sympy, symbolic as st
+    >>> st.bead_counts(st.T1(2))
+    {1: 29, 2: 9, 3: 27}
+    >>> st.bead_counts(st.star(*sympy.symbols("f n")))
+    {1: f, 2: f*(n - 1), f: 1}
+    """
+    return census(as_polymer(tree).tree)
+
+
+def wiener_index(tree: PolymerLike) -> Size:
+    r"""The Wiener index: the number of bonds between two beads, summed over all pairs.
+
+    It is :math:`N^2 \langle R_g^2 \rangle / b^2` of the flexible tree.
+
+    Parameters
+    ----------
+    tree : tree or Polymer
+        Its sizes may be symbols. A polymer's stiffness plays no part.
+
+    Returns
+    -------
+    int or sympy.Expr
+
+    Examples
+    --------
+    >>> import sympy, symbolic as st
+    >>> st.wiener_index(st.T1(1))
+    90
+    >>> st.wiener_index(st.chain(sympy.Symbol("n")))
+    n*(n - 1)*(n + 1)/6
+    """
+    flexible = Polymer(tree.tree if isinstance(tree, Polymer) else tree, 0)
+    if flexible.size_symbols:
+        return _distance_sum(flexible)
     return int(pair_sum(flexible.plan, dict.fromkeys(flexible.sites, 0), _TotalFlows()))
 
 
 def wiener_terms(generator: Generator) -> dict[tuple[int, int], sympy.Rational]:
     """The Wiener index at iteration I as a sum of c * r^I * I^p, given as {(r, p): c}."""
-    # With b bonds and a backbone of l, the distances from an end sum to D, and D(I+1) = b D(I) + c (bl)^I.
-    # Pairs within one copy, in two copies and at shared beads give W(I+1) - b W(I) as a combination of
-    # D, b^I D, l^I, (bl)^I and (b^2 l)^I. So W obeys a recurrence with these roots; its first values fix it.
-    bonds, backbone = generator.bond_count, generator.backbone_length
-    roots = Counter([bonds, bonds, backbone, bonds * backbone, bonds**2, bonds**2 * backbone])
-    terms = [(root, power) for root, count in roots.items() for power in range(count)]
-    iterations = range(len(terms))
-    basis = sympy.Matrix([[root**i * i**power for root, power in terms] for i in iterations])
-    values = sympy.Matrix([wiener_index(Fractal(generator, i)) for i in iterations])
-    return dict(zip(terms, basis.solve(values), strict=True))
+    terms = {}
+    for term, coefficient in (
+        wiener_formula(generator).expand(power_base=False).as_coefficients_dict().items()
+    ):
+        power = term.as_powers_dict()[_ITERATION]
+        terms[int(term.subs(_ITERATION, 1)), int(power)] = coefficient
+    return terms
 
 
-def wiener_formula(generator: Any, iteration: Any = _ITERATION) -> sympy.Expr:
-    """The Wiener index of any generator's fractal, in closed form in the iteration.
+def wiener_formula(generator: GeneratorLike, iteration: Size = _ITERATION) -> sympy.Expr:
+    """The Wiener index of a generator's fractal: `wiener_index` with a symbolic iteration.
 
-    `generator` may also be a `Fractal` or a `Polymer` on one. The default `iteration` is Symbol("I"), which
-    prints like sympy's imaginary unit; pass another symbol if the text is to be read back.
+    Parameters
+    ----------
+    generator : Generator, Fractal or Polymer
+        A fractal's own iteration plays no part.
+    iteration : sympy expression or int
+        The default, ``Symbol("I")``, prints like sympy's imaginary unit; pass another symbol if the text is
+        to be read back.
 
-    >>> from symbolic.trees.families import tfractal
-    >>> wiener_formula(tfractal(1))
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.wiener_formula(st.tfractal(1))
     4*18**I/15 + 2*3**I/5 + 9**I/3
     """
-    if not (isinstance(iteration, sympy.Expr) and iteration.free_symbols):
-        iteration = sympy.Integer(integer(iteration, "the iteration"))
-        Fractal(as_generator(generator), iteration)  # refuses an iteration past the limit
-    terms = wiener_terms(as_generator(generator))
-    return sympy.Add(*(c * root**iteration * iteration**power for (root, power), c in terms.items()))
+    own = sympy.Dummy() if symbols_in(iteration) else iteration
+    tree: Any = Fractal(as_generator(generator), own)
+    for spacer in without_spacers(generator.tree if isinstance(generator, Polymer) else generator)[1]:  # type: ignore[arg-type]
+        tree = subdivide(tree, spacer)
+    return sympy.sympify(wiener_index(tree)).xreplace({own: iteration} if own is not iteration else {})

@@ -18,12 +18,13 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symbolic.model.polymer import as_generator
+from symbolic.model.polymer import GeneratorLike, as_generator
 from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError
 from symbolic.trees.fractal import Generator
 from symbolic.trees.motions import Motion, motions
 from symbolic.trees.plan import Plan, PlanBuilder, parts
+from symbolic.trees.spacers import Subdivided
 from symbolic.trees.symmetry import centroids, classify
 
 _LEVEL, _ITERATION = sympy.symbols("n I")
@@ -54,20 +55,32 @@ class BlockFormulas(Rendered, dict[str, BlockFormula]):
 
 
 def block_formulas(
-    fractal: Any, *, level: sympy.Symbol = _LEVEL, iteration: sympy.Symbol = _ITERATION
+    fractal: GeneratorLike, *, level: sympy.Symbol = _LEVEL, iteration: sympy.Symbol = _ITERATION
 ) -> BlockFormulas:
     """The size and multiplicity of every block of a fractal, in closed form in a symbolic n and I.
-
-    `fractal` is `T1`, `T2` or `tfractal` itself, a `Generator`, or a `Fractal` or a `Polymer` on one, whose
-    own iteration plays no part. The default `iteration`, Symbol("I"), prints like sympy's imaginary unit;
-    pass another symbol if the text is to be read back.
 
     T1 and T2 carry the paper's names. For other generators `B` is the symmetric block, `Atilde` that of two
     equal halves, `F1`, `F2`, ... are the families, and `C1`, `C2`, ... the other blocks at the centre.
 
-    >>> from symbolic.trees.families import T2
+    Parameters
+    ----------
+    fractal : Generator, Fractal, Polymer, or `T1`, `T2` or `tfractal` itself
+        Its own iteration plays no part.
+    level, iteration : sympy.Symbol
+        The default ``Symbol("I")`` prints like sympy's imaginary unit; pass another symbol if the text is to
+        be read back.
+
+    Returns
+    -------
+    dict
+        By name, records of `size`, `multiplicity` and `levels`: the range (n, first, last), or None for a
+        single block.
+
+    Examples
+    --------
+    >>> import sympy, symbolic as st
     >>> n, I = sympy.symbols("n I")
-    >>> formulas = block_formulas(T2)
+    >>> formulas = st.block_formulas(st.T2)
     >>> list(formulas), formulas["Ahat"].multiplicity, formulas["Ahat"].levels
     (['A', 'Ahat', 'Atilde', 'B'], 8**(I - n), (n, 1, I))
     >>> [formulas["A"].size.subs(n, k).expand() for k in range(1, 6)]
@@ -76,6 +89,10 @@ def block_formulas(
     if not all(isinstance(s, sympy.Symbol) for s in (level, iteration)) or level == iteration:
         raise InputError(
             "level and iteration must be two different sympy symbols; for numbers, use blocks(polymer)"
+        )
+    if isinstance(getattr(fractal, "tree", fractal), Subdivided):
+        raise InputError(
+            "block formulas are those of a fractal without spacers; for numbers, use blocks(polymer)"
         )
     generator = as_generator(fractal)
     growth = _Growth(generator)

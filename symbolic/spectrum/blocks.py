@@ -14,24 +14,48 @@ from symbolic.numbers.display import Rendered
 from symbolic.numbers.errors import InputError, brief
 from symbolic.spectrum.bracketing import whole_rows
 from symbolic.spectrum.naming import block_names
-from symbolic.spectrum.polynomials import as_sympy, block_polynomials, variables
+from symbolic.spectrum.polynomials import (
+    POLYNOMIAL_DEGREE,
+    as_sympy,
+    block_polynomials,
+    matrix_polynomial,
+    variables,
+)
 from symbolic.spectrum.results import Spectrum
 from symbolic.trees.motions import Motion, motions
 from symbolic.trees.plan import Orbit
+from symbolic.trees.sizes import Size
 
 
 @dataclass(frozen=True, repr=False)
 class Block(Rendered):
-    """A reduced matrix of `size` rows. Each of its eigenvalues is one of the tree, `multiplicity` times.
+    """A reduced matrix: one of the blocks into which symmetry splits the dynamical matrix.
 
-    A row stands for an orbit of equivalent beads. Orbits come children first, the largest branch first.
+    A row stands for a class of equivalent beads. Children come before their parent, the largest branch first.
     The matrix is not symmetric; scaling by the square roots of `orbit_sizes` makes it so.
+
+    Attributes
+    ----------
+    name : str
+    size : int
+        Its number of rows.
+    multiplicity : int or sympy.Expr
+        How often each of its eigenvalues occurs in the tree.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> block = st.block(st.T1(1), "Atilde")
+    >>> block.size, block.multiplicity, block.orbit_sizes
+    (2, 1, (2, 1))
+    >>> block.charpoly(named=True).nth(1)
+    -mu1_3 - mu3_113
     """
 
     polymer: Polymer
     name: str
     size: int
-    multiplicity: int
+    multiplicity: Size
     motion: Motion
 
     def _orbits(self) -> list[Orbit]:
@@ -63,19 +87,27 @@ class Block(Rendered):
         require_array(self.polymer, self.size, sparse)
         return as_array(self.polymer, self.size, self.entries(), sparse)
 
-    def charpoly(self) -> sympy.Poly:
-        """det(lam - matrix) as a Poly in `lam`, scaled to whole coefficients with no common factor."""
+    def charpoly(self, *, named: bool = False) -> sympy.Poly:
+        """det(lam - matrix) as a Poly in `lam`, scaled to whole coefficients with no common factor.
+
+        With `named`, in the symbols mu, nu and rho.
+        """
+        if named:
+            work = f"The named polynomial of {self.name} of {self.polymer.tree.name}"
+            POLYNOMIAL_DEGREE.enforce(self.size, work, "Take a smaller block")
+            return matrix_polynomial(self.matrix(named=True), work)
         return as_sympy(block_polynomials(self.polymer, [self.motion])[0], variables(self.polymer))
 
     def eigenvalues(self, *, digits: int = DEFAULT_DIGITS, progress: bool | None = None) -> Spectrum:
         """The block's own certified eigenvalues, with their indices and multiplicities within the block."""
         rows = whole_rows(self.polymer, {self.motion: 1}, checked_digits(digits), progress)
-        return Spectrum(self.polymer, tuple(rows))
+        return Spectrum(self.polymer, tuple(rows), block=self.name)
 
     def __repr__(self) -> str:
+        holds = f", for {self.polymer.tree.holds_for}" if self.polymer.size_symbols else ""
         return (
             f"<block {self.name} of {self.polymer.tree.name}: "
-            f"size {brief(self.size)}, multiplicity {brief(self.multiplicity)}>"
+            f"size {brief(self.size)}, multiplicity {brief(self.multiplicity)}{holds}>"
         )
 
 
@@ -102,8 +134,23 @@ def blocks(polymer: PolymerLike) -> Blocks:
     the tree move against each other. `A1`, `A2`, ... hold those of equal sibling branches, smallest first.
     T1 and T2 carry the paper's names.
 
-    >>> from symbolic.trees.families import T1
-    >>> blocks(Polymer(T1(2)))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        Of any size. A functionality f may be a symbol; the results then hold for every f from 3 on.
+
+    Returns
+    -------
+    tuple of Block
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.blocks(st.T1(2))
     <block A1 of T1:2: size 1, multiplicity 5>
     <block A2 of T1:2: size 7, multiplicity 2>
     <block Atilde of T1:2: size 15, multiplicity 1>
@@ -112,20 +159,36 @@ def blocks(polymer: PolymerLike) -> Blocks:
     polymer = as_polymer(polymer)
     rows, multiplicities = polymer.plan.orbit_counts, motions(polymer.plan)
     return Blocks(
-        Block(polymer, name, rows[motion.branch], multiplicities[motion], motion)
+        Block(polymer, name, rows[motion.branch], _factored(multiplicities[motion]), motion)
         for motion, name in block_names(polymer).items()
     )
+
+
+def _factored(count: Size) -> Size:
+    return count if isinstance(count, int) else sympy.factor(count)
 
 
 def block(polymer: PolymerLike, name: str) -> Block:
     """The reduced matrix of this name.
 
-    >>> from symbolic.trees.families import T1
-    >>> block(Polymer(T1(1)), "Atilde").matrix(named=True)
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    name : str
+        As `blocks` gives it, in any letter case.
+
+    Returns
+    -------
+    Block
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.block(st.T1(1), "Atilde").matrix(named=True)
     Matrix([
     [mu1_3 + rho3,           nu13],
     [      2*nu13, mu3_113 - rho3]])
-    >>> block(Polymer(T1(1)), "A1").charpoly()
+    >>> st.block(st.T1(1), "A1").charpoly()
     Poly((q + 2)*lam - 2, lam, domain='ZZ[q]')
     """
     candidates = blocks(polymer)
@@ -139,17 +202,32 @@ def block(polymer: PolymerLike, name: str) -> Block:
     )
 
 
-def charpoly(polymer: PolymerLike) -> list[tuple[sympy.Poly, int]]:
-    """det(lam - A) as (factor, multiplicity), one factor for each of `blocks(polymer)`, in their order.
+def charpoly(polymer: PolymerLike, *, named: bool = False) -> list[tuple[sympy.Poly, Size]]:
+    r"""The characteristic polynomial of the dynamical matrix, with one factor for each block.
 
-    The product is the determinant up to a factor that is free of `lam`.
+    .. math:: \det(\lambda - A) \propto \prod_\text{blocks} P(\lambda)^\text{multiplicity}
 
-    >>> from symbolic.trees.families import chain
-    >>> [(factor.as_expr(), power) for factor, power in charpoly(Polymer(chain(3), q=0))]
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    named : bool
+        Write it in the symbols mu, nu and rho.
+
+    Returns
+    -------
+    list of (sympy.Poly, multiplicity)
+        In the order of `blocks`. Each factor is a polynomial in `lam` with whole coefficients.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> [(factor.as_expr(), power) for factor, power in st.charpoly(st.Polymer(st.chain(3), q=0))]
     [(lam - 1, 1), (lam**2 - 3*lam, 1)]
     """
     polymer = as_polymer(polymer)
     found = blocks(polymer)
+    if named:
+        return Factors([(each.charpoly(named=True), each.multiplicity) for each in reversed(found)][::-1])
     polynomials = block_polynomials(polymer, [block.motion for block in found])
     return Factors(
         (as_sympy(p, variables(polymer)), b.multiplicity) for p, b in zip(polynomials, found, strict=True)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import sympy
@@ -16,67 +18,102 @@ from symbolic.model.symbols import lam
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.transfer import Coupling, Five, determinants
+from symbolic.trees.cost import job, polynomial_seconds, transfer_steps
 from symbolic.trees.motions import Motion
 from symbolic.trees.plan import Bead, Site, parts
+from symbolic.trees.sizes import bulk, symbols_in
 
 POLYNOMIAL_DEGREE = Limit("polynomial_degree", 2_000, "degree of a block's polynomial")
 POLYNOMIAL_BYTES = Limit("polynomial_bytes", 200_000_000, "estimated bytes of a block's polynomial")
+_BY_INDEX = "eigenvalue(polymer, index) or 'eigenvalues --q Q --index K', which need no polynomial"
 
 
 def variables(polymer: Polymer) -> list[sympy.Symbol]:
-    """The stiffness symbols, in the order in which they follow x in a flint polynomial."""
+    """The polymer's symbols, in the order in which they follow x in a flint polynomial."""
     return sorted(polymer.free_symbols, key=sympy.default_sort_key)
 
 
 def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
     """Primitive polynomials: `fmpz_poly` in x at numeric q, else `fmpz_mpoly` in x and `variables`."""
-    require_feasible(polymer, max(motions, key=lambda motion: polymer.plan.orbit_counts[motion.branch]))
-    symbols = variables(polymer)
-    if not symbols:
-        fractions = {site: (q.p, q.q) for site, q in polymer.sites.items()}
-        raw = _determinants(polymer, motions, fractions, fmpz_poly([0, 1]))
-        return [p // (p.content() if p.leading_coefficient() > 0 else -p.content()) for p in raw]
-    ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
+    largest = max(motions, key=lambda motion: polymer.plan.orbit_counts[motion.branch])
+    require_feasible(polymer, largest)
+    symbols, steps = variables(polymer), transfer_steps(polymer.plan, [motion.branch for motion in motions])
+    seconds = polynomial_seconds(steps, *estimated_size(polymer, largest))
+    with job(seconds, steps, f"The polynomial of {polymer.tree.name}", _instead(polymer)) as bar:
+        if not symbols:
+            raw = _determinants(polymer, motions, int, fmpz_poly([0, 1]), bar)
+            return [p // (p.content() if p.leading_coefficient() > 0 else -p.content()) for p in raw]
+        ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
+        raw = _determinants(polymer, motions, partial(_in_ring, ring, symbols), ring.gen(0), bar)
+    large = {ring.names()[1 + symbols.index(symbol)]: bulk(symbol) for symbol in polymer.size_symbols}
+    return [_primitive(p, large) for p in raw]
 
-    def in_ring(expression: sympy.Expr) -> Any:
-        terms = sympy.Poly(expression, *symbols, domain="ZZ").terms()
-        return ring.from_dict({(0, *powers): int(coefficient) for powers, coefficient in terms})
 
-    quotients = {site: [*map(in_ring, sympy.cancel(q).as_numer_denom())] for site, q in polymer.sites.items()}
-    return [_primitive(p) for p in _determinants(polymer, motions, quotients, ring.gen(0))]
+def _in_ring(ring: Any, symbols: Sequence[sympy.Symbol], expression: Any) -> Any:
+    if isinstance(expression, int):
+        return expression
+    terms = sympy.Poly(expression, *symbols, domain="ZZ").terms()
+    return ring.from_dict({(0, *powers): int(coefficient) for powers, coefficient in terms})
 
 
 def _determinants(
-    polymer: Polymer, motions: Sequence[Motion], stiffness: Mapping[Site, Sequence[Any]], x: Any
+    polymer: Polymer, motions: Sequence[Motion], convert: Callable[[Any], Any], x: Any, bar: Any
 ) -> list[Any]:
-    """The transfer rule, from each site's stiffness as (numerator, denominator)."""
+    """The transfer rule, with denominators cleared. `convert` takes a sympy polynomial into the ring of x."""
     one = x**0
+    stiffness = {
+        site: [*map(convert, (q if q.is_Rational else sympy.cancel(q)).as_numer_denom())]
+        for site, q in polymer.sites.items()
+    }
 
     def cancel(branch: Five, bead: Bead) -> Five:
         # The units clear more than they need to: every minor of a bead's form has the determinant of its bond
         # covariance as a denominator, and the halves in g add up along a bond. flint raises on a remainder.
         surplus = sum(stiffness[bead.site]) ** 2 * 4 ** (len(bead.children) + bead.through)
         z, a, b, c, t = (one * entry / surplus for entry in branch)
+        bar.update()
         return z, a, b, c, t
 
-    couplings = {site: _coupling(site, *quotient) for site, quotient in stiffness.items()}
-    return determinants(polymer.plan, motions, couplings, x, cancel)
+    couplings = {
+        site: _coupling(convert(site.functionality), *quotient) for site, quotient in stiffness.items()
+    }
+    return determinants(polymer.plan, motions, couplings, x, cancel, convert)
 
 
-def _coupling(site: Site, top: Any, bottom: Any) -> Coupling:
+def _coupling(functionality: Any, top: Any, bottom: Any) -> Coupling:
     """g and rho of the stiffness top/bottom, with denominators cleared."""
-    rho_unit = (bottom + top) * (bottom - (site.functionality - 1) * top)
+    rho_unit = (bottom + top) * (bottom - (functionality - 1) * top)
     return Coupling(bottom - top, top * bottom, 2 * (bottom + top), rho_unit)
 
 
-def _primitive(polynomial: Any) -> Any:
-    """Divided by its content as a polynomial in x, and positive at large x where the symbols are small."""
+def _primitive(polynomial: Any, large: Mapping[str, int]) -> Any:
+    """Divided by its content in x, and positive where x and the sizes are large and all else is small."""
     ring = polynomial.context()
     degree = polynomial.degrees()[0]
     leading = polynomial // ring.gen(0) ** degree
     content = polynomial.gcd(leading)
     polynomial /= content
-    return polynomial if (leading / content).coeffs()[-1] > 0 else -polynomial
+    return polynomial if (leading / content).subs(large).coeffs()[-1] > 0 else -polynomial
+
+
+def matrix_polynomial(matrix: sympy.ImmutableSparseMatrix, work: str) -> sympy.Poly:
+    """det(lam - matrix) for a sparse matrix of polynomials, by minors of its first rows."""
+    symbols = sorted(matrix.free_symbols, key=sympy.default_sort_key)
+    ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
+    rows = [{i: ring.gen(0)} for i in range(matrix.rows)]
+    for (i, j), entry in matrix.todok().items():
+        rows[i][j] = rows[i].get(j, 0) - _in_ring(ring, symbols, entry)
+    last_row = {j: i for i, row in enumerate(rows) for j in row}
+    minors = {0: ring.constant(1)}  # by the bits of their columns
+    for i, row in enumerate(rows):
+        due, larger = sum(1 << j for j in row if last_row[j] == i), dict[int, Any]()
+        for (used, minor), (j, entry) in itertools.product(minors.items(), row.items()):
+            if not used >> j & 1 and (columns := used | 1 << j) & due == due:
+                larger[columns] = larger.get(columns, 0) + minor * entry * (-1) ** (used >> j).bit_count()
+        minors = larger
+        POLYNOMIAL_BYTES.enforce(200 * sum(map(len, minors.values())), work, "Take it in q, without named")
+    (determinant,) = minors.values()
+    return as_sympy(determinant, symbols) if symbols else sympy.Poly(lam, lam)
 
 
 def printed_length(polynomial: Any) -> int:
@@ -112,12 +149,17 @@ def as_sympy(polynomial: Any, symbols: Sequence[sympy.Symbol]) -> sympy.Poly:
 def require_feasible(polymer: Polymer, motion: Motion) -> None:
     degree = polymer.plan.orbit_counts[motion.branch]
     work = f"A block polynomial of {polymer.tree.name}"
-    by_index = "eigenvalue(polymer, index) or 'eigenvalues --q Q --index K', which need no polynomial"
-    POLYNOMIAL_DEGREE.enforce(degree, work, f"Take a smaller block, or at a numeric q use {by_index}")
+    POLYNOMIAL_DEGREE.enforce(degree, work, f"Take a smaller block, or at a numeric q use {_BY_INDEX}")
     terms, bits = estimated_size(polymer, motion)
-    fix_q = "Fix the stiffness with Polymer(tree, q=0.9) or --q 0.9"
-    instead = fix_q if polymer.free_symbols else f"Use {by_index}"
-    POLYNOMIAL_BYTES.enforce(terms * (200 + bits // 8), work, instead)
+    POLYNOMIAL_BYTES.enforce(terms * (200 + bits // 8), work, _instead(polymer))
+
+
+def _instead(polymer: Polymer) -> str:
+    return (
+        "Fix the stiffness with Polymer(tree, q=0.9) or --q 0.9"
+        if polymer.free_symbols
+        else f"Use {_BY_INDEX}"
+    )
 
 
 def estimated_size(polymer: Polymer, motion: Motion) -> tuple[int, int]:
@@ -136,6 +178,7 @@ def estimated_size(polymer: Polymer, motion: Motion) -> tuple[int, int]:
     bits = 64
     for site, count in bonds.items():
         top, bottom = polymer.sites[site].as_numer_denom()
+        bottom += site.functionality if symbols_in(site.functionality) else 0
         bits += count * max((n.p.bit_length() for n in (top + bottom).atoms(sympy.Integer)), default=1)
         for symbol in top.free_symbols | bottom.free_symbols:
             powers[symbol] += count * int(max(sympy.degree(top, symbol), sympy.degree(bottom, symbol)))

@@ -30,7 +30,7 @@ def start(x: Any) -> Five:
     return 1, -x, 0, 0, 0
 
 
-def attach(branch: Five, bead: Coupling, copies: int = 1) -> Five:
+def attach(branch: Five, bead: Coupling, copies: Any = 1) -> Five:
     """A branch as its parent sees it, for `copies` equal siblings that move alike."""
     z, a, b, c, t = branch
     g, unit = bead.g, bead.g_unit
@@ -73,8 +73,12 @@ def determinants(
     couplings: Mapping[Site, Coupling],
     x: Any,
     cancel: Callable[[Five, Bead], Five] = lambda branch, bead: branch,
+    number: Callable[[Any], Any] = int,
 ) -> list[Any]:
-    """det(block - x) for each motion, up to a constant. `cancel` may divide each branch by one."""
+    """det(block - x) for each motion, up to a constant. `cancel` may divide each branch by one.
+
+    `number` takes a number of copies into the ring.
+    """
     branches: dict[int, Five] = {}
     merged: dict[int, Five] = {}
 
@@ -92,7 +96,7 @@ def determinants(
         if isinstance(piece, Bead):
             state = start(x)
             for child, copies in reversed(piece.children):
-                state = merge(state, attach(branches[child], couplings[piece.site], copies))
+                state = merge(state, attach(branches[child], couplings[piece.site], number(copies)))
             merged[position] = state
             if not piece.through and (plan.mirrored or position != plan.root):
                 branches[position] = close(state, piece)

@@ -12,8 +12,8 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.work_limits import Limit
 from symbolic.trees.constructors import Builder
 from symbolic.trees.navigation import Layout, Step, longest
-from symbolic.trees.plan import Bead, Plan
-from symbolic.trees.sizes import Size, bulk, checked_size
+from symbolic.trees.plan import Plan
+from symbolic.trees.sizes import Size, checked_size
 
 if TYPE_CHECKING:
     import sympy
@@ -70,10 +70,15 @@ class Topology(Rendered, ABC):
         return {}
 
     @property
+    @abstractmethod
     def functionalities(self) -> tuple[Size, ...]:
         """The distinct numbers of bonds that its beads have, ascending."""
-        pieces = (self.plan.pieces[position] for position in self.plan.copies)
-        return tuple(sorted({p.site.functionality for p in pieces if isinstance(p, Bead)}, key=bulk))
+
+    @property
+    def holds_for(self) -> str | None:
+        """For which symbolic functionalities its blocks, polynomials and eigenvalues hold."""
+        symbolic = [f"{f} >= 3" for f in self.functionalities if not isinstance(f, int)]
+        return " and ".join(symbolic) if symbolic else None
 
     def functionality(self, bead: Hashable) -> int:
         """The number of bonds at `bead`."""

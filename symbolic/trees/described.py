@@ -12,7 +12,7 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.trees.base import BEADS, Topology
 from symbolic.trees.navigation import Layout, LayoutBuilder
 from symbolic.trees.plan import Plan, PlanBuilder
-from symbolic.trees.sizes import Size, bulk, needs_numbers, symbols_in
+from symbolic.trees.sizes import Size, needs_numbers, symbols_in
 from symbolic.trees.tree import Tree
 
 _FORMULAS = (
@@ -65,7 +65,7 @@ class Described(Topology):
 
     @property
     def functionalities(self) -> tuple[Size, ...]:
-        return tuple(sorted(self.census, key=bulk)) if symbols_in(*self.lengths) else super().functionalities
+        return tuple(self.census)
 
     def explicit(self) -> Tree:
         self.require_numbers("Listing the beads")

@@ -1,0 +1,261 @@
+"""Exact arithmetic on formulas in symbolic sizes, and their form in print.
+
+A formula is a rational function of symbols and of *atoms*: powers such as (f - 1)^g, whose bases are
+irreducible, so that equal formulas are equal as rational functions.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly_ctx
+
+_CONTEXT = fmpq_mpoly_ctx.get(("v", 128), "lex")
+_ONE = _CONTEXT.constant(1)
+# Signs are chosen so that factors are positive where sizes are large and all else is small.
+_LARGE, _SMALL = fmpq(10**3), fmpq(1, 10**9)
+
+Powers = dict[sympy.Expr, sympy.Expr]  # a product, as the exponent of each base
+Monomial = Iterable[tuple[int, int]]  # variables with their exponents
+
+
+class Quotient:
+    """A member of a `FormulaField`, in lowest terms."""
+
+    __slots__ = ("bottom", "field", "top")
+
+    def __init__(self, field: FormulaField, top: Any, bottom: Any = _ONE) -> None:
+        if bottom != 1:
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.field, self.top, self.bottom = field, top, bottom
+
+    def __add__(self, other: Any) -> Quotient:
+        other = self.field(other)
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        return Quotient(self.field, self.top * theirs + other.top * mine, self.bottom * theirs)
+
+    def __mul__(self, other: Any) -> Quotient:
+        other = self.field(other)
+        self.field.guard(min(len(self.top) * len(other.top) // 200, 8 * (len(self.top) + len(other.top))))
+        return Quotient(self.field, self.top * other.top, self.bottom * other.bottom)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Quotient:
+        return self * -1
+
+    def __sub__(self, other: Any) -> Quotient:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Quotient:
+        return -self + other
+
+    def __pow__(self, exponent: int) -> Quotient:
+        top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
+        return Quotient(self.field, top ** abs(exponent), bottom ** abs(exponent))
+
+    def __truediv__(self, other: Any) -> Quotient:
+        return self * self.field(other) ** -1
+
+    __floordiv__ = __truediv__  # rules use it where the division is exact
+
+    def __eq__(self, other: Any) -> bool:
+        other = self.field(other)
+        return bool(self.top == other.top and self.bottom == other.bottom)
+
+    def __hash__(self) -> int:
+        return hash((str(self.top), str(self.bottom)))
+
+    def collected(self, variables: Collection[int]) -> dict[tuple[int, ...], Quotient]:
+        """The coefficient of each monomial in these variables, which the denominator must not hold."""
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
+        for exponents, number in self.top.terms():
+            rest = list(exponents)
+            for variable in variables:
+                rest[variable] = 0
+            groups[tuple(int(exponents[variable]) for variable in variables)][tuple(rest)] = number
+        return {
+            key: Quotient(self.field, _CONTEXT.from_dict(terms), self.bottom) for key, terms in groups.items()
+        }
+
+
+class FormulaField:
+    """Calling it converts a number or a sympy expression. What is not rational in it becomes a variable.
+
+    `guard` is told roughly how many terms each product has.
+    """
+
+    def __init__(
+        self, sizes: Iterable[sympy.Symbol], guard: Callable[[int], None] = lambda terms: None
+    ) -> None:
+        self.guard = guard
+        self._meanings: list[Powers] = []
+        self._typical: list[fmpq] = []
+        self._variables: dict[Any, int] = {}
+        self._atoms: list[int] = []
+        self._offsets: dict[Any, int] = {}
+        self._sizes = [self._variable(size, {size: sympy.S.One}, _LARGE) for size in sympy.ordered(sizes)]
+
+    def _variable(self, key: Any, meaning: Powers, typical: fmpq) -> int:
+        if key not in self._variables:
+            self._variables[key] = len(self._meanings)
+            self._meanings.append(meaning)
+            self._typical.append(typical)
+        return self._variables[key]
+
+    def generator(self, variable: int) -> Quotient:
+        return Quotient(self, _CONTEXT.gen(variable))
+
+    def unknowns(self, count: int) -> range:
+        """Variables with no meaning, for passing use."""
+        return range(_CONTEXT.nvars() - count, _CONTEXT.nvars())
+
+    def __call__(self, value: Any) -> Quotient:
+        if isinstance(value, Quotient):
+            return value
+        if isinstance(value, int):
+            return Quotient(self, _ONE * value)
+        if value.is_Rational:
+            return Quotient(self, _ONE * fmpq(value.p, value.q))
+        if value.is_Add or value.is_Mul:
+            return functools.reduce(
+                Quotient.__add__ if value.is_Add else Quotient.__mul__, map(self, value.args)
+            )
+        if value.is_Pow and value.exp.is_Integer:
+            return self(value.base) ** int(value.exp)
+        return self.generator(self.variable(value))
+
+    def polynomial(self, terms: Iterable[tuple[Any, Any]], variables: Sequence[int]) -> Quotient:
+        """From pairs of the exponents of these variables and a whole coefficient."""
+
+        def spread(exponents: Any) -> tuple[int, ...]:
+            found = dict(zip(variables, exponents, strict=True))
+            return tuple(found.get(variable, 0) for variable in range(_CONTEXT.nvars()))
+
+        return Quotient(self, _CONTEXT.from_dict({spread(exponents): number for exponents, number in terms}))
+
+    def variable(self, symbol: sympy.Expr) -> int:
+        return self._variable(symbol, {symbol: sympy.S.One}, _SMALL)
+
+    def power(self, base: Quotient, exponent: int | sympy.Expr) -> Quotient:
+        """A positive base to the power of a size."""
+        constant, size = sympy.sympify(exponent).as_coeff_Add()
+        number, factors = self._factors(base)
+        primes = sympy.factorrat(sympy.Rational(int(number.p), int(number.q)), limit=10**4) if size else {}
+        result = self(1) if size else Quotient(self, _ONE * number ** int(constant))
+        for factor, count in [*factors, *((_ONE * int(prime), int(n)) for prime, n in primes.items())]:
+            # Exponents that differ by a number share the atom of the first, so q^(s - 1) stays whole.
+            key = str(factor), size or constant
+            offset = self._offsets.setdefault(key, int(constant))
+            meaning = {b: e * (size + offset) for b, e in self._as_powers(factor).items()}
+            grows = factor(*self._padded()) > 1
+            self._atoms.append(self._variable(key, meaning, _LARGE**20 if grows else _SMALL**4))
+            result *= (
+                self.generator(self._atoms[-1]) * Quotient(self, factor) ** int(constant - offset)
+            ) ** count
+        return result
+
+    def _padded(self) -> list[fmpq]:
+        return self._typical + [fmpq(0)] * (_CONTEXT.nvars() - len(self._typical))
+
+    def _factors(self, value: Quotient) -> tuple[fmpq, list[tuple[Any, int]]]:
+        number, found = fmpq(1), []
+        for polynomial, side in ((value.top, 1), (value.bottom, -1)):
+            content, factors = polynomial.factor()
+            number *= content**side
+            for factor, count in factors:
+                sign = -1 if factor(*self._padded()) < 0 else 1
+                number *= sign ** int(count)
+                found.append((sign * factor, side * int(count)))
+        return number, found
+
+    def _as_powers(self, factor: Any) -> Powers:
+        if len(factor) == 1 and not factor.is_constant():
+            return self._monomial(enumerate(factor.degrees()))
+        terms = (_product(self._monomial(enumerate(powers)), number) for powers, number in factor.terms())
+        return {sympy.Add(*terms): sympy.S.One}
+
+    def _monomial(self, exponents: Monomial) -> Powers:
+        return _merged((self._meanings[variable], int(n)) for variable, n in exponents if n)
+
+    def fixed(self, value: Quotient, numbers: Mapping[sympy.Symbol, sympy.Rational]) -> Quotient:
+        """`value` with numbers for some symbols, also in the bases of atoms. Only printing may follow."""
+        point = {self._variables[s]: fmpq(n.p, n.q) for s, n in numbers.items() if s in self._variables}
+        for variable in set(self._atoms):
+            pairs = self._meanings[variable].items()
+            self._meanings[variable] = {sympy.sympify(b.xreplace(numbers)): exponent for b, exponent in pairs}
+        return Quotient(self, value.top.subs(point), value.bottom.subs(point))
+
+    def expression(self, value: Quotient) -> sympy.Expr:
+        """Collected by its exponentials, with factored coefficients, and a common factor in front."""
+        if value == 0:
+            return sympy.S.Zero
+        degrees = value.bottom.degrees()
+        atoms, sizes = (
+            [v for v in sorted(set(group)) if not degrees[v]] for group in (self._atoms, self._sizes)
+        )
+        groups = value.collected(atoms)
+
+        def collected(divisor: Quotient) -> sympy.Expr:
+            return sympy.Add(
+                *(
+                    self._shortest(c / divisor, [*zip(atoms, n, strict=True)], sizes)
+                    for n, c in groups.items()
+                )
+            )
+
+        tops, bottoms = zip(*((part.top, part.bottom) for part in groups.values()), strict=True)
+        common = Quotient(self, *(functools.reduce(lambda a, b: a.gcd(b), side) for side in (tops, bottoms)))
+        common /= Quotient(self, _ONE * self._factors(common)[0])
+        if common == 1 or len(groups) == 1:
+            return collected(self(1))
+        return min(collected(self(1)), self.factored(common) * collected(common), key=_length)
+
+    def _shortest(self, coefficient: Quotient, exponential: Monomial, sizes: list[int]) -> sympy.Expr:
+        """A coefficient stays whole, or is collected by powers of the sizes."""
+
+        def collected(by: list[int]) -> sympy.Expr:
+            parts = coefficient.collected(by).items()
+            return sympy.Add(
+                *(self.factored(part, [*exponential, *zip(by, n, strict=True)]) for n, part in parts)
+            )
+
+        return min(map(collected, [[], *([size] for size in sizes), sizes]), key=_length)
+
+    def factored(self, coefficient: Quotient, monomial: Monomial = ()) -> sympy.Expr:
+        number, factors = self._factors(coefficient)
+        powers = [(self._as_powers(factor), count) for factor, count in factors]
+        return _product(_merged([*powers, (self._monomial(monomial), 1)]), number)
+
+
+def _length(expression: sympy.Expr) -> int:
+    leaves = sum(node.is_Atom for node in sympy.preorder_traversal(expression))
+    return leaves + 2 * len(sympy.Add.make_args(expression))
+
+
+def _merged(products: Iterable[tuple[Powers, int]]) -> Powers:
+    """One power of each base: q^s / q is 0/0 at q = 0, where q^(s - 1) has a value."""
+    merged: Powers = defaultdict(int)
+    for powers, count in products:
+        for base, exponent in powers.items():
+            merged[base] += exponent * count
+    return merged
+
+
+def _product(powers: Powers, number: Any = 1) -> sympy.Expr:
+    factors = [sympy.Rational(int(fmpq(number).p), int(fmpq(number).q))]
+    for base, exponent in powers.items():
+        exponent = sympy.expand(exponent)
+        if isinstance(base, sympy.exp):
+            factors.append(sympy.exp(base.exp * exponent))
+        elif base.is_Rational and base:  # 8^I, and not 2^(3 I)
+            factors += [(base**n) ** size for size, n in exponent.as_coefficients_dict().items()]
+        else:
+            factors.append(base**exponent)
+    return sympy.Mul(*factors)

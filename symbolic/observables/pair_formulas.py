@@ -1,0 +1,128 @@
+"""Sums over pairs as formulas in a tree's symbolic sizes: the rule of `pairs`, run over one more ring."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.model.paths import DISTANCE_DIGITS, DISTANCE_TERMS, Passage
+from symbolic.model.polymer import Polymer
+from symbolic.numbers.errors import InputError
+from symbolic.numbers.formula_field import FormulaField, Quotient
+from symbolic.numbers.iterated_maps import NoClosedForm
+from symbolic.observables.pairs import Flows, Paths, at_bead, at_join
+from symbolic.trees.architectures import Star
+from symbolic.trees.base import Topology
+from symbolic.trees.census import BeadCount, FormulaBuilder
+from symbolic.trees.constructors import Children
+from symbolic.trees.plan import Site
+from symbolic.trees.sizes import Size, needs_numbers, symbols_in
+from symbolic.trees.spacers import without_spacers
+
+
+class _Piece(NamedTuple):
+    paths: Paths
+    total: Any
+
+
+class _PairBuilder(FormulaBuilder):
+    def __init__(self, field: FormulaField, flows: Flows, stiffness: Callable[[Size], Quotient]) -> None:
+        super().__init__(field)
+        self.flows, self.stiffness = flows, stiffness
+        nothing, no_passage = flows.start() * field(0), Passage(*map(field, (0, 0, 1, 0)))
+        self.empty = _Piece(Paths(nothing, nothing, no_passage, no_passage), 0)
+
+    def _bead(self, functionality: Size, children: Children, through: bool) -> _Piece:
+        arriving = [(branch.paths.up, self.field(copies)) for branch, copies in children]
+        paths, total = at_bead(self.flows, Passage.of_bead(self.stiffness(functionality)), arriving, through)
+        return _Piece(paths, total + sum(self.field(copies) * branch.total for branch, copies in children))
+
+    def _join(self, upper: _Piece, lower: _Piece) -> _Piece:
+        paths, total = at_join(self.flows, upper.paths, lower.paths)
+        return _Piece(paths, total + upper.total + lower.total)
+
+
+def _field(tree: Topology, work: str) -> FormulaField:
+    instead = "Give numbers for all sizes and for q, which works at any size"
+    return FormulaField(tree.free_symbols, lambda terms: DISTANCE_TERMS.enforce(terms, work, instead))
+
+
+def _pair_sum(tree: Topology, builder: _PairBuilder, refusal: str) -> Quotient:
+    try:
+        return builder.field(tree.describe(builder).total)
+    except NoClosedForm:
+        raise InputError(refusal) from None
+
+
+class _Weights:
+    """In a flexible tree a path weighs x^bonds: the decay of a passage whose stiffnesses are all x."""
+
+    def __init__(self, x: Quotient) -> None:
+        self.x = x
+
+    def start(self) -> Quotient:
+        return self.x**0
+
+    def passed(self, flow: Quotient, passage: Passage) -> Quotient:
+        return flow * passage.decay
+
+    def meet(self, one: Quotient, other: Quotient) -> Quotient:
+        return one * other * self.x
+
+
+def weight_formula(polymer: Polymer, x: sympy.Expr) -> sympy.Expr:
+    """The sum of x^L_ij over all i and j, for an exponential x."""
+    tree, work = polymer.tree, f"The form factor of {polymer.tree.name}"
+    if not _is_flexible(polymer):
+        raise needs_numbers(
+            f"With stiffness, the form factor of {tree.name}", tree.free_symbols, "; take q = 0"
+        )
+    field = _field(tree, work)
+    weight = field(x)
+    refusal = f"the form factor of {tree.name} has no closed form in the iteration; give a number for it"
+    pairs = _pair_sum(tree, _PairBuilder(field, _Weights(weight), lambda f: weight), refusal)
+    return field.expression(pairs * 2 + tree.describe(BeadCount(field)))
+
+
+def _is_flexible(polymer: Polymer) -> bool:
+    return all(polymer.stiffness_at(Site(f)) == 0 for f in polymer.tree.functionalities)
+
+
+def distance_formula(polymer: Polymer, flows: Flows) -> sympy.Expr:
+    """The sum of the mean-square distances over unordered pairs, for which `flows` keep the totals."""
+    tree, work = polymer.tree, f"The gyration radius of {polymer.tree.name}"
+    field, flexible = _field(tree, work), _is_flexible(polymer)
+    # Numbers stand in as symbols, so that their powers keep one base. Zeros stay if all are zero.
+    numbers: dict[sympy.Symbol, sympy.Rational] = {}
+    stand_ins: dict[sympy.Expr, sympy.Expr] = {}
+    for value in () if flexible else (polymer.q, *polymer.by_functionality.values()):
+        if value.is_Rational:
+            numbers[stand_ins.setdefault(value, sympy.Dummy())] = value
+            longest = max((size for size in getattr(tree, "lengths", ()) if isinstance(size, int)), default=0)
+            DISTANCE_DIGITS.enforce(
+                longest * (value.q - 1).bit_length() // 3, work, "Leave that size a symbol"
+            )
+
+    def stiffness(f: Size) -> Quotient:
+        if flexible or f in (0, 1):
+            return field(0)
+        value = polymer.by_functionality.get(f, polymer.q)
+        return field(stand_ins.get(value, value)) / (1 if f in polymer.by_functionality else f - 1)
+
+    refusal = (
+        f"with stiffness, Rg^2 of {tree.name} has no closed form in the iteration: its distances hold powers "
+        "of q whose exponents grow exponentially. Take q = 0 for a formula, or a number for the iteration; "
+        "for a fractal that replaces bonds, gyration_amplitude (the command limits) gives the leading term"
+    )
+    total, surplus = _pair_sum(tree, _PairBuilder(field, flows, stiffness), refusal), field(0)
+    source = without_spacers(tree)[0]
+    arms = source.sizes[0] if isinstance(source, Star) else 0
+    if symbols_in(arms) and arms not in polymer.by_functionality:
+        # The f - 1 other arms cancel the denominator of the core's q/(f - 1), even where there are none.
+        loose = _PairBuilder(field, flows, lambda f: field(0) if f == arms else stiffness(f))
+        surplus = (total - _pair_sum(tree, loose, refusal)) / arms
+    one_arm = sympy.Piecewise((1, sympy.Eq(arms, 1)), (0, True))
+    total, surplus = (field.fixed(each, numbers) for each in (total, surplus))
+    return field.expression(total) - (one_arm * field.factored(surplus) if surplus != 0 else 0)

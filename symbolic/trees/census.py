@@ -1,0 +1,92 @@
+"""Descriptions run over formulas, so that their sizes may be symbols; and the numbers of beads."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from symbolic.numbers.formula_field import FormulaField
+from symbolic.numbers.iterated_maps import NoClosedForm, iterate
+from symbolic.trees.base import Topology
+from symbolic.trees.constructors import Builder, Children
+from symbolic.trees.plan import Bead
+from symbolic.trees.sizes import Size, bulk
+
+# So few steps are simply taken. That gives a polynomial, where a closed form may divide by f - 2.
+_FEW_STEPS = 8
+
+
+class FormulaBuilder(Builder):
+    """A piece is a formula, or nested named tuples of formulas. A repeated step is solved in closed form."""
+
+    def __init__(self, field: FormulaField) -> None:
+        self.field = field
+
+    def row(self, segment: Any, count: Size) -> Any:
+        return self.repeat(lambda row: [self.join([segment, row])], [self.empty], count)[0]
+
+    def repeat(self, step: Callable[..., Sequence[Any]], pieces: Sequence[Any], count: Size) -> Sequence[Any]:
+        def flat_step(values: Sequence[Any]) -> list[Any]:
+            return list(_leaves(step(*_refilled(pieces, iter(values)))))
+
+        if not isinstance(count, int) or count > _FEW_STEPS:
+            with suppress(*[NoClosedForm] * isinstance(count, int)):
+                return list(
+                    _refilled(pieces, iter(iterate(flat_step, [*map(self.field, _leaves(pieces))], count)))
+                )
+        return super().repeat(step, pieces, count)
+
+
+def _leaves(nested: Any) -> Iterator[Any]:
+    if isinstance(nested, list | tuple):
+        for part in nested:
+            yield from _leaves(part)
+    elif nested is not None:
+        yield nested
+
+
+def _refilled(nested: Any, leaves: Iterator[Any]) -> Any:
+    if isinstance(nested, list | tuple):
+        return getattr(nested, "_make", list)(_refilled(part, leaves) for part in nested)
+    return None if nested is None else next(leaves)
+
+
+class BeadCount(FormulaBuilder):
+    """Counts the beads of one functionality, or all. It notes the functionalities that it meets."""
+
+    def __init__(self, field: FormulaField, functionality: Size | None = None) -> None:
+        super().__init__(field)
+        self.functionality, self.empty = functionality, field(0)
+        self.met: set[Size] = set()
+
+    def _bead(self, functionality: Size, children: Children, through: bool) -> Any:
+        self.met.add(functionality)
+        own = self.field(int(self.functionality in (None, functionality)))
+        return sum((branch * copies for branch, copies in children), own)
+
+    def _join(self, upper: Any, lower: Any) -> Any:
+        return upper + lower
+
+
+def _counted(tree: Topology, functionality: Size | None) -> tuple[Size, set[Size]]:
+    builder = BeadCount(FormulaField(tree.free_symbols), functionality)
+    return builder.field.expression(tree.describe(builder)), builder.met
+
+
+def total(tree: Topology) -> Size:
+    """The number of beads, as a formula."""
+    return _counted(tree, None)[0]
+
+
+def census(tree: Topology) -> dict[Size, Size]:
+    """The number of beads of each functionality that occurs, ascending."""
+    counts: Counter[Size] = Counter()
+    if tree.free_symbols:
+        counts.update({f: _counted(tree, f)[0] for f in _counted(tree, None)[1]})
+    else:
+        for position, copies in tree.plan.copies.items():
+            if isinstance(piece := tree.plan.pieces[position], Bead):
+                counts[piece.site.functionality] += copies
+    return {f: counts[f] for f in sorted(counts, key=bulk) if counts[f] != 0}
