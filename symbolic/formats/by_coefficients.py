@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -40,8 +40,13 @@ class Factor(NamedTuple):
         return [by_rank[row.root.rank] for row in self.rows]
 
 
-def factors_of(rows: Sequence[ExactEigenvalue], radicals: bool) -> list[Factor]:
-    """The rows, grouped. Unless `radicals`, a cubic or quartic with long roots goes by its coefficients."""
+def factors_of(
+    rows: Sequence[ExactEigenvalue], radicals: bool, symbols: Iterable[sympy.Symbol] = ()
+) -> list[Factor]:
+    """The rows, grouped. Unless `radicals`, a cubic or quartic with long roots goes by its coefficients.
+
+    Their names differ from those of the rows' own symbols, and of `symbols`.
+    """
 
     def key(row: ExactEigenvalue) -> Any:
         polynomial = (row.root.family, row.root.stiffnesses) if isinstance(row.root, Root) else row.root
@@ -49,7 +54,7 @@ def factors_of(rows: Sequence[ExactEigenvalue], radicals: bool) -> list[Factor]:
 
     groups = [list(group) for _, group in itertools.groupby(rows, key)]
     long = [not radicals and _has_long_radicals(group[0]) for group in groups]
-    taken = {str(symbol) for row in rows for symbol in row.root.free_symbols}
+    taken = {str(symbol) for row in rows for symbol in row.root.free_symbols} | set(map(str, symbols))
     coefficients = (sympy.Symbol(name) for n in itertools.count(1) if (name := f"c{n}") not in taken)
     endings = itertools.chain([""] * (sum(long) == 1), map(str, itertools.count(1)))
     helpers = (names for end in endings if taken.isdisjoint(names := [each + end for each in _HELPERS]))
@@ -62,17 +67,19 @@ def factors_of(rows: Sequence[ExactEigenvalue], radicals: bool) -> list[Factor]:
 def _has_long_radicals(row: ExactEigenvalue) -> bool:
     if not isinstance(row.root, Root) or isinstance(row.expression, Root) or row.root.family.degree < 3:
         return False
-    return bool(row.root.free_symbols) or written_out(row.expression).count_ops() > _SHORT_OPERATIONS
+    return bool(row.root.free_symbols) or row.expression.count_ops() > _SHORT_OPERATIONS
 
 
 def _paired(rows: Sequence[ExactEigenvalue]) -> Factor:
     """The roots of a quadratic differ in the sign of its square root."""
-    larger = written_out(rows[-1].expression)
-    radicals = [power for power in larger.atoms(sympy.Pow) if power.exp == sympy.S.Half]
-    if len(rows) != 2 or not radicals or rows[1].root.family.degree != 2 or rows[1].root.rank != 1:
+    if [getattr(row.root, "rank", None) for row in rows] != [0, 1] or rows[0].root.family.degree != 2:
         return Factor(rows)
-    radical = max(radicals, key=lambda power: (power.count_ops(), sympy.default_sort_key(power)))
-    if larger.count(radical) > 1 or rows[0].root.rank != 0:
+    larger = rows[1].expression
+    radicals = [power for power in larger.atoms(sympy.Pow) if power.exp == sympy.S.Half]
+    radical = max(
+        radicals, key=lambda power: (power.count_ops(), sympy.default_sort_key(power)), default=None
+    )
+    if radical is None or larger.count(radical) > 1:
         return Factor(rows)
     return Factor(rows, [((1, 0), lambda sign: larger.xreplace({radical: sign * radical}))])
 

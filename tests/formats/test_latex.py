@@ -16,6 +16,7 @@ from symbolic.formats.latex.objects import Describer
 from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.paper import typeset
 from symbolic.formats.table import Table
+from symbolic.numbers.numeric_function import written_out
 from tests import oracles
 from tests.formats import tex_reader
 
@@ -52,6 +53,11 @@ def body(obj):
         (sympy.Eq(1 - q**2, (1 - q) * (1 + q), evaluate=False), "1 - q^{2} = (1 - q) (1 + q)"),
         (1 + 3 * 8 ** sympy.Symbol("I"), r"3 \cdot 8^{I} + 1"),
         (sympy.series(1 / (1 - q), q, 0, 2), r"1 + q + O\left(q^{2}\right)"),
+        (
+            sympy.Add(sympy.Mul(2.5e-7, 1 - q, evaluate=False), -3, 7 / (1 - q)),
+            r"\frac{7}{1 - q} - 3 + 2.50000000000000 \times 10^{-7} (1 - q)",
+        ),
+        (q / (2 + sympy.sqrt(3)) + sympy.O(q**2), r"\left(2 - \sqrt{3}\right) q + O\left(q^{2}\right)"),
         (sympy.MatrixSymbol("B", 2, 2) * sympy.MatrixSymbol("A", 2, 2), "B A"),
         (
             st.Value.from_fraction(Fraction(1, 3 * 10**7), 3),
@@ -112,6 +118,20 @@ def test_a_quartic_goes_by_its_coefficients_and_pairs_are_written_once():
     assert alone == pytest.approx(float(spectrum[5].root.subs(q, "3/7")))
 
 
+def test_a_sum_over_modes_names_the_roots_of_its_quartic():
+    text = latex(st.relaxation_modulus(st.T1(1)))
+    rates = numpy.linalg.eigvalsh(oracles.float_matrix(Polymer(st.T1(1), "3/7")))[1:]
+    for sign, half in ("+", 0), ("-", 1):
+        text += re.sub(
+            r"\\Lambda_\{(\d),(\d)\}",
+            rf"\\Lambda_{{\{half + 1}}}",
+            text.replace(r"\pm", sign).partition("has the")[2],
+        )
+    text = text.replace(r"\Lambda", r"\xi")
+    assert "q^{22}" not in text
+    assert float(*tex_reader.values(text, q="3/7", t="1/2")) == pytest.approx(numpy.exp(-rates).mean())
+
+
 @pytest.mark.parametrize("radicals", [False, True])
 @pytest.mark.parametrize("tree", [st.T1(1), st.chain(7)], ids=str)
 def test_the_text_of_closed_forms_reads_back_whatever_the_stiffness_is_called(tree, radicals):
@@ -148,7 +168,7 @@ def test_a_matrix_keeps_its_value_with_its_common_factor_pulled_out(tree, name, 
 
 
 def test_each_equation_has_one_number_and_a_label_of_its_own():
-    text = latex([exact_spectrum(st.T1(1))[-1].expression, 1 - q], columns=2, label="eq:a")
+    text = latex([exact_spectrum(st.T1(1))[-1].expression, 1 - q], columns=2, radicals=True, label="eq:a")
     labels = re.findall(r"\\label\{(.*?)\}", text)
     assert labels == ["eq:a", *(f"eq:a:{n}" for n in range(2, len(tex_reader.equations(text)) + 1))]
     assert text.count(r"\nonumber") == text.count(r"&\quad") > 0 and "*" not in text
@@ -238,7 +258,7 @@ def everything():
         st.charpoly(stiff),
         st.block(large, "Atilde").charpoly(),
         *(st.eigenvalues(polymer) for polymer in (small, two, Polymer(st.chain(11)), stiff)),
-        exact_spectrum(st.T1(1))[-1].expression,
+        written_out(exact_spectrum(st.T1(1))[-1].expression),
         st.eigenvalues(Polymer(st.chain(60), q=0), digits=40),
         st.eigenvalues(stiff, lowest=3, digits=1000),
         st.Eigenvalue(**vars(st.eigenvalue(stiff, 1)) | {"index": 8**99, "multiplicity": 8**98}),

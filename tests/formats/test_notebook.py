@@ -14,7 +14,7 @@ from symbolic.formats.table import Table
 # All of these are in MathJax's base and ams packages, and in KaTeX.
 COMMANDS = """displaystyle begin end hline text frac sqrt left right bigl bigr biggl biggr quad times
     cdot pm propto det cos sin operatorname mathbf mathcal tilde hat lambda mu nu rho pi cdots vdots ddots
-    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos"""
+    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos Lambda"""
 STIFF = Polymer(st.T1(2), q=0.9)
 OBJECTS = {
     "tree": lambda: st.T1(1000),
@@ -63,7 +63,7 @@ def test_small_objects_show_in_full():
 
 
 def test_mathjax_gets_the_hints_that_it_needs_for_spacing():
-    shown = notebook_latex(st.eigenvalues(Polymer(st.T1(1)))[-1].expression)
+    shown = notebook_latex(sympy.expand_func(st.eigenvalues(Polymer(st.T1(1)))[-1].expression))
     assert r"\operatorname{\text{atan2}}" in shown
     assert r"\quad {} + " in shown and r"\quad + " not in shown
 

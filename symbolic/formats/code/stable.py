@@ -16,8 +16,8 @@ from flint import arb, fmpq, fmpq_mpoly_ctx
 from symbolic.formats.code.accuracy import FUNCTIONS, evaluated
 from symbolic.numbers.balls import precision
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.numeric_function import NumericFunction
 from symbolic.numbers.work_limits import Limit
-from symbolic.spectrum.root import Root
 
 Terms = dict[tuple[int, ...], Any]
 
@@ -77,10 +77,10 @@ class Translator:
             return self.held(expression.func(*(self.held(self.form(part)) for part in expression.args)))
         if isinstance(expression, sympy.Piecewise):
             return self._cases(expression)
-        if isinstance(expression, Root):
+        if isinstance(expression, NumericFunction):
             raise InputError(
-                "an eigenvalue past degree four has no closed form, and its polynomial cancels in doubles; "
-                "export its block with code(block(polymer, name), language) and diagonalise that"
+                f"{brief(expression)} has no closed form. In Python, sympy.lambdify evaluates it; for an "
+                "eigenvalue, export its block with code(block(polymer, name), language) and diagonalise that"
             )
         raise InputError(f"cannot write {brief(expression)} as code: it is no real elementary function")
 

@@ -33,13 +33,16 @@ class Contents:
         self.notebook = notebook
         self.notation = RootNotation(notebook)
 
+    def _elementary(self, expression: Any) -> Any:
+        return written_out(expression)
+
     def _formula(self, obj: Any) -> Formula:
         if isinstance(obj, sympy.Poly):
             return self.notation.formula(obj)
         if isinstance(obj, ExactEigenvalue):
             obj = obj.expression
         if isinstance(obj, sympy.Basic):
-            return self.notation.formula(factored(written_out(obj)))
+            return self.notation.formula(factored(self._elementary(obj)))
         if isinstance(obj, numbers.Rational):
             return self.notation.formula(Fraction(int(obj.numerator), int(obj.denominator)))
         if isinstance(obj, Value | Decimal | numbers.Real):

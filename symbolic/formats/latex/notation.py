@@ -178,7 +178,7 @@ class Notation:
             index = f"[{exponent.q}]" if exponent.q > 2 else ""
             return Formula(rf"\sqrt{index}{{{SLOT}}}", (inner,))
         plain = (base.is_Atom or base.is_Indexed) and "^" not in inner.tex and not inner.is_tall
-        if isinstance(inner, Chain) or (exponent != 1 and not plain):
+        if (isinstance(inner, Chain) and not base.is_Float) or (exponent != 1 and not plain):
             inner = bracket(inner)
         if exponent.is_Rational:
             return power(inner, Formula(exact_text(Fraction(exponent.p, exponent.q))))
@@ -204,6 +204,12 @@ def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
     """Falling powers of lam, rising powers of the stiffness, and falling powers of anything else."""
     rising = any(_STIFFNESS.fullmatch(str(symbol)) for symbol in expression.free_symbols)
     rising = rising or expression.getO() is not None
+
+    # A series about a point goes by the powers of its one bracket, such as 1 - q.
+    variable = (f for term in expression.args if not term.is_Order for f in _factors(term) if not f.is_number)
+    steps = {factor.base if factor.is_Pow and factor.exp.is_Integer else factor for factor in variable}
+    if rising and len(steps) == 1 and (step := steps.pop()).is_Add:
+        return lambda term: (bool(term.is_Order), term.as_powers_dict().get(step, 0))
 
     def key(term: sympy.Expr) -> Any:
         powers = [factor.as_base_exp() for factor in _factors(term) if not factor.is_number]

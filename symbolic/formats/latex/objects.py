@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,13 +13,10 @@ from typing import Any
 import numpy
 import sympy
 
-from symbolic.formats.by_coefficients import Factor, factors_of
-from symbolic.formats.latex.contents import Contents
+from symbolic.formats.latex.closed_form_layout import ClosedFormLayout
 from symbolic.formats.latex.formula import SLOT, Formula, bracket, chain, power, product
-from symbolic.formats.latex.lines import Equation
-from symbolic.formats.latex.notation import PLUS_MINUS, block_symbol
-from symbolic.formats.latex.notebook import abridged
-from symbolic.formats.latex.parts import Cell, Equations, Part, Sentence
+from symbolic.formats.latex.notation import block_symbol
+from symbolic.formats.latex.parts import Cell, Equations, Part, Sentence, merged
 from symbolic.formats.latex.polynomial_layout import require_printable
 from symbolic.formats.table import Table
 from symbolic.model import symbols
@@ -48,15 +45,11 @@ class NamedMatrix:
     beads: Sequence[Any] = ()
 
 
-class Describer(Contents):
-    """Turns an object into parts. With `radicals`, it writes out the roots of cubics and quartics."""
-
-    def __init__(self, notebook: bool, radicals: bool = False) -> None:
-        super().__init__(notebook)
-        self.radicals = radicals
+class Describer(ClosedFormLayout):
+    """Turns an object into parts."""
 
     def parts(self, obj: Any) -> list[Part]:
-        parts = self._parts(obj)
+        parts = self._parts(obj) + self._named_roots()
         if definitions := self.notation.definitions():
             meaning: list[Cell] = [
                 Formula(r"\operatorname{root}_k"),
@@ -134,66 +127,7 @@ class Describer(Contents):
             return self._values(
                 ["index", "mult.", symbols.lam], rows, lambda row: [row.index, row.multiplicity, row]
             )
-        parts: list[Part] = []
-        indices, counts = {}, Counter[str]()
-        for row in rows:  # within a block they count from 1, and the zero mode has the index 0
-            counts[row.block] = max(counts[row.block], getattr(row.root, "rank", 0)) + (row.root != 0)
-            indices[id(row)] = str(counts[row.block] * (row.root != 0)) if len(rows) > 1 else ""
-        shown = abridged(rows) if self.notebook else rows
-        factors = factors_of([row for row in shown if row is not None], self.radicals)
-        last = None
-        for factor in factors:
-            block, multiplicity = kind = factor.rows[0].block, factor.rows[0].multiplicity
-            if kind != last:
-                parts.append(
-                    Sentence(
-                        [
-                            "Block ",
-                            self._cell(block, "block"),
-                            ", multiplicity ",
-                            self._formula(multiplicity),
-                            ":",
-                        ]
-                    )
-                )
-            last = kind
-            parts += self._factor(factor, [indices[id(row)] for row in factor.rows])
-        if len(shown) < len(rows):
-            parts.append(Sentence([f"{len(rows) - len(shown) + 1} more eigenvalues are not shown."]))
-        return _merged(parts)
-
-    def _factor(self, factor: Factor, indices: Sequence[str]) -> list[Part]:
-        """The roots of one factor. A pair is written once, with the index of the upper sign first."""
-        block = block_symbol(factor.rows[0].block) or self.notation.text(factor.rows[0].block).tex
-        formula = self.notation.formula
-
-        def eigenvalue(*places: int) -> Formula:
-            index = ",".join(indices[place] for place in places)
-            return Formula(r"\lambda" + f"_{{{index}}}" * bool(index) + f"^{{{block}}}")
-
-        roots: Sequence[Equation]
-        if factor.pairs and [row.root.rank for row in factor.rows] == list(
-            range(factor.rows[0].root.family.degree)
-        ):
-            roots = [(eigenvalue(*ranks), formula(root(PLUS_MINUS))) for ranks, root in factor.pairs]
-        else:
-            show = self._formula if factor.polynomial is None else formula
-            roots = [(eigenvalue(place), show(root)) for place, root in enumerate(factor.expressions())]
-        if factor.polynomial is None:
-            return [Equations(roots)]
-        coefficients, helpers = (
-            [(formula(name), formula(value)) for name, value in each]
-            for each in (factor.coefficients, factor.helpers)
-        )
-        equation = formula(sympy.Eq(factor.polynomial, 0, evaluate=False))
-        return [
-            Sentence(["The equation ", equation, " with"]),
-            Equations(coefficients),
-            Sentence(["has the root" + "s" * (len(factor.rows) > 1)]),
-            Equations(roots),
-            Sentence(["where"]),
-            Equations(helpers),
-        ]
+        return self._exact_eigenvalues(rows)
 
     def _mode(self, mode: Mode) -> list[Part]:
         """Beads that move alike share a row."""
@@ -270,7 +204,8 @@ class Describer(Contents):
                     equation.rhs, block_symbol(name) or f"{{{self.notation.formula(equation.lhs).tex}}}"
                 )
             ]
-        return [Equations([(self.notation.formula(equation.lhs), self.notation.formula(equation.rhs))])]
+        left, right = (self.notation.formula(self._elementary(side)) for side in equation.args)
+        return [Equations([(left, right)])]
 
     def _sequence(self, items: Sequence[Any]) -> list[Part]:
         if not items:
@@ -283,7 +218,7 @@ class Describer(Contents):
             isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], sympy.Poly) for item in items
         ):
             return self._factors(items)
-        return _merged([part for item in items for part in self._parts(item)])
+        return merged([part for item in items for part in self._parts(item)])
 
     def _factors(self, factors: Sequence[tuple[sympy.Poly, int]]) -> list[Part]:
         """The result of `charpoly`."""
@@ -317,17 +252,6 @@ class Describer(Contents):
         if polymer.by_bead:
             words.append(f", {len(polymer.by_bead)} of the beads with a stiffness of their own")
         return words
-
-
-def _merged(parts: Sequence[Part]) -> list[Part]:
-    """Equations in a row share one alignment."""
-    merged: list[Part] = []
-    for part in parts:
-        if merged and isinstance(part, Equations) and isinstance(merged[-1], Equations):
-            merged[-1] = Equations([*merged[-1].rows, *part.rows])
-        else:
-            merged.append(part)
-    return merged
 
 
 def _short(number: Any) -> Any:

@@ -47,3 +47,14 @@ def formulas_of(parts: Sequence[Part]) -> Iterator[Formula]:
         else:
             rows = [part.words] if isinstance(part, Sentence) else part.rows
             yield from (cell for row in rows for cell in row if isinstance(cell, Formula))
+
+
+def merged(parts: Sequence[Part]) -> list[Part]:
+    """Equations in a row share one alignment."""
+    joined: list[Part] = []
+    for part in parts:
+        if joined and isinstance(part, Equations) and isinstance(joined[-1], Equations):
+            joined[-1] = Equations([*joined[-1].rows, *part.rows])
+        else:
+            joined.append(part)
+    return joined

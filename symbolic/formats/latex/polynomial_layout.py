@@ -29,9 +29,11 @@ def require_printable(characters: int) -> None:
 
 
 def factored(expression: Any) -> Any:
-    """A small rational function as a product, unless it has several symbols and is shorter or nested as it is."""
+    """A small rational function as a product. With several symbols, only if it is flat and gets shorter."""
     if not isinstance(expression, sympy.Expr) or expression.is_Atom:
         return expression
+    if expression.is_Add and expression.getO() is not None and len(expression.free_symbols) == 1:
+        return sympy.Add(*map(_with_plain_coefficient, expression.args))
     for count, node in enumerate(sympy.preorder_traversal(expression)):
         small_power = node.is_Pow and node.exp.is_Integer and abs(node.exp) <= _FACTORED_DEGREE
         rational = node.is_Add or node.is_Mul or node.is_Symbol or node.is_Rational or small_power
@@ -45,6 +47,15 @@ def factored(expression: Any) -> Any:
     if result.is_Add and all(term.could_extract_minus_sign() for term in result.args):
         return sympy.Mul(-1, -result, evaluate=False)
     return result if symbols == 1 or result.count_ops() <= expression.count_ops() else expression
+
+
+def _with_plain_coefficient(term: sympy.Expr) -> sympy.Expr:
+    """A term of a series, with no square root left in a denominator."""
+    number, rest = term.as_independent(*term.free_symbols, as_Add=False)
+    if number.is_Atom or number.has(sympy.Function) or number.count_ops() > _FACTORED_DEGREE:
+        return term
+    plain = sympy.factor_terms(sympy.expand(sympy.radsimp(number)))
+    return sympy.Mul(plain, rest, evaluate=False) if plain.count_ops() < number.count_ops() else term
 
 
 def common_factors(entries: Sequence[sympy.Expr]) -> Iterator[tuple[sympy.Expr, list[sympy.Expr]]]:
