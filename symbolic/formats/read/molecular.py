@@ -121,7 +121,8 @@ def _contents(
         if (label := str(ids[row] - last_id)) in atoms:
             raise source.error(None, f"two atoms have the number {label}")
         atoms[label] = _Atom(names[row], residue, resids[residue] - last_resid, resnames[residue])
-    pairs = sorted(topology.bonds.values) if hasattr(topology, "bonds") else []
+    listed = topology.bonds.values if hasattr(topology, "bonds") else ()
+    pairs = sorted({tuple(sorted(pair)) for pair in listed})
     if format == "gromacs":
         pairs = [(i, j) for i, j in pairs if int(i) in rows]
     if not pairs:

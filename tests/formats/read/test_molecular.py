@@ -71,3 +71,9 @@ def test_without_the_extra_the_error_gives_the_command(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "MDAnalysis.topology.core", None)
     with pytest.raises(InputError, match=r"GROMACS.*\n.*pip install .*molecules"):
         read_tree(saved(FORK))
+
+
+@pytest.mark.parametrize(("second", "noted"), [((3, 1), False), ((2, 3), True)])
+def test_two_bonds_between_residues_are_noted_but_not_one_listed_twice(written, second, noted):
+    path = written("pdb", {1: 1, 2: 1, 3: 2}, [(1, 2), (1, 3), second])
+    assert ("several bonds" in str(read_tree(path, residues=True).reading)) == noted
