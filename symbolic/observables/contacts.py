@@ -1,6 +1,6 @@
-"""The contact density, (1/N) times the sum over pairs i < j of (3 / (2 pi L_ij))^(3/2).
+"""The contact density and the hydrodynamic radius: sums over pairs of L^-p, for p = 3/2 and p = 1/2.
 
-L^(-3/2) is the integral of kappa^(3/2) exp(-kappa L) / Gamma(3/2) over log kappa. The trapezoid rule for it
+L^-p is the integral of kappa^p exp(-kappa L) / Gamma(p) over log kappa. The trapezoid rule for it
 has one relative error for every L, which Poisson's summation formula bounds.
 """
 
@@ -14,69 +14,138 @@ import sympy
 from flint import acb, arb
 
 from symbolic.model.paths import longest_path
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
+from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits, precision
-from symbolic.numbers.large import abridged_if_long
+from symbolic.numbers.errors import InputError
+from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.numbers.value import Value
 from symbolic.observables.exponentials import exponential_sums, require_sums, working_bits
+from symbolic.observables.expressions import has_symbols
 from symbolic.observables.listed import is_small, length_counts, listed_sums
 from symbolic.observables.size import gyration_ball
 
 _WORK = "The contact density"
 
 
-def contact_density(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool = False) -> Any:
-    """The number of contacts per bead. It has no unit, so the bond length plays no part.
+def contact_density(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact: bool = False) -> Any:
+    r"""The number of contacts per bead, for a tree of any size. It has no unit.
 
-    It is a `Value` at any iteration of a fractal, certified on small trees and estimated on large ones. With
-    a symbolic stiffness, or with `exact`, it is a sum over the distinct distances.
+    .. math:: \hat\rho_c = \frac1N \sum_{i<j} \Bigl(\frac{3 b^2}{2 \pi L_{ij}}\Bigr)^{3/2}
 
-    >>> from symbolic.trees.families import T1, chain
-    >>> contact_density(chain(3))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    digits : int
+    exact : bool
+        Give an expression even at a numeric stiffness. That needs a small tree.
+
+    Returns
+    -------
+    Value or sympy.Expr
+        A `Value` is certified on small trees and estimated on large ones. With a symbolic stiffness, the
+        result is a sum over the distinct distances.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.contact_density(st.chain(3))
     sqrt(6)*(2 + (2*q + 2)**(-3/2))/(4*pi**(3/2))
-    >>> print(contact_density(Polymer(T1(10), "0.9"), digits=7))
+    >>> print(st.contact_density(st.Polymer(st.T1(10), "0.9"), digits=7))
     1.706967
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     if exact or polymer.is_symbolic:
         power = sympy.Rational(3, 2)
-        terms = (
-            n * length**-power for length, n in length_counts(polymer, "The exact contact density").items()
-        )
-        return abridged_if_long(sympy.Mul((3 / (2 * sympy.pi)) ** power / polymer.size, sympy.Add(*terms)))
+        total = _exact_sum(polymer, power, "The exact contact density")
+        return sympy.Mul((3 / (2 * sympy.pi)) ** power / polymer.size, total)
     with precision(working_bits(polymer, digits)):
-        if is_small(polymer, digits):
-            (total,) = listed_sums(polymer, [lambda length: length.rsqrt() / length], digits, _WORK)
-            return Value.from_ball(_normalisation() * total, digits)
-        return Value.from_ball(_density(polymer, digits), digits, certified=False)
+        total, certified = _sum_per_bead(polymer, 1.5, digits, _WORK)
+        return Value.from_ball(_normalisation() * total, digits, certified)
+
+
+def hydrodynamic_radius(
+    polymer: PolymerLike,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    bond_length: NumberOrSymbol = 1,
+    exact: bool = False,
+) -> Any:
+    r"""Kirkwood's hydrodynamic radius, for a tree of any size.
+
+    .. math:: \frac1{R_h} = \frac1{N^2} \sum_{i \ne j} \Bigl\langle \frac1{r_{ij}} \Bigr\rangle
+        = \frac1{N^2} \sum_{i \ne j} \sqrt{\frac6{\pi L_{ij}}}
+
+    Parameters
+    ----------
+    polymer, digits, exact
+        As for `contact_density`.
+    bond_length : number or sympy expression
+
+    Returns
+    -------
+    Value or sympy.Expr
+        As for `contact_density`.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.hydrodynamic_radius(st.chain(2))
+    sqrt(6)*sqrt(pi)/3
+    >>> print(st.hydrodynamic_radius(st.Polymer(st.T1(2), "0.9"), digits=10))
+    2.653998537
+    """
+    polymer, digits, length = (
+        as_polymer(polymer),
+        checked_digits(digits),
+        exact_unit(bond_length, "the bond length"),
+    )
+    if polymer.size == 1:
+        raise InputError("a single bead has no pairs, and so no hydrodynamic radius; take two or more")
+    if exact or polymer.is_symbolic or has_symbols(length):
+        total = _exact_sum(polymer, sympy.S.Half, "The exact hydrodynamic radius")
+        return length * polymer.size**2 * sympy.sqrt(sympy.pi / 24) / total
+    with precision(working_bits(polymer, digits)):
+        total, certified = _sum_per_bead(polymer, 0.5, digits, "The hydrodynamic radius")
+        radius = polymer.size * (arb.pi() / 24).sqrt() / total
+        return Value.from_ball(radius * length.p / length.q, digits, certified)
 
 
 def _normalisation() -> arb:
     return (3 / (2 * arb.pi())) ** 1.5
 
 
-def _density(polymer: Polymer, digits: int) -> arb:
+def _exact_sum(polymer: Polymer, power: sympy.Rational, work: str) -> sympy.Expr:
+    return sympy.Add(*(count * length**-power for length, count in length_counts(polymer, work).items()))
+
+
+def _sum_per_bead(polymer: Polymer, power: float, digits: int, work: str) -> tuple[arb, bool]:
+    """(1/N) times the sum of L^-power over pairs i < j, and whether its radius is proved."""
+    if is_small(polymer, digits):
+        return listed_sums(polymer, [lambda length: length.rsqrt() ** int(2 * power)], digits, work)[0], True
     size, depth = polymer.size, (digits + 2) * math.log(10)
-    bonds, stiffest = longest_path(polymer.plan), max(polymer.exact_sites(_WORK).values())
+    bonds, stiffest = longest_path(polymer.plan), max(polymer.exact_sites(work).values())
     longest = bonds * min(bonds, math.ceil((1 + stiffest) / (1 - stiffest)))
     step = trapezoid_step(digits + 2)
-    first = math.floor((-depth / 3.5 - math.log(longest)) / step)
+    first = math.floor((-depth / (power + 2) - math.log(longest)) / step)
     last = math.ceil(math.log(depth + 2 * math.log(depth)) / step)
-    require_sums(polymer, last - first, digits, _WORK)
+    require_sums(polymer, last - first, digits, work)
     kappas = [(arb(step) * n).exp() for n in range(first, last + 1)]
-    total = node_total(polymer, kappas, digits)
+    total = node_total(polymer, kappas, digits, power, work)
     # Below the first node exp(-kappa L) is 1 - kappa L, and the nodes sum as two geometric series.
-    for power, moment in ((1.5, arb(size - 1) / 2), (2.5, -gyration_ball(polymer, 4 * digits + 32) * size)):
-        total += moment * kappas[0] ** power / (arb(step) * power).expm1()
+    for order, moment in enumerate([arb(size - 1) / 2, -gyration_ball(polymer, 4 * digits + 32) * size]):
+        total += moment * kappas[0] ** (power + order) / (arb(step) * (power + order)).expm1()
     # What the two tails leave out, relative to the term of any one pair.
-    tails = (kappas[0] * longest) ** 3.5 + 2 * kappas[-1].sqrt() * (-kappas[-1]).exp()
-    return contact_rule(total, arb(step)) * (1 + arb(0, tails.upper()))
+    tails = (kappas[0] * longest) ** (power + 2) + 2 * kappas[-1].sqrt() * (-kappas[-1]).exp()
+    return _power_rule(total, arb(step), power) * (1 + arb(0, tails.upper())), False
 
 
-def node_total(polymer: Polymer, kappas: Sequence[arb], digits: int) -> arb:
-    """The total over these nodes of kappa^(3/2) times the sum of exp(-kappa L) per bead."""
-    sums = exponential_sums(polymer, kappas, digits, _WORK)
-    return sum((kappa**1.5 * value for kappa, value in zip(kappas, sums, strict=True)), arb(0))
+def node_total(
+    polymer: Polymer, kappas: Sequence[arb], digits: int, power: float = 1.5, work: str = _WORK
+) -> arb:
+    """The total over these nodes of kappa^power times the sum of exp(-kappa L) per bead."""
+    sums = exponential_sums(polymer, kappas, digits, work)
+    return sum((kappa**power * value for kappa, value in zip(kappas, sums, strict=True)), arb(0))
 
 
 def trapezoid_step(digits: int) -> float:
@@ -85,9 +154,14 @@ def trapezoid_step(digits: int) -> float:
     return math.pi**2 / (depth + math.log(depth) + 3)
 
 
-def contact_rule(total: arb, step: arb) -> arb:
-    """Contacts from a `node_total`, with the error of the rule."""
-    gamma = arb(1.5).gamma()
+def _power_rule(total: arb, step: arb, power: float) -> arb:
+    """The sum of L^-power from a `node_total`, with the error of the rule."""
+    gamma = arb(power).gamma()
     # Twice the first harmonic, and as much again for all the later ones, which are far smaller.
-    aliasing = 4 * abs(acb(1.5, 2 * arb.pi() / step).gamma()) / gamma
-    return _normalisation() * total * step / gamma * (1 + arb(0, aliasing.upper()))
+    aliasing = 4 * abs(acb(power, 2 * arb.pi() / step).gamma()) / gamma
+    return total * step / gamma * (1 + arb(0, aliasing.upper()))
+
+
+def contact_rule(total: arb, step: arb) -> arb:
+    """Contacts from a `node_total`."""
+    return _normalisation() * _power_rule(total, step, 1.5)

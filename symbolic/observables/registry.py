@@ -8,19 +8,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from symbolic.model.distances import distance_array, distance_matrix, mean_square_distance
-from symbolic.model.polymer import as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
-from symbolic.numbers.rationals import rational
-from symbolic.numbers.value import Value
-from symbolic.observables.contacts import contact_density
+from symbolic.numbers.inputs import NumberOrSymbol, Points
+from symbolic.observables.contacts import contact_density, hydrodynamic_radius
+from symbolic.observables.expressions import has_symbols
 from symbolic.observables.moduli import loss_modulus, storage_modulus
+from symbolic.observables.orientation import dielectric_loss, m1_correlation, p2_correlation, spectral_density
 from symbolic.observables.relaxation import mean_square_displacement, relaxation_modulus
 from symbolic.observables.scattering import form_factor, kratky
 from symbolic.observables.shape import asphericity, prolateness
-from symbolic.observables.size import gyration_radius_squared, wiener_index
+from symbolic.observables.size import branching_ratio, gyration_radius_squared, wiener_index
+from symbolic.observables.spin_echo import dynamic_form_factor
 from symbolic.observables.states import density_of_states, relaxation_times
+from symbolic.observables.viscosity import steady_state_compliance, zero_shear_viscosity
 
 UNITS = ("bond_length", "tau_mon", "modulus_unit")
 
@@ -43,11 +46,11 @@ class Observable:
 
 
 def _distances(
-    polymer: Any,
+    polymer: Polymer,
     *,
     beads: Any = None,
     digits: int = DEFAULT_DIGITS,
-    bond_length: Any = 1,
+    bond_length: NumberOrSymbol = 1,
     exact: bool = False,
 ) -> Any:
     """The mean-square distance of two `beads`, or else the matrix: an array, unless it is to be exact."""
@@ -56,24 +59,33 @@ def _distances(
         return (distance_matrix if exact else distance_array)(polymer, bond_length=bond_length)
     if not isinstance(beads, tuple | list) or len(beads) != 2:
         raise InputError(f"beads must be a pair of bead labels, not {brief(beads)}")
-    distance = mean_square_distance(polymer, *beads, bond_length=bond_length)
-    return (
-        distance if exact or distance.free_symbols else Value.from_fraction(rational(distance, "L"), digits)
-    )
+    numeric = None if exact or has_symbols(bond_length) else digits
+    return mean_square_distance(polymer, *beads, bond_length=bond_length, digits=numeric)
 
 
 OBSERVABLES = {
     "rg2": Observable(gyration_radius_squared, "mean-square gyration radius", r"\langle R_g^2\rangle"),
     "wiener": Observable(wiener_index, "Wiener index", r"\mathrm{Wi}"),
+    "branching-ratio": Observable(branching_ratio, "branching ratio", r"g_\mathrm{br}"),
     "distances": Observable(_distances, "mean-square distances", r"L_{ij}"),
     "asphericity": Observable(asphericity, "asphericity", r"\langle A_d\rangle"),
     "prolateness": Observable(prolateness, "prolateness", r"\langle P_d\rangle"),
     "contacts": Observable(contact_density, "contact density", r"\hat{\rho}_c"),
+    "hydrodynamic-radius": Observable(hydrodynamic_radius, "hydrodynamic radius", "R_h"),
+    "viscosity": Observable(zero_shear_viscosity, "zero-shear viscosity", r"\eta_0"),
+    "compliance": Observable(steady_state_compliance, "steady-state compliance", "J_e^0"),
     "form-factor": Observable(form_factor, "form factor", "F(k)", "k", "k"),
     "kratky": Observable(kratky, "form factor in Kratky form", "k^2 F(k)", "Q", "Q"),
     "msd": Observable(
         mean_square_displacement, "monomer mean-square displacement", r"\mathrm{MSD}(t)", "t", "t"
     ),
+    "m1": Observable(m1_correlation, "vector correlation", "M_1(t)", "t", "t"),
+    "p2": Observable(p2_correlation, "orientational correlation", "P_2(t)", "t", "t"),
+    "spectral-density": Observable(spectral_density, "spectral density", r"J(\omega)", "omega", r"\omega"),
+    "dielectric-loss": Observable(
+        dielectric_loss, "dielectric loss", r"\varepsilon''(\omega)/\Delta\varepsilon", "omega", r"\omega"
+    ),
+    "dynamic-form-factor": Observable(dynamic_form_factor, "dynamic form factor", "S(k, t)", "t", "t"),
     "relaxation": Observable(relaxation_modulus, "relaxation modulus", "G(t)", "t", "t"),
     "storage": Observable(storage_modulus, "storage modulus", r"G'(\omega)", "omega", r"\omega"),
     "loss": Observable(loss_modulus, "loss modulus", r"G''(\omega)", "omega", r"\omega"),
@@ -94,14 +106,32 @@ def observable(name: Any) -> Observable:
     return OBSERVABLES[observable_name(name)]
 
 
-def observe(name: str, polymer: Any, at: Any = None, *, digits: int = DEFAULT_DIGITS, **options: Any) -> Any:
-    """The observable `name`, as its own function gives it, at the point or points `at` if it is a curve.
+def observe(
+    name: str, polymer: PolymerLike, at: Points | None = None, *, digits: int = DEFAULT_DIGITS, **options: Any
+) -> Any:
+    """Any observable by the name that the command line gives it.
 
-    `options` go to that function. The units `bond_length`, `tau_mon` and `modulus_unit` may be given with
-    any name; an observable that does not depend on one ignores it.
+    Parameters
+    ----------
+    name : str
+        Such as ``"rg2"``, ``"msd"`` or ``"dielectric-loss"``. An unknown name lists them all.
+    polymer : Polymer or tree
+    at : number, list, array or sympy expression
+        The points of a curve.
+    digits : int
+    **options
+        Keywords of the observable's own function, such as `beads`. The units `bond_length`, `tau_mon` and
+        `modulus_unit` may be given with any name; an observable that does not depend on one ignores it.
 
-    >>> from symbolic.trees.families import chain
-    >>> observe("rg2", chain(3), bond_length=3, tau_mon=5)
+    Returns
+    -------
+    Value, Curve or sympy.Expr
+        What the observable's own function returns.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.observe("rg2", st.chain(3), bond_length=3, tau_mon=5)
     2*q + 4
     """
     record, polymer = observable(name), as_polymer(polymer)

@@ -65,7 +65,7 @@ class Outcome(NamedTuple):
     determinant: Any
 
 
-def _no_count(determinant: Any, diagonal: Any) -> int:
+def no_count(determinant: Any, diagonal: Any) -> int:
     return 1
 
 
@@ -94,7 +94,7 @@ class Elimination:
         self,
         x: Any,
         couplings: Mapping[Site, tuple[Any, ...]],
-        negatives: Negatives = _no_count,
+        negatives: Negatives = no_count,
         determinants: bool = True,
     ) -> list[Outcome]:
         """For each motion, its number of eigenvalues below x and det(block - x).
@@ -111,7 +111,7 @@ class Elimination:
         self,
         x: Any,
         couplings: Mapping[Site, tuple[Any, ...]],
-        negatives: Negatives = _no_count,
+        negatives: Negatives = no_count,
         determinants: bool = True,
     ) -> dict[int, Any]:
         """The `Branch` or `Segment` of each piece, by its position in the plan."""
@@ -141,9 +141,10 @@ class Elimination:
             copies = self.plan.copies[position]
             powers += [copies * count for _, count in piece.children] if isinstance(piece, Bead) else []
             powers.append(copies)
-        if self.plan.mirrored:
-            close_block(Motion(self.plan.root, Site(0), -1), pieces[self.plan.root], couplings, x**0, note)
-            powers.append(1)
+        for motion in self.motions:
+            if motion.mirror < 0:  # the central bond
+                close_block(motion, pieces[motion.branch], couplings, x**0, note)
+                powers.append(1)
         return list(zip(factors, powers, strict=True))
 
 

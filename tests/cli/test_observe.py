@@ -16,6 +16,8 @@ from symbolic.observables.registry import OBSERVABLES
 from tests.observables.mode_sums import mp, relaxation, storage
 
 POLYMER = st.Polymer(st.T1(1), "0.9")
+PAIR = "--beads 0 4", {"beads": [0, 4]}
+NEEDED = {"p2": PAIR, "spectral-density": PAIR, "dynamic-form-factor": ("--k 1/2", {"k": 0.5})}
 
 
 def test_help_lists_every_name_with_its_variable():
@@ -27,8 +29,11 @@ def test_help_lists_every_name_with_its_variable():
 def test_every_name_gives_the_values_of_its_function(command, name):
     record = OBSERVABLES[name]
     at = " --at 1 3" if record.argument else ""
-    rows = command(f"observe {name} T1:1 --q 0.9 --digits 8 --format json{at}")["values"]
-    values = record.function(POLYMER, [1, 3], digits=8) if at else [record.function(POLYMER, digits=8)]
+    flags, options = NEEDED.get(name, ("", {}))
+    rows = command(f"observe {name} T1:1 --q 0.9 --digits 4 --format json{at} {flags}")["values"]
+    values = (
+        record.function(POLYMER, [1, 3], digits=4, **options) if at else [record.function(POLYMER, digits=4)]
+    )
     assert [row["value"] for row in rows] == list(map(str, values))
     assert [row["certified"] for row in rows] == [value.certified for value in values]
 
@@ -62,12 +67,29 @@ def test_eigenvalues_past_radicals_come_as_root_sums(command, name, options):
 
 
 def test_sympy_reads_huge_integers_and_long_sums(command):
-    text = command("observe rg2 T1:5 --q 0.123456789 --exact --format json")["expression"]
-    assert sympy.sympify(text) == st.gyration_radius_squared(st.Polymer(st.T1(5), "0.123456789"), exact=True)
+    q = "0." + "123456789" * 9
+    text = command(f"observe rg2 T1:3 --q {q} --exact --format json")["expression"]
+    assert len(text) > 2 * 4300
+    assert sympy.sympify(text) == st.gyration_radius_squared(st.Polymer(st.T1(3), q), exact=True)
     text = command("observe rg2 chain:1600 --format json")["expression"]
     assert sympy.sympify(text) == st.gyration_radius_squared(st.chain(1600))
     rows = command("observe kratky chain:2 --at 1 2 --format csv").splitlines()
     assert rows[1] == "1,4*exp(-2/3) + 4"
+
+
+def test_symbolic_sizes_give_expressions_whatever_q_is(command):
+    form = sympy.sympify(command("observe rg2 chain:n --q 0 --format json")["expression"])
+    assert form.subs("n", 7) == sympy.Rational(48, 42)
+    form = sympy.sympify(command("observe wiener dendrimer:f,g --q 0.5 --format json")["expression"])
+    assert form.subs({"f": 3, "g": 1}) == 9
+
+
+@pytest.mark.parametrize("name", ["msd", "p2", "dielectric-loss", "dynamic-form-factor"])
+def test_expressions_as_code(command, name):
+    flags, options = NEEDED.get(name, PAIR)
+    exec(command(f"observe {name} chain:5 --q 0.3 --format numpy {flags}"), scope := {})
+    number = st.observe(name, st.Polymer(st.chain(5), "0.3"), 2, **options)
+    assert scope[name.replace("-", "_")](2.0) == pytest.approx(float(number), rel=1e-12)
 
 
 def test_the_wiener_index_keeps_all_its_digits(command):
@@ -143,7 +165,7 @@ def test_files_for_other_programs(command):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("viscosity T1:1", "unknown observable"),
+        ("viscousness T1:1", "unknown observable"),
         ("msd T1:1 --q 0.9 --at -1", "must not be negative"),
         ("msd T1:1 --q 0.9", "add --at"),
         ("msd T1:1 --q 0.9 --at 0:1:5", "0 < LOW < HIGH"),
@@ -159,6 +181,14 @@ def test_files_for_other_programs(command):
         ("storage T1:12", "Give a number for q"),
         ("relaxation-times T1:1", "needs a number"),
         ("distances T1:1 --beads 0 99", "99"),
+        ("msd T1:50 --q 0.9 --at 1 --beads 1e99", "no bead"),
+        ("p2 T1:1 --q 0.9 --at 1 --beads 3 3", "given twice"),
+        ("p2 T1:1 --q 0.9 --at 1", "--beads 0 1"),
+        ("dynamic-form-factor T1:1 --q 0.9 --at 1", "--k 0.5"),
+        ("dynamic-form-factor T1:5 --q 0.9 --at 1 --k 1", "dynamic_beads"),
+        ("spectral-density T1:1 --beads 0 1 --at 1", "no closed form"),
+        ("relaxation-times T1:1 --q 0.9 --format c", "holds a formula"),
+        ("relaxation T1:3000 --q 0.9 --at 1", "would take"),
     ],
 )
 def test_bad_input(capsys, line, cause):

@@ -29,7 +29,7 @@ def test_each_observable_takes_the_units_that_it_depends_on():
 @pytest.mark.parametrize(
     ("name", "arguments", "cause"),
     [
-        ("viscosity", {}, "the names are rg2, wiener"),
+        ("viscousness", {}, "the names are rg2, wiener"),
         ("rg2", {"at": 1}, "no curve"),
         ("rg2", {"tau": 1}, "no option 'tau'"),
         ("rg2", {"tau_mon": -1}, "must be positive"),

@@ -1,9 +1,13 @@
+from fractions import Fraction
+
 import numpy
 import pytest
 import sympy
+from flint import arb
 
 import symbolic as st
-from symbolic.observables import contour
+from symbolic.numbers.balls import ball, precision
+from symbolic.observables.contour import Kernel, contours
 from tests.observables.mode_sums import (
     POLYMERS,
     assert_equals,
@@ -38,17 +42,24 @@ def test_digits_are_honoured(digits, times):
             assert_holds(value, plain(POLYMERS[8], time))
 
 
-def test_a_step_that_is_too_long_is_halved(monkeypatch):
-    make = contour._Contour.__init__
-
-    def coarse(self, *arguments):
-        make(self, *arguments)
-        self.step *= 7
-
-    monkeypatch.setattr(contour._Contour, "__init__", coarse)
-    for function, plain in BOTH:
-        for time, value in zip(ONE_CONTOUR, function(POLYMERS[4], ONE_CONTOUR), strict=True):
-            assert_holds(value, plain(POLYMERS[4], time))
+@pytest.mark.parametrize("by_parts", [False, True])
+@pytest.mark.parametrize("rising", [False, True])
+def test_the_estimate_holds_the_error_of_any_one_mode_with_room_to_spare(rising, by_parts):
+    """The terms of several modes cancel by a factor of 2.7 at most, so this covers every tree."""
+    times = [Fraction(10) ** power for power in range(-8, 1, 2)]
+    for each in contours(times, 8, Kernel(rising, by_parts), 100):
+        for rate in (arb(2) ** power for power in range(-9, 40, 3)):
+            with precision(300):
+                exact = [(-rate * ball(time)).exp() for time in each.times]
+                exact = (
+                    [(exact[0] if each.of_increments else 1) / rate - x / rate for x in exact]
+                    if rising
+                    else exact
+                )
+                values = [(z + rate).log() if by_parts else 1 / (z + rate) for z, _ in each.nodes]
+                found = each.sums([(value - values[0].real * by_parts).mid() for value in values])
+                for one, other in list(zip(found, exact, strict=True))[each.of_increments :]:
+                    assert 2.7 * abs(one.mid() - other) < one.rad()
 
 
 def test_one_slow_mode_among_very_many_fast_ones():
