@@ -54,5 +54,5 @@ def observable_options(arguments: argparse.Namespace, name: str, tree: Topology)
         names = [other for other, record in OBSERVABLES.items() if option in record.options]
         raise InputError(f"{flag(option)} does not go with {name}, only with {', '.join(names)}")
     if "beads" in options:
-        options["beads"] = list(map(BeadNames(tree.explicit()).find, options["beads"]))
+        options["beads"] = list(map(BeadNames(tree).find, options["beads"]))
     return given(arguments, _UNITS) | options
