@@ -6,10 +6,12 @@ import io
 import numpy
 import pytest
 import sympy
+from matplotlib.axes import Axes
 
 import symbolic as st
 from symbolic.cli import main
 from symbolic.plots.paper import FIGURES
+from symbolic.plots.style import save
 from tests.oracles import float_matrix
 
 SIGNATURES = {"pdf": b"%PDF", "png": b"\x89PNG", "svg": b"<?xml"}
@@ -86,7 +88,18 @@ def test_bad_input_writes_nothing(line, message, tmp_path, monkeypatch, capsys):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept.png", "kept")]
 
 
-def test_reproduce_writes_every_figure_with_its_data(command, tmp_path):
+def test_reproduce_writes_every_figure_with_its_data(command, tmp_path, monkeypatch):
+    def save_quickly(figure, path):
+        """Ticks and the layout are matplotlib's work, and would take most of the time."""
+        assert figure.get_figwidth() <= 3.5
+        figure.set_layout_engine("none")
+        for ax in figure.findobj(Axes):
+            assert not ax.get_title()
+            ax.set(xticks=[], yticks=[])
+            ax.minorticks_off()
+        save(figure, path, dpi=20)
+
+    monkeypatch.setattr("symbolic.plots.paper.save", save_quickly)
     folder = tmp_path / "new" / "figures"
     printed = command(f"reproduce --out {folder} --iterations 2")
     assert sorted(printed.split()) == sorted(map(str, folder.iterdir()))

@@ -27,6 +27,9 @@ def ax():
 
 
 def render(ax):
+    """Typeset our labels. The ticks are matplotlib's, and would take most of the time."""
+    ax.set(xticks=[], yticks=[])
+    ax.minorticks_off()
     ax.figure.savefig(io.BytesIO(), format="png", dpi=30)
 
 
