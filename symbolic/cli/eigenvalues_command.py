@@ -42,6 +42,7 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     polymer = polymer_from(arguments)
+    arguments.holds_for = polymer.tree.holds_for
     chosen = arguments.index or arguments.largest or arguments.lowest is not None
     if arguments.exact or (polymer.is_symbolic and not chosen):
         _emit_exact(arguments, polymer)
