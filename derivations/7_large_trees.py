@@ -81,17 +81,17 @@ section.add(
     inner beads from one end, and $W$ their distances from each other. Call the seven inner beads of the
     generator joints, and let $\delta$ be $4^I$ times the distance, in the generator, between the nearest
     beads of two things. Then
-    \begin{align*}
+    \begin{align}
       P(I+1) &= 8P + \sum_{\text{copy}} m\delta + \sum_{\text{joint}} \delta
-        \qquad (\delta \text{ from the end}), \\
+        \qquad (\delta \text{ from the end}), \label{wiener-end} \\
       W(I+1) &= 8W + \sum_{\text{two copies}} (2mP + m^2\delta) + \sum_{\text{copy, joint}} (P + m\delta)
-        + \sum_{\text{two joints}} \delta,
-    \end{align*}
+        + \sum_{\text{two joints}} \delta, \label{wiener-step}
+    \end{align}
     with $P(0) = W(0) = 0$. The sum of the distances over all pairs is $\mathrm{Wi} = W + 2P + 4^I$. Solving,
-    \begin{align*}
-      \mathcal{T}_1:\quad P &= @P1, & \mathrm{Wi} &= @W1, \\
-      \mathcal{T}_2:\quad P &= @P2, & \mathrm{Wi} &= @W2.
-    \end{align*}
+    \begin{align}
+      \mathcal{T}_1:\quad P &= @P1, & \mathrm{Wi} &= @W1, \label{wiener-T1} \\
+      \mathcal{T}_2:\quad P &= @P2, & \mathrm{Wi} &= @W2. \label{wiener-T2}
+    \end{align}
     These equal \texttt{wiener\_formula} for symbolic $I$, and the sum over all pairs through $I = 2$.
     """,
     P1=powers_tex(from_end["T1"]),
@@ -167,6 +167,8 @@ def ratio_T2(at: sympy.Expr, levels: int) -> sympy.Expr:
 
 
 taylor = sympy.Poly(ratio_T2(q, 2), q).all_coeffs()[::-1][:SHOWN]  # right below q^15
+series = st.gyration_amplitude(st.T2(1)).series(q, 0, SHOWN).removeO()
+assert vanishes(series - amplitudes["T2"] * sum(c * q**k for k, c in enumerate(taylor)))
 rows = []
 for at in Rational(3, 10), Rational(6, 10), Rational(9, 10):
     ratios = {"T1": ratio_T1.subs(q, at), "T2": ratio_T2(at, LEVELS)}
@@ -185,23 +187,27 @@ section.add(
     $d_n$ the correlation of its two end bonds, and $u_n$ the sum of the correlations of one end bond with
     all its bonds. All three start at $1$. An iteration joins four backbones by beads of stiffness $s$, $t$
     and $s$, where $s = q/2$, and $t = q/2$ in $\mathcal{T}_1$ and $q/3$ in $\mathcal{T}_2$:
-    \begin{align*}
-      L_{n+1} &= 4L_n + 2u_n^2\,X(d_n), & X(d) &= @cross, \\
+    \begin{align}
+      L_{n+1} &= 4L_n + 2u_n^2\,X(d_n), & X(d) &= @cross, \label{backbone-step} \\
       u_{n+1} &= @next_u, & d_{n+1} &= @next_d.
-    \end{align*}
-    Since $u_n \le 1/(1-q)$ and $d_n \le 1$, it follows that $L_n = C\,4^n + O(1)$, with
-    \[ C = 1 + 2\sum_{n \ge 0} \frac{u_n^2\,X(d_n)}{4^{n+1}}. \]
+    \end{align}
+    Since $u_n \le 1/(1-q)$ and $d_n \le 1$, it follows that $L_n = C_\infty 4^n + O(1)$, with
+    \begin{equation}\label{characteristic-ratio}
+      C_\infty = 1 + 2\sum_{n \ge 0} \frac{u_n^2\,X(d_n)}{4^{n+1}}.
+    \end{equation}
     Any path in the tree of iteration $I$ is a row of $O(I)$ such backbones, a bounded number from each
     level. Two paths that are joined gain at most $2q/(1-q)^2$. So the mean-square distance of two beads is
-    $C$ times their number of bonds, up to $O(I)$, and $R_g^2 = C\,\mathrm{Wi}/N^2 + O(I)$.
+    $C_\infty$ times their number of bonds, up to $O(I)$, and $R_g^2 = C_\infty\mathrm{Wi}/N^2 + O(I)$.
 
     For $s = t$ the recursion is solved by $u_n = (1 - sd_n)/(1-s)$ and
     $L_n = 4^n(1+s)/(1-s) - 2su_n/(1-s)$. For $\mathcal{T}_2$ the series remains; $d_n$ is of the order
     $q^{4^n - 1}$, so after a few terms its tail is geometric. Hence
-    \begin{align*}
-      \mathcal{T}_1:\quad \lim_{I\to\infty} \frac{R_g^2}{4^I} &= @first\,\frac{2+q}{2-q}, \\
-      \mathcal{T}_2:\quad \lim_{I\to\infty} \frac{R_g^2}{4^I} &= @second\,C, \qquad C = @taylor + \dotsb.
-    \end{align*}
+    \begin{align}
+      \mathcal{T}_1:\quad \lim_{I\to\infty} \frac{R_g^2}{4^I} &= @first\,\frac{2+q}{2-q},
+        \label{gyration-T1} \\
+      \mathcal{T}_2:\quad \lim_{I\to\infty} \frac{R_g^2}{4^I} &= @second\,C_\infty, \qquad
+        C_\infty = @taylor + \dotsb. \label{gyration-T2}
+    \end{align}
     The values below agree with \texttt{gyration\_amplitude} to 38 digits, and with
     \texttt{gyration\_radius\_squared} at $I = 40$ to 20 digits.
     """,
@@ -251,35 +257,24 @@ section.add(
     share no moving bead and no stretched bond.
 
     In Eq.~\eqref{form} the form of a bead on its bonds has the eigenvalues $g$ and $g + f\rho$. With
-    $\kappa = (1+q)/(1-q)$ they lie between $1/(2\kappa)$ and $\kappa/2$, so $L/\kappa \le A \le \kappa L$.
+    $\kappa = (1+q)/(1-q)$ they lie between $1/(2\kappa)$ and $\kappa/2$, so $\Delta/\kappa \le A \le \kappa\Delta$.
     Therefore
-    \[ n\bigl(32^{-k}/\kappa\bigr) \le 8^{I-k} + 1, \qquad n\bigl(16\kappa\,32^{-k}\bigr) \ge 8^{I-k}, \]
+    \begin{equation}\label{count-bounds}
+      n\bigl(32^{-k}/\kappa\bigr) \le 8^{I-k} + 1, \qquad n\bigl(16\kappa\,32^{-k}\bigr) \ge 8^{I-k},
+    \end{equation}
     which the script also confirms with \texttt{count\_below} at $I = 12$. So from $\lambda_1$ up to $x$ of
     order $1$, the share $n(x)/N$ lies between two constants times $x^{d_s/2}$, for every $q < 1$, with
-    \[ d_s = \frac{2\log 8}{\log 32} = @dimension. \]
+    \begin{equation}\label{spectral-dimension}
+      d_s = \frac{2\log 8}{\log 32} = @dimension.
+    \end{equation}
+    The bounds do not say that $n(x)/(N x^{3/5})$ has a limit. Each single eigenvalue, times $32^I$, has one:
+    section~9 proves that.
 
     \subsection*{What is only seen numerically}
-    The bounds do not say that $n(x)/(N x^{3/5})$ has a limit, nor that $32^I\lambda_1$ has one. The values
-    of $32^I C\lambda_1$ below are right to the digits shown. That they converge, and to a number free of
-    $q$, is observed and not proved. The same goes for the limits of the asphericity, the prolateness and
-    the slope of the contact density, which the package therefore gives as estimates.
+    The asphericity, the prolateness and the gain of the contact density in one iteration are seen to settle
+    with corrections of about $4^{-I}$. That rate is not proved, so the package gives their limits as
+    estimates.
     """,
     dimension=spectral_dimension,
-)
-
-stiff = Rational(9, 10)
-cases = [(name, at) for name in FAMILIES for at in (0, stiff)]
-ratio = {("T1", stiff): ratio_T1.subs(q, stiff), ("T2", stiff): ratio_T2(stiff, LEVELS)}
-
-
-def scaled_lowest(name: str, at: sympy.Expr, level: int) -> str:
-    lowest = st.eigenvalue(st.Polymer(FAMILIES[name](level), at), 1, digits=30)
-    return str((Rational(str(lowest)) * 32**level * ratio.get((name, at), 1)).evalf(13))
-
-
-section.table(
-    "rllll",
-    ["$I$", *(f"${TREE_NAMES[name]}$, $q = {at}$" for name, at in cases)],
-    [[level, *(scaled_lowest(*case, level) for case in cases)] for level in (2, 5, 10, 20, 30)],
 )
 section.save()
