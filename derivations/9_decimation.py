@@ -90,11 +90,11 @@ section.add(
     \begin{align} @maps. \end{align}
     Iteration $I$ is iteration $I - 1$ with a generator on each bond. Eliminating all their inner beads
     therefore turns $E - zD$ into $\varphi(z)$ times the same form of iteration $I - 1$ at $R(z)$. Let
-    $\nu_I(z)$ count the eigenvalues below $z$, and $\nu_D(z)$ the negative pivots of one generator. By
+    $\mathcal N_I(z)$ count the eigenvalues below $z$, and $\mathcal N_D(z)$ the negative pivots of one generator. By
     Sylvester's law of inertia, at all but finitely many $z$,
     \begin{equation}\label{decimated-count}
-      \nu_I(z) = n_b^{I-1}\,\nu_D(z) +
-      \begin{cases} \nu_{I-1}(R(z)), & \varphi(z) > 0, \\ n_b^{I-1} + 1 - \nu_{I-1}(R(z)), & \varphi(z) < 0.
+      \mathcal N_I(z) = n_b^{I-1}\,\mathcal N_D(z) +
+      \begin{cases} \mathcal N_{I-1}(R(z)), & \varphi(z) > 0, \\ n_b^{I-1} + 1 - \mathcal N_{I-1}(R(z)), & \varphi(z) < 0.
       \end{cases}
     \end{equation}
 
@@ -110,8 +110,8 @@ section.add(
     Since $D > 0$, $a$ rises strictly from $a(0) = 0$, and $c$ falls strictly from $c(0) = 2/n_l$. The lowest
     mode with fixed ends has one sign, so it is not $D$-orthogonal to a constant, and $a \to \infty$ at $z_D$.
     Let $z^*$ be the first zero of $c$, or $z_D$ if there is none before it. On the \emph{first band}
-    $[0, z^*)$ we then have $\nu_D = 0$ and $\varphi > 0$, and $R$ rises strictly from 0 to 2. There
-    Eq.~\eqref{decimated-count} reads $\nu_I(z) = \nu_{I-1}(R(z))$. Hence, for every $k < n_b^I$,
+    $[0, z^*)$ we then have $\mathcal N_D = 0$ and $\varphi > 0$, and $R$ rises strictly from 0 to 2. There
+    Eq.~\eqref{decimated-count} reads $\mathcal N_I(z) = \mathcal N_{I-1}(R(z))$. Hence, for every $k < n_b^I$,
     \begin{equation}\label{band-step}
       z_k(I + 1) < z^*, \qquad R\bigl(z_k(I + 1)\bigr) = z_k(I).
     \end{equation}
@@ -201,7 +201,9 @@ for (name, generator), spacer in itertools.product(NAMED.items(), (1, 3)):
     length = (spacer * (1 + STIFF) - 2 * STIFF * u) / (1 - STIFF)
     for iteration in range(1, 4):
         pairs = itertools.combinations_with_replacement(range(len(joints)), 2)
-        length = copies * length + 2 * u**2 * sum(sympy.prod(joints[i : j + 1]) * d ** (j - i) for i, j in pairs)
+        length = copies * length + 2 * u**2 * sum(
+            sympy.prod(joints[i : j + 1]) * d ** (j - i) for i, j in pairs
+        )
         u *= sum(sympy.prod(joints[:j]) * d**j for j in range(copies))
         d = sympy.prod(joints) * d**copies
         polymer = st.Polymer(st.subdivide(st.Fractal(generator, iteration), spacer), STIFF)
@@ -257,7 +259,7 @@ section.add(
     and each of these steps starts in the first band, where the count does not change. This interval does not
     depend on $I$, and its relative width falls as $s^{-n}$. The package takes it as a ball at a large $n$,
     applies $R$ down to iteration $m$, and finishes with Eq.~\eqref{decimated-count} at both ends of the ball.
-    If all signs are decided and the two counts agree, the result is $\nu_I(x/s^I)$ for every $I \ge n$. Two
+    If all signs are decided and the two counts agree, the result is $\mathcal N_I(x/s^I)$ for every $I \ge n$. Two
     such counts enclose $\Lambda_k$, and their difference is its multiplicity, at the resolution of that
     enclosure. Eigenvalues that differ at every finite $I$ may share one limit. The series for $C_\infty$ is
     summed in balls too, with a bound on its tail.
@@ -274,7 +276,9 @@ for generator in NAMED.values():
     scale = (generator.bond_count * generator.backbone_length) ** iteration
     while len(cells) < DISTINCT:
         limit = st.eigenvalue_amplitude(polymer, index, digits=17)
-        counts = [st.count_below(polymer, Rational(str(limit)) / scale * (1 + Rational(e, 10**15))) for e in (-1, 1)]
+        counts = [
+            st.count_below(polymer, Rational(str(limit)) / scale * (1 + Rational(e, 10**15))) for e in (-1, 1)
+        ]
         assert counts == [index, index + limit.multiplicity]
         cells.append([index, f"{limit:.10f}", limit.multiplicity])
         index += limit.multiplicity
@@ -290,7 +294,9 @@ cases = [(name, at) for name in TREE_NAMES for at in (0, STIFF)]
 
 def ratio_to_limit(name: str, at: sympy.Expr, iteration: int) -> sympy.Expr:
     polymer = st.Polymer(st.Fractal(NAMED[name], iteration), at)
-    lowest, limit = (Rational(str(f(polymer, 1, digits=30))) for f in (st.eigenvalue, st.eigenvalue_amplitude))
+    lowest, limit = (
+        Rational(str(f(polymer, 1, digits=30))) for f in (st.eigenvalue, st.eigenvalue_amplitude)
+    )
     gap = lowest * 32**iteration / limit - 1
     assert abs(gap) < Rational(10 * iteration, 4**iteration)
     return gap.evalf(2)
