@@ -257,7 +257,8 @@ section.add(
     share no moving bead and no stretched bond.
 
     In Eq.~\eqref{form} the form of a bead on its bonds has the eigenvalues $g$ and $g + f\rho$. With
-    $\kappa = (1+q)/(1-q)$ they lie between $1/(2\kappa)$ and $\kappa/2$, so $\Delta/\kappa \le A \le \kappa\Delta$.
+    $\kappa = (1+q)/(1-q)$ they lie between $1/(2\kappa)$ and $\kappa/2$, so
+    $\Delta/\kappa \le A \le \kappa\Delta$.
     Therefore
     \begin{equation}\label{count-bounds}
       n\bigl(32^{-k}/\kappa\bigr) \le 8^{I-k} + 1, \qquad n\bigl(16\kappa\,32^{-k}\bigr) \ge 8^{I-k},

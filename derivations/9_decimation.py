@@ -90,11 +90,14 @@ section.add(
     \begin{align} @maps. \end{align}
     Iteration $I$ is iteration $I - 1$ with a generator on each bond. Eliminating all their inner beads
     therefore turns $E - zD$ into $\varphi(z)$ times the same form of iteration $I - 1$ at $R(z)$. Let
-    $\mathcal N_I(z)$ count the eigenvalues below $z$, and $\mathcal N_D(z)$ the negative pivots of one generator. By
+    $\mathcal N_I(z)$ count the eigenvalues below $z$, and $\mathcal N_D(z)$ the negative pivots of one
+    generator. By
     Sylvester's law of inertia, at all but finitely many $z$,
     \begin{equation}\label{decimated-count}
       \mathcal N_I(z) = n_b^{I-1}\,\mathcal N_D(z) +
-      \begin{cases} \mathcal N_{I-1}(R(z)), & \varphi(z) > 0, \\ n_b^{I-1} + 1 - \mathcal N_{I-1}(R(z)), & \varphi(z) < 0.
+      \begin{cases}
+        \mathcal N_{I-1}(R(z)), & \varphi(z) > 0, \\
+        n_b^{I-1} + 1 - \mathcal N_{I-1}(R(z)), & \varphi(z) < 0.
       \end{cases}
     \end{equation}
 
@@ -111,17 +114,21 @@ section.add(
     mode with fixed ends has one sign, so it is not $D$-orthogonal to a constant, and $a \to \infty$ at $z_D$.
     Let $z^*$ be the first zero of $c$, or $z_D$ if there is none before it. On the \emph{first band}
     $[0, z^*)$ we then have $\mathcal N_D = 0$ and $\varphi > 0$, and $R$ rises strictly from 0 to 2. There
-    Eq.~\eqref{decimated-count} reads $\mathcal N_I(z) = \mathcal N_{I-1}(R(z))$. Hence, for every $k < n_b^I$,
+    Eq.~\eqref{decimated-count} reads $\mathcal N_I(z) = \mathcal N_{I-1}(R(z))$. Hence,
+    for every $k < n_b^I$,
     \begin{equation}\label{band-step}
       z_k(I + 1) < z^*, \qquad R\bigl(z_k(I + 1)\bigr) = z_k(I).
     \end{equation}
     To bound $R$, write $r = h + w$, where $h$ minimises $E$ at the given ends and $w$ vanishes there. Then
     $E(r) = E(h) + E(w)$, and $|h| \le 1$ gives $D(h) \le 2n_b$. With $\theta = 1 - z/z_D$,
-    \[ zD(h + w) \le \frac{zD(h)}{\theta} + \frac{zD(w)}{1 - \theta} \le \frac{2n_bz}{\theta} + E(w). \]
-    So the minimum lies between $E(h) - 2n_bz/\theta$ and its value at $w = 0$. For the two choices of the
-    ends, $h = 1$ and $E(h) = 4/n_l$, and therefore
-    \[ n_bz \le a \le \frac{n_bz}{\theta}, \qquad \frac{2}{n_l} - \frac{n_bz}{\theta} \le c \le \frac{2}{n_l}.
-    \]
+    \begin{equation}\label{band-split}
+      zD(h + w) \le \frac{zD(h)}{\theta} + \frac{zD(w)}{1 - \theta} \le \frac{2n_bz}{\theta} + E(w).
+    \end{equation}
+    So the minimum lies between $E(h) - 2n_bz/\theta$ and its value at $w = 0$. With the ends at $(1, 1)$,
+    $h$ is constant; with the ends at $(1, -1)$, $E(h) = 4/n_l$. Therefore
+    \begin{equation}\label{band-sides}
+      n_bz \le a \le \frac{n_bz}{\theta}, \qquad \frac{2}{n_l} - \frac{n_bz}{\theta} \le c \le \frac{2}{n_l}.
+    \end{equation}
     In Eq.~\eqref{band-ratio} these give $\theta/(sz) \le 1/R \le 1/2 + 1/(sz)$. As $1/(sz_D) \le n_b$,
     \begin{equation}\label{band-bound}
       -n_b \le \frac{1}{R(z)} - \frac{1}{sz} \le \frac12 \qquad \text{on the whole first band.}
@@ -135,7 +142,7 @@ section.add(
       \left|\frac{1}{z_k(I)} - \frac{2s^I}{\Lambda_k}\right| \le \frac{n_bs}{s - 1} < 2n_b
       \qquad (k < n_b^I).
     \end{equation}
-    The limit is not zero: once $y_I > 1/z^* \ge 1$, the upper bound gives
+    The limit is not zero: after one step $y_I > 1/z^* \ge 1$, and then the upper bound gives
     $y_{I+1} \ge s(y_I - 1/2) \ge 2y_I$, so $y_I$ passes $2n_b$. Thus $2s^Iz_k(I) \to \Lambda_k$. In other
     words, $\Lambda_k = 2s^I\Phi^{-1}(z_k(I))$, where $\Phi(sx) = R(\Phi(x))$ and $\Phi'(0) = 1$.
 
@@ -171,7 +178,9 @@ section.add(
     For a given $r$, choose $o$ where $|r|$ is least. The spread masses add up to $N - 1$, so
     $r_o^2 \le M'/(N - 1)$. Since $\sum (r_u + r_v)^2 \le 4M'$, the inequality of Cauchy and Schwarz bounds
     the last sum by $2\sqrt{EM'}$. With the Rayleigh quotient $t = E/M'$, therefore,
-    \[ |M/M' - 1| \le \varepsilon(t) = \frac{1}{N - 1} + \sqrt t. \]
+    \begin{equation}\label{mass-ratio}
+      |M/M' - 1| \le \varepsilon(t) = \frac{1}{N - 1} + \sqrt t.
+    \end{equation}
     So $E/M$ lies between $t/(1 + \varepsilon(t))$ and, while $\varepsilon(t) < 1$, $t/(1 - \varepsilon(t))$.
     Both bounds rise with $t$, so the min-max principle carries them over to each eigenvalue. For the
     eigenvalues $\lambda_k^0$ of the Laplacian $\Delta$, that is
@@ -259,7 +268,8 @@ section.add(
     and each of these steps starts in the first band, where the count does not change. This interval does not
     depend on $I$, and its relative width falls as $s^{-n}$. The package takes it as a ball at a large $n$,
     applies $R$ down to iteration $m$, and finishes with Eq.~\eqref{decimated-count} at both ends of the ball.
-    If all signs are decided and the two counts agree, the result is $\mathcal N_I(x/s^I)$ for every $I \ge n$. Two
+    If all signs are decided and the two counts agree, the result is $\mathcal N_I(x/s^I)$ for
+    every $I \ge n$. Two
     such counts enclose $\Lambda_k$, and their difference is its multiplicity, at the resolution of that
     enclosure. Eigenvalues that differ at every finite $I$ may share one limit. The series for $C_\infty$ is
     summed in balls too, with a bound on its tail.
@@ -284,9 +294,9 @@ for generator in NAMED.values():
         index += limit.multiplicity
     columns.append(cells)
 section.table(
-    "rrr" * len(NAMED),
+    r"@{\qquad}".join(["rrr"] * len(NAMED)),
     [cell for name in NAMED for cell in ("$k$", rf"$\Lambda_k$, ${TITLES[name]}$", "copies")],
-    [sum(cells, []) for cells in zip(*columns, strict=True)],
+    [list(itertools.chain(*cells)) for cells in zip(*columns, strict=True)],
 )
 
 cases = [(name, at) for name in TREE_NAMES for at in (0, STIFF)]

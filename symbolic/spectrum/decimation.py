@@ -127,15 +127,16 @@ class _Probe(NamedTuple):
 
 def _count(generator: Generator, z: arb, iteration: int) -> tuple[int, list[arb]]:
     """The eigenvalues below 2z at this iteration, by Sylvester's law of inertia."""
-    below, sign, tests = 0, 1, [z, 2 - z]
+    below, flipped, tests = 0, False, [z, 2 - z]
     while iteration and 0 < z < 2:
         iteration -= 1
         pivots, factor, z = decimated(generator, z)
-        below += generator.bond_count**iteration * sum(sign * pivot < 0 for pivot in pivots)
-        sign *= 1 if factor > 0 else -1
-        tests += [*pivots, z, 2 - z]
+        below += generator.bond_count**iteration * sum((pivot < 0) != flipped for pivot in pivots)
+        flipped ^= factor < 0
+        tests += [*pivots, factor, z, 2 - z]
     # What is left is a single bond, or a tree whose form is definite.
-    return below + (sign * z > 0) + (sign * (z - 2) > 0) * generator.bond_count**iteration, tests
+    below += ((z > 0) != flipped) + ((z > 2) != flipped) * generator.bond_count**iteration
+    return below, tests
 
 
 def _probe(generator: Generator, x: Fraction, iteration: int, bits: int) -> _Probe:

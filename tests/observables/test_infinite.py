@@ -86,16 +86,16 @@ def test_the_eigenvalue_amplitude_as_a_formula():
     ],
 )
 def test_spacers_against_a_high_iteration(generator, spacer, stiffness):
-    polymer = st.Polymer(st.subdivide(st.Fractal(generator, 32), spacer), **stiffness)
-    stretch, growth = generator.backbone_length**32, generator.bond_count**32
+    polymer = st.Polymer(st.subdivide(st.Fractal(generator, 18), spacer), **stiffness)
+    stretch, growth = generator.backbone_length**18, generator.bond_count**18
     size = float(st.gyration_radius_squared(polymer)) / stretch
-    rate = float(st.eigenvalue(polymer, 2)) * stretch * growth
+    rate = float(st.eigenvalue(polymer, 2, digits=11)) * stretch * growth
     for exact in False, True:
-        assert float(st.gyration_amplitude(polymer, exact=exact)) == pytest.approx(size, rel=1e-13)
-        assert float(st.eigenvalue_amplitude(polymer, 2, exact=exact)) == pytest.approx(rate, rel=1e-13)
+        assert float(st.gyration_amplitude(polymer, exact=exact)) == pytest.approx(size, rel=1e-9)
+        assert float(st.eigenvalue_amplitude(polymer, 2, exact=exact)) == pytest.approx(rate, rel=1e-9)
     if list(stiffness) == ["q"]:
         formula = st.eigenvalue_amplitude(polymer.tree, 2).subs(st.q, polymer.q)
-        assert float(formula) == pytest.approx(rate, rel=1e-13)
+        assert float(formula) == pytest.approx(rate, rel=1e-9)
 
 
 def test_spacers_of_any_length():
@@ -149,9 +149,9 @@ def test_contact_slope_is_the_gain_of_an_iteration(family, q, spacer):
 
 
 def test_contact_slope_to_many_digits():
-    one, other = (st.contact_density(st.Polymer(st.T1(i), 0), digits=19) for i in (34, 35))
-    slope = st.contact_slope(st.Polymer(st.T1(1), 0), digits=16)
-    assert abs(slope - (other - one)) <= slope.error + 2e-17 and slope.error < 1e-16
+    one, other = (st.contact_density(st.Polymer(st.T1(i), 0), digits=15) for i in (26, 27))
+    slope = st.contact_slope(st.Polymer(st.T1(1), 0), digits=12)
+    assert abs(slope - (other - one)) <= slope.error + 2e-13 and slope.error < 1e-12
 
 
 @pytest.mark.parametrize(

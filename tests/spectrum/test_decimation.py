@@ -1,8 +1,10 @@
 import itertools
 import math
+import random
 from fractions import Fraction
 
 import networkx
+import numpy
 import pytest
 import sympy
 
@@ -51,6 +53,37 @@ def test_the_ten_lowest_limits_against_a_high_iteration(generator, q):
         below, above = (st.count_below(polymer, value + side * (error + value / 10**11)) for side in (-1, 1))
         assert (below, above) == (first.index, first.index + first.multiplicity)
         assert all(copy.index < above and copy.multiplicity == first.multiplicity for copy in copies)
+
+
+def random_generator(seed):
+    """A backbone whose beads carry random side branches, mirrored about its middle."""
+    rng = random.Random(seed)
+    length = rng.randint(2, 4)
+    bonds = [(bead, bead + 1) for bead in range(length)]
+    for bead in range(1, length // 2 + 1):
+        parents = [rng.randrange(n + 1) for n in range(rng.randint(0, 3))]
+        for root in {bead, length - bead}:
+            side = [root, *range(len(bonds) + 1, len(bonds) + 1 + len(parents))]
+            bonds += [(side[parent], side[n + 1]) for n, parent in enumerate(parents)]
+    return st.Generator(bonds, (0, length))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_generators_against_a_dense_spectrum(seed):
+    generator = random_generator(seed)
+    graph = st.Fractal(generator, 2).explicit().to_networkx()
+    rates = numpy.linalg.eigvalsh(networkx.normalized_laplacian_matrix(graph).toarray())
+    step, scale = (
+        sympy.lambdify(z, decimation_map(generator)),
+        generator.bond_count * generator.backbone_length,
+    )
+    for index in random.Random(seed).sample(range(1, len(rates) - 1), 3):
+        limit = st.eigenvalue_amplitude(flexible(generator), index)
+        rate = float(limit) / 2 / scale**32
+        for _ in range(30):
+            rate = step(rate)
+        assert rate == pytest.approx(rates[index], abs=1e-11)
+        assert limit.multiplicity == sum(abs(rates - rates[index]) < 1e-11)
 
 
 @pytest.mark.parametrize("index", [700, 10**12])
