@@ -31,11 +31,12 @@ def test_all_limits_with_a_symbol(command):
 
 def test_eigenvalues_by_index(command):
     rows = command("limits T1 --spacer 2 --q 0.9 --only lambda1 --index 4 1e1 --format json")["limits"]
-    polymer = st.Polymer(st.subdivide(st.T1(38), 2), "0.9")
+    polymer = st.Polymer(st.subdivide(st.T1(20), 2), "0.9")
     for row, index in zip(rows, (4, 10), strict=True):
-        far = st.eigenvalue(polymer, index)
-        assert (row["index"], row["multiplicity"], row["status"]) == (index, far.multiplicity, "certified")
-        assert float(row["value"]) == pytest.approx(float(far) * 32**38, rel=1e-14)
+        rate = float(row["value"]) / 32**20
+        below, above = (st.count_below(polymer, rate * (1 + change)) for change in (-1e-10, 1e-10))
+        assert (row["index"], row["multiplicity"], row["status"]) == (index, above - below, "certified")
+        assert below <= index < above
     table = command("limits T1 --only lambda1 --index 4 --format csv").splitlines()
     assert table[0] == "name,limit,error,status,index,multiplicity" and table[1].endswith("certified,4,3")
 

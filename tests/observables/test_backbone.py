@@ -21,6 +21,7 @@ def length(spacer):
     return st.gyration_amplitude(st.subdivide(st.T2(1), spacer)) * Rational(372, 79)
 
 
+@cache
 def far(at, spacer=1):
     polymer = st.Polymer(st.subdivide(st.T2(110), spacer), at)
     return Rational(str(st.mean_square_distance(polymer, 0, 1, digits=65))) / 4**110

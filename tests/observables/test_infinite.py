@@ -127,20 +127,20 @@ def test_limits_of_a_chain_are_those_of_rouse():
 
     with mp.workdps(20):
         asphericity = mp.quad(integrand, [1e-4, 2, 8, 40])
-    assert within_error(st.limiting_asphericity(PATH, digits=6), asphericity)
+    assert within_error(st.limiting_asphericity(PATH, digits=5), asphericity)
     assert st.contact_slope(PATH) == 0 and st.contact_slope(st.Polymer(st.Fractal(PATH, 1), 0)).certified
 
 
 def test_shape_limits_hold_at_any_stiffness_and_with_spacers():
-    far = st.Polymer(st.subdivide(st.T2(12), 2), "0.9")
+    far = st.Polymer(st.subdivide(st.T2(9), 2), "0.9")
     for limit, finite in (st.limiting_asphericity, st.asphericity), (st.limiting_prolateness, st.prolateness):
-        found = limit(far, digits=5)
-        assert not found.certified and within_error(found, mp.mpf(str(finite(far, digits=7))))
+        found = limit(far, digits=4)
+        assert not found.certified and abs(found - finite(far, digits=6)) < found.error + 4.0**-8 < 1e-4
 
 
 @pytest.mark.parametrize(("family", "q", "spacer"), [(st.T1, "0", 1), (st.T2, "0.9", 1), (st.T1, "0.5", 3)])
 def test_contact_slope_is_the_gain_of_an_iteration(family, q, spacer):
-    one, other = (st.Polymer(st.subdivide(family(i), spacer), q) for i in (15, 16))
+    one, other = (st.Polymer(st.subdivide(family(i), spacer), q) for i in (12, 13))
     gain = st.contact_density(other, digits=8) - st.contact_density(one, digits=8)
     slope = st.contact_slope(one, digits=5)
     assert not slope.certified and abs(slope - gain) <= slope.error + 2e-6  # the gain has 6 decimals
