@@ -1,3 +1,4 @@
+import itertools
 import pickle
 from fractions import Fraction
 
@@ -106,6 +107,16 @@ def test_spacers_of_any_length():
     assert float(st.gyration_amplitude(long)) == pytest.approx(79 / 372 * 3e30, rel=1e-14)
     with pytest.raises(st.InputError, match="distance_digits"):
         st.gyration_amplitude(long, exact=True)
+
+
+@pytest.mark.parametrize("limit", [st.gyration_amplitude, st.eigenvalue_amplitude])
+def test_sizes_as_symbols(limit):
+    s, i = sympy.symbols("s i")
+    assert limit(st.Polymer(st.T2(i), "0.5")) == limit(st.Polymer(st.T2(1), "0.5"))
+    formula = limit(st.subdivide(st.T2(i), s))
+    for spacer, q in itertools.product((1, 3), (0, sympy.Rational(1, 2))):
+        number = float(limit(st.Polymer(st.subdivide(st.T2(1), spacer), q)))
+        assert float(formula.subs(st.q, q).subs(s, spacer)) == pytest.approx(number, rel=1e-13)
 
 
 def test_a_generator_with_spacers():
