@@ -15,15 +15,10 @@ from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
 from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 
-def _size(polymer: Polymer) -> int:
-    """N, from the plan, which refuses a size that is a symbol."""
-    plan = polymer.plan
-    return plan.sizes[plan.root] * (2 if plan.mirrored else 1)
-
-
 def checked_index(polymer: Polymer, index: int) -> int:
     index = integer(index, "the index")
-    if index >= _size(polymer):
+    polymer.require_sizes("An eigenvalue by its index")
+    if index >= polymer.size:
         raise InputError(
             f"there is no index {brief(index)}: the eigenvalues of {polymer.tree.name} have the indices "
             f"from 0 to N - 1, and N is {brief(polymer.size)}"
@@ -104,7 +99,8 @@ def largest_eigenvalue(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS) ->
     7.000
     """
     polymer = as_polymer(polymer)
-    return eigenvalue(polymer, _size(polymer) - 1, digits=digits)
+    polymer.require_sizes("The largest eigenvalue")
+    return eigenvalue(polymer, polymer.size - 1, digits=digits)
 
 
 def eigenvalues(
@@ -152,7 +148,7 @@ def eigenvalues(
     if exact:
         raise InputError("exact eigenvalues come block by block, not in order; leave out lowest or exact")
     polymer.exact_sites("Putting eigenvalues in order")
-    size = _size(polymer)
+    size = polymer.size
     count = size if lowest is None else min(size, integer(lowest, "lowest", minimum=1))
     return Spectrum(
         polymer, tuple(lowest_rows(polymer, count, digits, progress)), count if count < size else None
