@@ -1,4 +1,4 @@
-"""python -m benchmarks [WORDS]: the cases whose name holds WORDS, as a Markdown table.
+"""python -m benchmarks [WORDS]: the cases whose name holds WORDS, as Markdown tables.
 
 The exit status is 1 if answers disagree. A missed target is marked, but is no failure.
 """
@@ -7,13 +7,22 @@ from __future__ import annotations
 
 import sys
 from importlib import import_module
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
 from benchmarks.harness import Case, Measurement, measure
 
+_TITLES = {
+    True: "The same job",
+    False: "Reach: the peer solves a smaller problem, and only sets the scale of time",
+}
 
-def _ratio(ratio: float) -> str:
-    return f"{float(f'{1 / ratio:.3g}'):g}x faster" if ratio < 1 else f"{ratio:.3g}x its time"
+
+def _ratio(ratio: float, same_job: bool) -> str:
+    if ratio < 1 and same_job:
+        return f"{float(f'{1 / ratio:.3g}'):g}x faster"
+    return f"{float(f'{ratio:.3g}'):g}x its time"
 
 
 def _cost(measured: Measurement) -> str:
@@ -21,7 +30,7 @@ def _cost(measured: Measurement) -> str:
 
 
 def _row(case: Case, ours: Measurement, peer: Measurement, agreed: bool) -> list[str]:
-    target, met = _ratio(case.time_ratio), ours.seconds <= case.time_ratio * peer.seconds
+    target, met = _ratio(case.time_ratio, case.same_job), ours.seconds <= case.time_ratio * peer.seconds
     if case.megabytes:
         target, met = f"{target}, {case.megabytes:g} MB", met and ours.megabytes < case.megabytes
     if case.memory_ratio:
@@ -32,7 +41,7 @@ def _row(case: Case, ours: Measurement, peer: Measurement, agreed: bool) -> list
         _cost(ours),
         case.peer_name,
         _cost(peer),
-        _ratio(ours.seconds / peer.seconds),
+        _ratio(ours.seconds / peer.seconds, case.same_job),
         target,
         verdict,
     ]
@@ -47,13 +56,17 @@ def main() -> int:
             "no such case; they are:", *dict.fromkeys(case.work for case in cases), sep="\n", file=sys.stderr
         )
         return 2
-    print("| work | ours | peer | the peer | ratio | target | |\n|---|---|---|---|---|---|---|")
     status = 0
-    for case in chosen:
-        ours, peer = measure(case.ours), measure(case.peer)
-        agreed = case.agree(ours.answer, peer.answer)
-        status |= not agreed
-        print("|", " | ".join(_row(case, ours, peer, agreed)), "|", flush=True)
+    for same_job, cases_of_kind in groupby(
+        sorted(chosen, key=lambda case: not case.same_job), attrgetter("same_job")
+    ):
+        print(f"\n### {_TITLES[same_job]}\n")
+        print("| work | ours | peer | the peer | ratio | target | |\n|---|---|---|---|---|---|---|")
+        for case in cases_of_kind:
+            ours, peer = measure(case.ours), measure(case.peer)
+            agreed = case.agree(ours.answer, peer.answer)
+            status |= not agreed
+            print("|", " | ".join(_row(case, ours, peer, agreed)), "|", flush=True)
     return status
 
 

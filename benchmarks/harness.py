@@ -29,7 +29,10 @@ Job = Callable[[Clock], Any]
 
 
 class Case(NamedTuple):
-    """`ours` may take `time_ratio` times as long as `peer`. `agree` gets the two answers, ours first."""
+    """`ours` may take `time_ratio` times as long as `peer`. `agree` gets the two answers, ours first.
+
+    Unless `same_job`, the peer solves a smaller problem and only sets a scale of time: the row shows reach.
+    """
 
     work: str
     ours: Job
@@ -39,6 +42,7 @@ class Case(NamedTuple):
     time_ratio: float
     megabytes: float | None = None
     memory_ratio: float | None = None
+    same_job: bool = True
 
 
 class Measurement(NamedTuple):

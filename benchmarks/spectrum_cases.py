@@ -1,8 +1,9 @@
-"""Polynomials and eigenvalues of T1 at q = 9/10. Peers get their matrix free; we start from the tree."""
+"""Polynomials and eigenvalues at q = 9/10. Peers get their matrix free; we start from the tree."""
 
 from __future__ import annotations
 
 import math
+import random
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -16,6 +17,7 @@ from sympy.polys.matrices import DomainMatrix
 
 import symbolic as st
 from benchmarks.harness import Case, Clock
+from symbolic.trees.families import named_tree
 
 Q = sympy.Rational(9, 10)
 
@@ -139,8 +141,51 @@ def same_amplitude(ours: float, peer: float) -> bool:
     return math.isclose(ours * 32.0**50, peer * 32.0**6, rel_tol=1e-3)
 
 
+def our_family_lowest(name: str, clock: Clock) -> float:
+    with clock:
+        return float(st.eigenvalue(st.Polymer(named_tree(name), Q), 1, digits=30))
+
+
+def doubles_lowest(tree: Any) -> float:
+    return float(eigsh_lowest(st.Polymer(tree, Q), 2, -1e-9, Clock())[1])
+
+
+# lambda_1 with its tolerance: a Rouse mode over the characteristic ratio 19, or a smaller tree's, scaled.
+LOWEST_BY_FORMULA = {
+    "dendrimer:3,200": (lambda: doubles_lowest(st.dendrimer(3, 13)) / 2.0**187, 2e-2),
+    "chain:10^30": (lambda: (math.pi / 1e30) ** 2 / 19, 1e-14),
+    "star:10^6,10^9": (lambda: (math.pi / 2e9) ** 2 / 19, 1e-7),
+    "vicsek:4,40": (lambda: doubles_lowest(st.vicsek(4, 6)) / 15.0**34, 2e-2),
+    "comb:10^6,10,100": (lambda: doubles_lowest(st.comb(499, 10, 100)) * (500 / 1e6) ** 2, 2e-2),
+}
+
+
+def same_as_formula(name: str, ours: float, _: Any) -> bool:
+    formula, tolerance = LOWEST_BY_FORMULA[name]
+    return math.isclose(ours, formula(), rel_tol=tolerance)
+
+
 def plain_tree(kind: str, beads: int) -> Any:
-    return networkx.path_graph(beads) if kind == "chain" else networkx.random_labeled_tree(beads, seed=1)
+    """A chain, or a random tree in which each bead is attached to an earlier one."""
+    rng = random.Random(1)
+    return networkx.Graph((i - 1 if kind == "chain" else rng.randrange(i), i) for i in range(1, beads))
+
+
+def our_random_spectrum(beads: int, clock: Clock) -> Any:
+    graph = plain_tree("random tree", beads)
+    with clock:
+        spectrum = st.eigenvalues(st.Polymer(graph, Q), progress=False)
+    return numpy.asarray(spectrum)
+
+
+def numpy_random_spectrum(beads: int, clock: Clock) -> Any:
+    matrix = st.dynamical_array(st.Polymer(plain_tree("random tree", beads), Q))
+    with clock:
+        return numpy.linalg.eigvalsh(matrix)
+
+
+def eigsh_lowest_five(kind: str, beads: int, clock: Clock) -> Any:
+    return eigsh_lowest(st.Polymer(plain_tree(kind, beads), Q), 5, -1e-7, clock)
 
 
 def our_lowest_five(kind: str, beads: int, clock: Clock) -> Any:
@@ -151,7 +196,7 @@ def our_lowest_five(kind: str, beads: int, clock: Clock) -> Any:
 
 def same_as_eigsh(kind: str, large: Any, small: Any) -> bool:
     return all(
-        numpy.allclose(ours, eigsh_lowest(st.Polymer(plain_tree(kind, n), Q), 5, -1e-7, Clock()), 0, 1e-12)
+        numpy.allclose(ours, eigsh_lowest_five(kind, n, Clock()), 0, 1e-12)
         for ours, n in ((large, 10_000), (small, 1_000))
     )
 
@@ -174,6 +219,7 @@ CASES = [
         same_as_block_matrices,
         15,
         2000,
+        same_job=False,
     ),
     Case(
         "exact polynomial, I = 3",
@@ -200,13 +246,41 @@ CASES = [
         8,
     ),
     Case(
+        "whole spectrum, I = 4, 15 digits",
+        partial(our_spectrum, 4, 15),
+        "numpy `eigvalsh`",
+        numpy_spectrum,
+        same_in_doubles,
+        1,
+    ),
+    *(
+        Case(
+            f"whole spectrum of a random tree of {beads:,} beads, 15 digits",
+            partial(our_random_spectrum, beads),
+            "numpy `eigvalsh`",
+            partial(numpy_random_spectrum, beads),
+            same_in_doubles,
+            ratio,
+        )
+        for beads, ratio in ((1000, 8), (4000, 5))
+    ),
+    Case(
+        "lowest 5 of a random tree of 10,000 beads, 15 digits",
+        partial(our_lowest_five, "random tree", 10_000),
+        "scipy `eigsh`",
+        partial(eigsh_lowest_five, "random tree", 10_000),
+        partial(numpy.allclose, rtol=0, atol=1e-12),
+        10,
+    ),
+    Case(
         "whole spectrum, I = 5, 15 digits",
         partial(our_spectrum, 5, 15),
         "numpy at I = 4",
         numpy_spectrum,
         same_traces,
-        60,
+        10,
         1000,
+        same_job=False,
     ),
     Case(
         "lambda_1, I = 6, 30 digits",
@@ -224,6 +298,20 @@ CASES = [
         same_amplitude,
         1,
         200,
+        same_job=False,
+    ),
+    *(
+        Case(
+            f"lambda_1 of {name}, 30 digits",
+            partial(our_family_lowest, name),
+            "scipy at I = 6",
+            scipy_lowest,
+            partial(same_as_formula, name),
+            1,
+            300,
+            same_job=False,
+        )
+        for name in LOWEST_BY_FORMULA
     ),
     *(
         Case(
@@ -234,6 +322,7 @@ CASES = [
             partial(same_as_eigsh, kind),
             15,
             memory_ratio=15,
+            same_job=False,
         )
         for kind in ("random tree", "chain")
     ),
