@@ -12,6 +12,7 @@ import symbolic as st
 from symbolic.cli import main
 from symbolic.cli.observe_command import NAMES
 from symbolic.cli.points import points_from
+from symbolic.formats.plain import expression_text
 from symbolic.observables.registry import OBSERVABLES
 from tests.observables.mode_sums import mp, relaxation, storage
 
@@ -66,13 +67,16 @@ def test_eigenvalues_past_radicals_come_as_root_sums(command, name, options):
     assert float(form.subs({"q": sympy.Rational(3, 10), "t": 2})) == pytest.approx(float(number), rel=1e-12)
 
 
-def test_sympy_reads_huge_integers_and_long_sums(command):
+def test_sympy_reads_huge_integers_and_long_sums(command, monkeypatch):
     q = "0." + "123456789" * 9
     text = command(f"observe rg2 T1:3 --q {q} --exact --format json")["expression"]
     assert len(text) > 2 * 4300
     assert sympy.sympify(text) == st.gyration_radius_squared(st.Polymer(st.T1(3), q), exact=True)
-    text = command("observe rg2 chain:1600 --format json")["expression"]
-    assert sympy.sympify(text) == st.gyration_radius_squared(st.chain(1600))
+    long_sum = sympy.Add(*(st.q**power for power in range(1600)))
+    compile(expression_text(long_sum), "a sum", "eval")  # sympy would read it slowly, but by this step
+    monkeypatch.setattr("symbolic.formats.plain._FLAT_TERMS", 5)
+    text = command("observe rg2 chain:12 --format json")["expression"]
+    assert "Add(" in text and sympy.sympify(text) == st.gyration_radius_squared(st.chain(12))
     rows = command("observe kratky chain:2 --at 1 2 --format csv").splitlines()
     assert rows[1] == "1,4*exp(-2/3) + 4"
 
