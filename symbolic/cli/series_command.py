@@ -41,5 +41,5 @@ def run(arguments: argparse.Namespace) -> None:
         data=lambda: {**facts, "coefficients": series.records(), "notes": series.notes()},
         table=lambda: Table.from_records(record | {"side": series.side} for record in series.records()),
         typeset=lambda: series,
-        text=lambda: table.text() + "".join(f"{note}\n" for note in series.notes()),
+        text=lambda: table.text() + "".join(f"{note}\n" for note in series.summary()),
     )

@@ -61,8 +61,9 @@ class Crossing(Rendered):
     Examples
     --------
     >>> import symbolic as st
-    >>> first = st.crossings(st.T2(1))[0]
-    >>> first.indices, first.blocks, first.expression
+    >>> (crossing,) = st.crossings(st.Polymer(st.T2(1), {3: st.q / 2, 4: "1/7"}))
+    >>> crossing.expression, crossing.indices, crossing.blocks
+    (2/7, range(3, 6), ('A1', 'Ahat1'))
     """
 
     q: Value
@@ -131,7 +132,8 @@ def crossings(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS) -> list[Cro
     Examples
     --------
     >>> import symbolic as st
-    >>> st.crossings(st.T2(1), digits=6)
+    >>> st.crossings(st.dendrimer(3, 4), digits=6)
+    [<q = 0.613399: indices 12 to 24, in A1 and B>]
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     symbol, end = only_symbol(polymer, "Finding crossings", "leave it a symbol"), _upper_end(polymer)

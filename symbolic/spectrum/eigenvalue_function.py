@@ -128,6 +128,24 @@ class IndexedEigenvalue(Definition):
         scale = sympy.factorial(orders[0]) * direction ** orders[0] * (-direction if self.pole else 1)
         return None if coefficient is None else scale * coefficient
 
+    def series(self, values: Values, x: sympy.Symbol, terms: int) -> sympy.Expr | None:
+        """Where branches meet, partial derivatives do not add up. Then follow the polymer in x itself."""
+        start, moving = [value.subs(x, 0) for value in values], [value.has(x) for value in values]
+        if (
+            sum(moving) < 2
+            or sympy.Tuple(*values).free_symbols != {x}
+            or not all(at.is_Rational for at in start)
+        ):
+            return None
+        if self._rigid_path(start) is None and not self.has_kink(as_point(start), (0, 1), terms - 1):
+            return None
+        point, old = dict(zip(variables(self.polymer), values, strict=True)), self.polymer
+        f, bead = ({k: q.xreplace(point) for k, q in t.items()} for t in (old.by_functionality, old.by_bead))
+        along = IndexedEigenvalue(
+            Polymer(old.tree, old.q.xreplace(point), by_functionality=f, by_bead=bead), self.index
+        )
+        return along(x).nseries(x, n=terms).removeO()
+
     def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
         path = Path(self.polymer, point, tuple(Fraction(k in varied) for k in range(len(point))))
         if len(varied) == 1:

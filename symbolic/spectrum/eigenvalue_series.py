@@ -55,49 +55,60 @@ class EigenvalueSeries(Rendered):
     @property
     def expression(self) -> sympy.Expr:
         """The sum of the terms, with the coefficients as sympy floats."""
-        return sympy.Add(*self._terms())
+        return self._sum(self._step)
 
     def _sympy_(self) -> sympy.Expr:
         return self.expression
 
-    def _step(self) -> tuple[sympy.Expr, int]:
+    @property
+    def _sign(self) -> int:
         """1 - q reads better than q - 1."""
-        sign = -1 if self.side == "below" and not self.crossing else 1
-        return sign * (self.symbol - sympy.Rational(self.about)), sign
+        return -1 if self.side == "below" and not self.crossing else 1
 
-    def _terms(self) -> list[sympy.Expr]:
-        step, sign = self._step()
-        numbers = {
-            n: sign ** abs(n) * sympy.Float(str(c), c.digits) for n, c in self.coefficients.items() if c
+    @property
+    def _step(self) -> sympy.Expr:
+        return self._sign * (self.symbol - sympy.Rational(self.about))
+
+    def _sum(self, step: sympy.Expr) -> sympy.Expr:
+        floats = {
+            n: self._sign ** abs(n) * sympy.Float(str(c), c.digits) for n, c in self.coefficients.items()
         }
-        return [sympy.Mul(c, step**n, evaluate=False) if n else c for n, c in numbers.items()]
+        return sympy.Add(*(sympy.Mul(c, step**n, evaluate=n != 1) for n, c in floats.items() if c))
 
     def records(self) -> list[dict[str, Any]]:
         """The rows of JSON and CSV output."""
         return [{"power": power, **value.as_dict()} for power, value in self.coefficients.items()]
 
     def notes(self) -> list[str]:
-        """Sentences on where the series holds, on a pole, and on what is not proved."""
-        name, point = f"lambda_{exact_text(self.index)}", f"{self.symbol} = {exact_text(self.about)}"
+        """Sentences on the side of a crossing, and on what is not proved."""
         notes = []
         if self.crossing:
-            notes.append(f"Two branches cross at {point}: this is {name} just {self.side} that point.")
-        if -1 in self.coefficients:
-            step, sign = self._step()
-            residue = str(self.coefficients[-1]).lstrip("-")
-            notes.append(f"{name} diverges as {residue}/({step}).")
-        if not all(value.certified for value in self.coefficients.values()):
-            notes.append(f"Some coefficients are estimates: {UNRESOLVED}.")
+            point = f"{self.symbol} = {exact_text(self.about)}"
+            notes.append(f"Two branches cross at {point}. The series holds {self.side} that point.")
+        if powers := [power for power, value in self.coefficients.items() if not value.certified]:
+            notes.append(f"The terms from the power {powers[0]} on are estimates: {UNRESOLVED}.")
         return notes
 
+    def summary(self) -> list[str]:
+        """The `notes`, after a sentence on the pole if there is one."""
+        pole = str(self.coefficients.get(-1, "")).lstrip("-")
+        return [f"The eigenvalue diverges as {pole}/({self._step})."] * bool(pole) + self.notes()
+
     def paragraphs(self) -> list[Any]:
+        step = (
+            sympy.Symbol("delta" if self.symbol.name == "epsilon" else "epsilon")
+            if self.about
+            else self._step
+        )
         name = sympy.Function(f"lambda_{exact_text(self.index)}")(self.symbol)
-        return [sympy.Eq(name, self.expression, evaluate=False), *(Prose([note]) for note in self.notes())]
+        series = self._sum(step).doit() + sympy.Order(step ** (max(self.coefficients) + 1))
+        where = [Prose(["Here ", sympy.Eq(step, self._step, evaluate=False), "."])] if self.about else []
+        return [sympy.Eq(name, series, evaluate=False), *where, *self.notes()]
 
     def __repr__(self) -> str:
         step = self.symbol - sympy.Rational(self.about)
         rows = [f"  {power}: {value!r}" for power, value in self.coefficients.items()]
-        return "\n".join([f"lambda_{exact_text(self.index)} in powers of {step}", *rows, *self.notes()])
+        return "\n".join([f"lambda_{exact_text(self.index)} in powers of {step}", *rows, *self.summary()])
 
 
 def eigenvalue_series(

@@ -8,7 +8,7 @@ symmetry or by exact polynomials. Failing that, the result encloses every branch
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import cmp_to_key, lru_cache, reduce
 from typing import Any, NamedTuple
@@ -90,10 +90,8 @@ def exact_coefficient(path: Path, index: int, power: int, bits: int) -> sympy.Ex
     found = cluster(path, index, bits)
     if not _is_small(found, list(_ranks(found)), 12):
         return None
-    results = {
-        _expansion(found, [branch.motion], branch.rank, power + 1).radicals(power + _shift(found))
-        for branch in taylor(path, index, max(2, power + 1), bits).branches
-    }
+    branches = taylor(path, index, max(2, power + 1), bits).branches
+    results = {_radicals(found, branch)[power] for branch in branches}
     return results.pop() if len(results) == 1 else None
 
 
@@ -106,7 +104,7 @@ def _branches(found: Cluster, gap: int, terms: int, bits: int) -> list[Branch] |
     """Every eigenvalue of the cluster with its proved series, unless a large block holds several."""
     ranks, weights = _ranks(found), motions(found.path.polymer.plan)
     crowded = [motion for motion, held in ranks.items() if held.stop - held.start > 1]
-    if crowded and not _is_small(found, crowded):
+    if not all(_is_small(found, [motion]) for motion in crowded):
         return None
     return [
         Branch(
@@ -124,14 +122,26 @@ def _branches(found: Cluster, gap: int, terms: int, bits: int) -> list[Branch] |
 
 def _chosen(found: Cluster, branches: list[Branch], index: int, bits: int) -> Series:
     """The enclosure of the branches that may have this index, by the cheapest proof that leaves it narrow."""
-    place, terms = index - found.low.total, len(branches[0].series)
-    starts = [_symmetry(found, branch) for branch in branches]
-    series = _enclosure(found, _candidates(branches, starts, place), bits)
-    if series.proved < terms and _start_together(found):
-        series = _enclosure(found, _candidates(branches, [0] * len(branches), place), bits)
-    if series.proved < terms and (exact := _exact_candidates(found, branches, place, bits)):
-        series = _enclosure(found, exact, bits)
+    for candidates in _narrowing(found, branches, index - found.low.total, bits):
+        series = _enclosure(found, candidates, bits)
+        if series.proved == len(series.coefficients):
+            break
     return series
+
+
+def _narrowing(found: Cluster, branches: list[Branch], place: int, bits: int) -> Iterator[list[Branch]]:
+    """The branches that may stand at this place in the cluster, after ever more costly proofs."""
+    names: list[list[Hashable]] = [[_symmetry(found, branch)] for branch in branches]
+    yield _candidates(branches, names, place)
+    if _start_together(found):
+        names = [["common root"] for _ in branches]
+        yield _candidates(branches, names, place)
+    if all(_is_small(found, [branch.motion]) for branch in branches):
+        exact = [_radicals(found, branch) for branch in branches]
+        if all(terms[0] is not None for terms in exact):
+            yield _candidates(branches, exact, place)
+    if exact_order := _exact_candidates(found, branches, place, bits):
+        yield exact_order
 
 
 def _enclosure(found: Cluster, branches: Sequence[Branch], bits: int) -> Series:
@@ -141,14 +151,15 @@ def _enclosure(found: Cluster, branches: Sequence[Branch], bits: int) -> Series:
     return Series(hull, [*narrow, False].index(False), branches)
 
 
-def _candidates(branches: Sequence[Branch], starts: Sequence[Hashable], place: int) -> list[Branch]:
-    """The branches that may stand at this place. Those with equal `starts` are equal at t = 0."""
+def _candidates(branches: Sequence[Branch], names: Sequence[Sequence[Hashable]], place: int) -> list[Branch]:
+    """The branches that may stand at this place. Terms with equal `names`, other than None, are equal."""
 
     def is_below(i: int, j: int) -> bool:
         one, other = branches[i], branches[j]
         if one.motion == other.motion:
             return one.rank < other.rank
-        power = int(starts[i] == starts[j])
+        equal = [a is not None and a == b for a, b in zip(names[i], names[j], strict=True)]
+        power = [*equal[: len(one.series) - 1], False].index(False)
         return bool(one.series[power] < other.series[power])
 
     return [
@@ -225,6 +236,12 @@ def _family(path: Path, blocks: tuple[Motion, ...]) -> Family:
 def _expansion(found: Cluster, blocks: Sequence[Motion], rank: int, terms: int) -> Expansion:
     along = ((Fraction(0), Fraction(1)),)
     return expand(_family(found.path, tuple(blocks)), rank, along, terms + _shift(found))
+
+
+def _radicals(found: Cluster, branch: Branch) -> list[sympy.Expr | None]:
+    """The terms of a branch exactly, as far as they are rational or roots of quadratics."""
+    expansion = _expansion(found, [branch.motion], branch.rank, len(branch.series))
+    return [expansion.radicals(power + _shift(found)) for power in range(len(branch.series))]
 
 
 def _exact_series(found: Cluster, blocks: Sequence[Motion], rank: int, terms: int, bits: int) -> list[arb]:
