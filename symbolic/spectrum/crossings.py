@@ -239,7 +239,7 @@ def _in_stiffness(coefficient: Any) -> fmpz_poly:
 
 
 def _isolated(polynomial: fmpz_poly, end: Fraction) -> Iterator[_Interval]:
-    """For each root in (0, end) of a square-free polynomial, in order, an open interval or the point itself."""
+    """Each root in (0, end) of a square-free polynomial, in order, as an open interval or a point."""
     scaled = fmpq_poly(polynomial)(fmpq_poly([0, fmpq(end.numerator, end.denominator)])).numer()
     pending = [(scaled, Fraction(0), end)]  # each polynomial has its interval at (0, 1)
     while pending:
@@ -301,7 +301,7 @@ def _places(factors: _Factors, roots: list[_Root], run: list[_Root]) -> range:
 def _crossings_at(
     factors: _Factors, pairs: list[_Pair], minimal: fmpz_poly, interval: _Interval, digits: int
 ) -> Iterator[Crossing]:
-    """The eigenvalues that meet at a root of `minimal`: those of the `pairs` that agree to 40 digits or more."""
+    """The eigenvalues that meet at a root of `minimal`: those of the `pairs` that agree to 40 digits."""
     bits = 140 + 2 * max(factor.copies for factor in factors.values()).bit_length()
     low, high = _narrowed(minimal, interval, max(2 * bits, accuracy_bits(digits)))
     with precision(accuracy_bits(digits) + 16):

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import sympy
 from flint import arb
 
-from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
+from symbolic.model.polymer import PolymerLike, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, checked_digits, precision, rising_precisions
 from symbolic.numbers.display import Prose, Rendered
 from symbolic.numbers.errors import InputError, brief
@@ -42,7 +42,7 @@ class EigenvalueSeries(Rendered):
     >>> import symbolic as st
     >>> series = st.eigenvalue_series(st.T1(1), 1, about=1, order=0, digits=4)
     >>> series.coefficients[0], series.side
-    (0.1212 (certified, error <= 1.3e-5), 'below')
+    (0.1212 (certified, error <= 0.000013), 'below')
     """
 
     index: int

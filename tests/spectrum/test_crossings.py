@@ -36,16 +36,13 @@ def test_the_eigenvalues_are_equal_there():
     assert len(crossing.indices) == 2 and abs(crossing.expression.evalf(50) - crossing.q) < 1e-39
 
 
-def test_two_crossings_at_one_stiffness():
-    """One arm of the star differs from the others, except at x = 1/4. Its symmetry there makes two pairs equal."""
-    x = sympy.Symbol("x")
-    tree = st.Tree([(0, 1), (0, 2), (0, 3), (1, 4), (2, 5), (3, 6)])
-    at = sympy.Rational(1, 4)
-    polymer = st.Polymer(tree, 0, by_bead={1: x, 2: at, 3: at})
-    assert [each.indices for each in st.crossings(polymer) if each.expression == at] == [
-        range(1, 3),
-        range(4, 6),
-    ]
+def test_crossings_within_one_block():
+    """The three arms of the star differ, except at x = 1/4. There its symmetry makes three pairs equal."""
+    x, at = sympy.Symbol("x"), sympy.Rational(1, 4)
+    tree = st.Tree([(0, 1), (1, 2), (2, 3), (0, 4), (4, 5), (5, 6), (0, 7), (7, 8), (8, 9)])
+    polymer = st.Polymer(tree, 0, by_bead={1: x, 2: at, 4: at, 5: x, 7: at, 8: at})
+    found = [(each.indices, each.blocks) for each in st.crossings(polymer) if each.q == 0.25]
+    assert found == [(range(first, first + 2), ("B",)) for first in (1, 4, 7)]
 
 
 def test_roots_on_the_points_of_bisection():
@@ -62,6 +59,6 @@ def test_refusals():
 
 
 def test_the_command(capsys):
-    assert main("crossings T2:1 --qf 4=1/7 --digits 5 --format json".split()) == 0
+    assert main(["crossings", "T2:1", "--qf", "4=1/7", "--digits", "5", "--format", "json"]) == 0
     (row,) = json.loads(capsys.readouterr().out)["crossings"]
     assert (row["value"], row["first_index"], row["last_index"]) == ("0.28571", 3, 5)

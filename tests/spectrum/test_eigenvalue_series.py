@@ -6,9 +6,12 @@ from fractions import Fraction
 
 import pytest
 import sympy
+from flint import arb
 
 import symbolic as st
 from symbolic.cli import main
+from symbolic.spectrum.splitting import taylor
+from symbolic.spectrum.stiffness_path import Path
 from tests.oracles import all_trees, exact_eigenvalues, holds, random_tree
 
 q, x = st.q, sympy.Symbol("x")
@@ -74,6 +77,14 @@ def test_the_errors_hold_known_coefficients(digits):
             assert holds(value, 2 * (-1) ** power / Fraction(about + 2) ** (power + 1), slack=0)
 
 
+@pytest.mark.parametrize("about, line", [(0, 1), (Fraction(99, 100), 1), (1, -1)])
+def test_the_balls_hold_at_a_tiny_precision(about, line):
+    path = Path(st.Polymer(random_tree(9, 2)), (Fraction(about),), (Fraction(line),))
+    for index in range(1, 9):
+        rough, fine = (taylor(path, index, 4, bits) for bits in (16, 100))
+        assert rough.proved == 4 and all(map(arb.contains, rough.coefficients, fine.coefficients))
+
+
 def test_a_pole_with_nothing_after_it():
     series = st.eigenvalue_series(st.star(3, 1), 3, about=1, order=1, digits=3)
     assert [str(value) for value in series.coefficients.values()] == ["-4.00", "0", "0"]
@@ -90,7 +101,7 @@ def test_the_rigid_limit_of_huge_trees():
     for index, power in ((1, 0), (tree.size - 1, -1)):
         first, value = next(iter(st.eigenvalue_series(tree, index, about=1, order=0).coefficients.items()))
         near = Fraction(str(st.eigenvalue(st.Polymer(tree, 1 - step), index, digits=30)))
-        assert first == power and holds(value, near * (-step) ** -power, slack=abs(value.value) / 10**25)
+        assert first == power and holds(value, near * (-step) ** -power, slack=near * step**-power / 10**25)
 
 
 def test_the_side_of_a_crossing():
@@ -143,13 +154,31 @@ def test_refusals(polymer, options, message):
 
 
 def test_the_command(capsys):
-    assert main("series star:3,1 --index 3 --about 1 --order 0 --digits 4 --format json".split()) == 0
+    assert (
+        main(
+            [
+                "series",
+                "star:3,1",
+                "--index",
+                "3",
+                "--about",
+                "1",
+                "--order",
+                "0",
+                "--digits",
+                "4",
+                "--format",
+                "json",
+            ]
+        )
+        == 0
+    )
     rows = json.loads(capsys.readouterr().out)["coefficients"]
     assert [(row["power"], row["value"], row["certified"]) for row in rows] == [
         (-1, "-4.000", True),
         (0, "0", True),
     ]
-    assert main("series T2:1 --qf 4=1/7 --index 3 --about 2/7 --side below".split()) == 0
+    assert main(["series", "T2:1", "--qf", "4=1/7", "--index", "3", "--about", "2/7", "--side", "below"]) == 0
     assert "holds below" in capsys.readouterr().out
 
 
@@ -157,7 +186,7 @@ def test_a_closed_form_is_given_only_if_it_keeps_its_index():
     own = sympy.Symbol("q", positive=True)
     assert st.eigenvalue(st.Polymer(st.T1(1), own), 3) == 2 / (own + 2)
     assert st.eigenvalue(st.T1(1), 0) == 0 and st.eigenvalue(st.chain(2), 1) == 2
-    # 2/(q + 2) has the indices 13 to 24 below q = 0.61, and 12 to 23 above, or the reverse.
+    # Another eigenvalue crosses the twelve copies of 2/(q + 2), at q = 0.61.
     forms = [st.eigenvalue(st.dendrimer(3, 4), index) for index in (12, 13, 23, 24)]
     assert list(map(str, forms)) == ["lambda_12(q)", "2/(q + 2)", "2/(q + 2)", "lambda_24(q)"]
     for value in (Fraction(1, 10), Fraction(9, 10)):
