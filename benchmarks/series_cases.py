@@ -28,5 +28,13 @@ def sums_to(coefficients: list[float], value: float) -> bool:
 
 
 CASES = [
-    Case("six orders in q of lambda_1, I = 20", our_series, "ours, the value alone", value_alone, sums_to, 10)
+    Case(
+        "six orders in q of lambda_1, I = 20",
+        our_series,
+        "ours, the value alone",
+        value_alone,
+        sums_to,
+        10,
+        same_job=False,
+    )
 ]

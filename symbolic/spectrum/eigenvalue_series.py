@@ -166,7 +166,7 @@ def eigenvalue_series(
             f"the stiffness is out of range {side or 'around'} {symbol} = {brief(point)}; "
             "q must lie in [0, 1], and a bead's own stiffness in [0, 1/(f - 1)]"
         )
-    chosen = side or next(iter(paths))
+    chosen: Side = side or min(paths)
     coefficients = _coefficients(paths[chosen], index, order, digits)
     crossing = len(paths) == 2 and index > 0 and has_kink(up, index, max(order, 1), _first_bits(digits))
     return EigenvalueSeries(

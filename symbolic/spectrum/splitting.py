@@ -197,7 +197,8 @@ def _exact_candidates(found: Cluster, branches: list[Branch], place: int, bits: 
     ranks = _ranks(found)
     if not _is_small(found, list(ranks)):
         return None
-    ordered = sorted(branches, key=cmp_to_key(lambda one, other: _compare(one.series, other.series)))
+    by_terms = cmp_to_key(_compare)
+    ordered = sorted(branches, key=lambda branch: by_terms(branch.series))
     for rank, branch in enumerate(ordered, start=sum(held.start for held in ranks.values())):
         if _compare(branch.series, _exact_series(found, list(ranks), rank, len(branch.series), bits)):
             return None

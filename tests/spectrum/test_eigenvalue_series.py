@@ -154,25 +154,8 @@ def test_refusals(polymer, options, message):
 
 
 def test_the_command(capsys):
-    assert (
-        main(
-            [
-                "series",
-                "star:3,1",
-                "--index",
-                "3",
-                "--about",
-                "1",
-                "--order",
-                "0",
-                "--digits",
-                "4",
-                "--format",
-                "json",
-            ]
-        )
-        == 0
-    )
+    options = ["--index", "3", "--about", "1", "--order", "0", "--digits", "4", "--format", "json"]
+    assert main(["series", "star:3,1", *options]) == 0
     rows = json.loads(capsys.readouterr().out)["coefficients"]
     assert [(row["power"], row["value"], row["certified"]) for row in rows] == [
         (-1, "-4.000", True),
