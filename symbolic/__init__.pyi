@@ -31,7 +31,10 @@ from .numbers.curve import Curve as Curve
 from .numbers.errors import InputError as InputError, LimitError as LimitError
 from .numbers.value import Value as Value
 from .observables.backbone import characteristic_ratio as characteristic_ratio, junction_sum as junction_sum
-from .observables.contacts import contact_density as contact_density
+from .observables.contacts import (
+    contact_density as contact_density,
+    hydrodynamic_radius as hydrodynamic_radius,
+)
 from .observables.infinite import (
     contact_slope as contact_slope,
     eigenvalue_amplitude as eigenvalue_amplitude,
@@ -41,6 +44,12 @@ from .observables.infinite import (
     limiting_prolateness as limiting_prolateness,
 )
 from .observables.moduli import loss_modulus as loss_modulus, storage_modulus as storage_modulus
+from .observables.orientation import (
+    dielectric_loss as dielectric_loss,
+    m1_correlation as m1_correlation,
+    p2_correlation as p2_correlation,
+    spectral_density as spectral_density,
+)
 from .observables.registry import observe as observe
 from .observables.relaxation import (
     mean_square_displacement as mean_square_displacement,
@@ -55,6 +64,7 @@ from .observables.size import (
     wiener_formula as wiener_formula,
     wiener_index as wiener_index,
 )
+from .observables.spin_echo import dynamic_form_factor as dynamic_form_factor
 from .observables.states import density_of_states as density_of_states, relaxation_times as relaxation_times
 from .observables.viscosity import (
     steady_state_compliance as steady_state_compliance,

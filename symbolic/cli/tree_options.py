@@ -55,7 +55,7 @@ def tree_from(arguments: argparse.Namespace) -> Topology:
     if arguments.ends is not None:
         from symbolic.formats.read.bonds import BeadNames
 
-        names = BeadNames(tree.explicit())
+        names = BeadNames(tree)
         generator = Generator(tree, [names.find(end) for end in arguments.ends], name=tree.name)
         tree = Fractal(generator, parsed_size(str(arguments.iteration), "--iteration"))
     return subdivide(tree, spacer)

@@ -7,12 +7,13 @@ irreducible, so that equal formulas are equal as rational functions.
 from __future__ import annotations
 
 import functools
+import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpz_poly
 
 _CONTEXT = fmpq_mpoly_ctx.get(("v", 128), "lex")
 _ONE = _CONTEXT.constant(1)
@@ -74,15 +75,24 @@ class Quotient:
 
     def collected(self, variables: Collection[int]) -> dict[tuple[int, ...], Quotient]:
         """The coefficient of each monomial in these variables, which the denominator must not hold."""
-        groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
-        for exponents, number in self.top.terms():
-            rest = list(exponents)
-            for variable in variables:
-                rest[variable] = 0
-            groups[tuple(int(exponents[variable]) for variable in variables)][tuple(rest)] = number
-        return {
-            key: Quotient(self.field, _CONTEXT.from_dict(terms), self.bottom) for key, terms in groups.items()
-        }
+        degrees, parts = self.top.degrees(), {(): self.top} if self.top else dict[tuple[int, ...], Any]()
+        for variable in variables:
+            parts = {
+                (*key, n): part
+                for key, whole in parts.items()
+                for n, part in (_by_powers(whole, variable) if degrees[variable] else [(0, whole)])
+            }
+        return {key: Quotient(self.field, part, self.bottom) for key, part in parts.items()}
+
+
+def _by_powers(polynomial: Any, variable: int) -> Iterator[tuple[int, Any]]:
+    for power in range(polynomial.degrees()[variable] + 1):
+        polynomial, lowest = divmod(polynomial, _CONTEXT.gen(variable))
+        if lowest:
+            yield power, lowest
+
+
+Term = tuple[Quotient, Monomial]
 
 
 class FormulaField:
@@ -131,14 +141,16 @@ class FormulaField:
             return self(value.base) ** int(value.exp)
         return self.generator(self.variable(value))
 
-    def polynomial(self, terms: Iterable[tuple[Any, Any]], variables: Sequence[int]) -> Quotient:
-        """From pairs of the exponents of these variables and a whole coefficient."""
-
-        def spread(exponents: Any) -> tuple[int, ...]:
-            found = dict(zip(variables, exponents, strict=True))
-            return tuple(found.get(variable, 0) for variable in range(_CONTEXT.nvars()))
-
-        return Quotient(self, _CONTEXT.from_dict({spread(exponents): number for exponents, number in terms}))
+    def polynomial(self, polynomial: Any, symbols: Sequence[sympy.Symbol]) -> Quotient:
+        """An `fmpz_poly` or an `fmpz_mpoly` in these symbols."""
+        generators = [self(symbol).top for symbol in symbols]
+        if isinstance(polynomial, fmpz_poly):
+            return Quotient(
+                self,
+                functools.reduce(lambda a, c: a * generators[0] + c, polynomial.coeffs()[::-1], 0 * _ONE),
+            )
+        rational = fmpq_mpoly_ctx.get(("x", len(symbols)), "lex").from_dict(polynomial.to_dict())
+        return Quotient(self, rational.compose(*generators, ctx=_CONTEXT))
 
     def variable(self, symbol: sympy.Expr) -> int:
         return self._variable(symbol, {symbol: sympy.S.One}, _SMALL)
@@ -178,7 +190,8 @@ class FormulaField:
     def _as_powers(self, factor: Any) -> Powers:
         if len(factor) == 1 and not factor.is_constant():
             return self._monomial(enumerate(factor.degrees()))
-        terms = (_product(self._monomial(enumerate(powers)), number) for powers, number in factor.terms())
+        used = len(self._meanings)
+        terms = (_product(self._monomial(enumerate(powers[:used])), n) for powers, n in factor.terms())
         return {sympy.Add(*terms): sympy.S.One}
 
     def _monomial(self, exponents: Monomial) -> Powers:
@@ -202,41 +215,45 @@ class FormulaField:
         )
         groups = value.collected(atoms)
 
-        def collected(divisor: Quotient) -> sympy.Expr:
-            return sympy.Add(
-                *(
-                    self._shortest(c / divisor, [*zip(atoms, n, strict=True)], sizes)
-                    for n, c in groups.items()
-                )
-            )
-
         tops, bottoms = zip(*((part.top, part.bottom) for part in groups.values()), strict=True)
         common = Quotient(self, *(functools.reduce(lambda a, b: a.gcd(b), side) for side in (tops, bottoms)))
         common /= Quotient(self, _ONE * self._factors(common)[0])
-        if common == 1 or len(groups) == 1:
-            return collected(self(1))
-        return min(collected(self(1)), self.factored(common) * collected(common), key=_length)
 
-    def _shortest(self, coefficient: Quotient, exponential: Monomial, sizes: list[int]) -> sympy.Expr:
+        def terms(front: Quotient) -> list[Term]:
+            return [
+                term
+                for powers, coefficient in groups.items()
+                for term in self._shortest(coefficient / front, [*zip(atoms, powers, strict=True)], sizes)
+            ]
+
+        ways = [(front, terms(front)) for front in dict.fromkeys([self(1), common][: len(groups)])]
+        front, chosen = min(ways, key=lambda way: self._length([(way[0], []), *way[1]]))
+        return self.factored(front) * sympy.Add(*(self.factored(*term) for term in chosen))
+
+    def _shortest(self, coefficient: Quotient, exponential: Monomial, sizes: list[int]) -> list[Term]:
         """A coefficient stays whole, or is collected by powers of the sizes."""
+        ways = (
+            [
+                (part, [*exponential, *zip(by, n, strict=True)])
+                for n, part in coefficient.collected(by).items()
+            ]
+            for by in dict.fromkeys([(), *((size,) for size in sizes), tuple(sizes)])
+        )
+        return min(ways, key=self._length)
 
-        def collected(by: list[int]) -> sympy.Expr:
-            parts = coefficient.collected(by).items()
-            return sympy.Add(
-                *(self.factored(part, [*exponential, *zip(by, n, strict=True)]) for n, part in parts)
-            )
-
-        return min(map(collected, [[], *([size] for size in sizes), sizes]), key=_length)
+    def _length(self, terms: list[Term]) -> int:
+        """About the symbols and numbers that these terms take in print."""
+        return sum(
+            3
+            + 2 * sum(n > 0 for _, n in monomial)
+            + sum(len(re.findall(r"\d+", str(factor))) + (abs(n) > 1) for factor, n in self._factors(part)[1])
+            for part, monomial in terms
+        )
 
     def factored(self, coefficient: Quotient, monomial: Monomial = ()) -> sympy.Expr:
         number, factors = self._factors(coefficient)
         powers = [(self._as_powers(factor), count) for factor, count in factors]
         return _product(_merged([*powers, (self._monomial(monomial), 1)]), number)
-
-
-def _length(expression: sympy.Expr) -> int:
-    leaves = sum(node.is_Atom for node in sympy.preorder_traversal(expression))
-    return leaves + 2 * len(sympy.Add.make_args(expression))
 
 
 def _merged(products: Iterable[tuple[Powers, int]]) -> Powers:
@@ -251,7 +268,7 @@ def _merged(products: Iterable[tuple[Powers, int]]) -> Powers:
 def _product(powers: Powers, number: Any = 1) -> sympy.Expr:
     factors = [sympy.Rational(int(fmpq(number).p), int(fmpq(number).q))]
     for base, exponent in powers.items():
-        exponent = sympy.expand(exponent)
+        exponent = exponent if exponent.is_Atom else sympy.expand_mul(exponent)
         if isinstance(base, sympy.exp):
             factors.append(sympy.exp(base.exp * exponent))
         elif base.is_Rational and base:  # 8^I, and not 2^(3 I)

@@ -182,14 +182,10 @@ def recurrences(polymer: PolymerLike) -> dict[str, Recurrence]:
 
 def _monic(polymer: Polymer, field: FormulaField) -> list[Quotient]:
     """The polynomials of the last two blocks, which move all arms."""
-    generators = list(map(field.variable, (lam, *variables(polymer))))
     found = []
     for polynomial in block_polynomials(polymer, list(block_names(polymer))[-2:]):
-        terms = (
-            polynomial.terms() if generators[1:] else (([n], c) for n, c in enumerate(polynomial.coeffs()))
-        )
-        value = field.polynomial(terms, generators)
-        by_power = value.collected(generators[:1])
+        value = field.polynomial(polynomial, [lam, *variables(polymer)])
+        by_power = value.collected([field.variable(lam)])
         found.append(value / by_power[max(by_power)])
     return found
 

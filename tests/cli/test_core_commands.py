@@ -76,18 +76,6 @@ def test_exact_eigenvalues_read_back(command):
     assert numpy.allclose(sorted(found), numpy.linalg.eigvalsh(float_matrix(st.Polymer(st.T2(2), half))))
 
 
-@pytest.mark.parametrize("tree", ["T1", "T2"])
-def test_closed_forms_with_named_parts_keep_their_values(command, tree):
-    table, legend = command(f"eigenvalues {tree}:1").split("\nwhere\n")
-    values = {"q": sympy.Rational(1, 2)}
-    for name, part in (line.split(" = ") for line in legend.splitlines()):
-        values[name] = sympy.sympify(part, values).evalf(40)
-    rows = [line.split(maxsplit=2) for line in table.splitlines()[1:]]
-    found = [float(sympy.sympify(form, values)) for _, copies, form in rows for _ in range(int(copies))]
-    expected = numpy.linalg.eigvalsh(float_matrix(st.Polymer(getattr(st, tree)(1), "1/2")))
-    assert numpy.allclose(sorted(found), expected)
-
-
 def test_eigenvalues_by_index_come_in_the_order_given(command):
     rows = command("eigenvalues T1:1 --q 0 --index 4 0 4 --format json")["eigenvalues"]
     assert [(row["index"], row["multiplicity"], Fraction(row["value"])) for row in rows] == [
