@@ -31,33 +31,33 @@ SMALL_BLOCK = 100  # up to here dense arrays are quicker than the import of scip
 def _factor_rows(polymer: Polymer, motion: Motion) -> Iterator[list[tuple[int, int]]]:
     """The rows of F as (column, entry). An entry is in units of 2^-160, and off by less than one."""
     stiffness = polymer.exact_sites("A numeric eigenvalue")
-    couplings = {site: coupling(site.functionality, value) for site, value in stiffness.items()}
+    couplings = cache(lambda site: coupling(site.functionality, stiffness[site]))
 
-    def root(square: Fraction) -> int:
-        return math.isqrt((square.numerator << 2 * _ROOT_BITS) // square.denominator)
-
-    @cache
-    def bond(one: Site, other: Site, weight: int) -> int:
-        return root((couplings[one][0] + couplings[other][0]) * weight)
+    def root(square: Fraction, weight: int) -> int:
+        return math.isqrt((square.numerator * weight << 2 * _ROOT_BITS) // square.denominator)
 
     @cache
-    def bead(site: Site, weight: int) -> int:
-        return root(couplings[site][1] * weight)
+    def roots(site: Site, upper: Site, copies: int) -> tuple[int, ...]:
+        """Two entries in the row of an orbit's bond, two in its own row, and one in its parent's."""
+        (g, rho), (upper_g, upper_rho) = couplings(site), couplings(upper)
+        spring, own = g + upper_g, root(rho, site.functionality**2)
+        return root(spring, 1), -root(spring, copies), own, -root(rho, copies), -root(upper_rho, copies)
 
     orbits = polymer.plan.orbits(motion.branch)
     below: list[list[tuple[int, int]]] = [[] for _ in orbits]
-    for row, (site, parent, copies) in enumerate(orbits):
-        if parent >= 0:
-            upper = orbits[parent].site
-            yield [(row, bond(site, upper, 1)), (parent, -bond(site, upper, copies))]
-            below[parent].append((row, -bead(upper, copies)))
-            own = [(row, bead(site, site.functionality**2)), (parent, -bead(site, copies))]
-        else:  # The bead above rests and feels no net pull, or it is the mirror image.
-            if motion.above:
-                yield [(row, bond(site, motion.above, 1 - motion.mirror))]
-            own = [(row, bead(site, (site.functionality - motion.mirror) ** 2))]
-        if couplings[site][1]:
-            yield own + below[row]
+    for row, (site, parent, copies) in enumerate(orbits[:-1]):
+        bond_here, bond_above, here, above, in_parent = roots(site, orbits[parent].site, copies)
+        yield [(row, bond_here), (parent, bond_above)]
+        below[parent].append((row, in_parent))
+        if here or above:  # no entry of a child exceeds `here`, since it has at most f copies
+            yield [(row, here), (parent, above), *below[row]]
+    # The bead above the top one rests and feels no net pull, or it is the mirror image.
+    row, top = len(orbits) - 1, orbits[-1].site
+    g, rho = couplings(top)
+    if motion.above:
+        yield [(row, root(g + couplings(motion.above)[0], 1 - motion.mirror))]
+    if rho:
+        yield [(row, root(rho, (top.functionality - motion.mirror) ** 2)), *below[row]]
 
 
 class FixedPointBlock:
