@@ -19,7 +19,7 @@ def register(commands: Any) -> None:
     parser = add_command(commands, "series", summary, examples, run)
     add_polymer(parser)
     group = parser.add_argument_group("which series")
-    group.add_argument("--index", type=int, required=True, metavar="K", help="0 is the zero mode")
+    group.add_argument("--index", required=True, metavar="K", help="0 is the zero mode")
     group.add_argument("--about", default="0", metavar="Q", help="the point, 0 <= Q <= 1 (default 0)")
     group.add_argument("--order", type=int, default=4, help="the last power (default %(default)s)")
     group.add_argument("--side", choices=("above", "below"), help="of a point at which two branches cross")
@@ -31,9 +31,10 @@ def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.table import Table
     from symbolic.spectrum.eigenvalue_series import eigenvalue_series
+    from symbolic.trees.sizes import whole_number
 
     options = {name: getattr(arguments, name) for name in ("about", "order", "digits", "side")}
-    series = eigenvalue_series(polymer_from(arguments), arguments.index, **options)
+    series = eigenvalue_series(polymer_from(arguments), whole_number(arguments.index, "--index"), **options)
     table = Table.from_records(series.records())
     facts = {"index": series.index, "about": series.about, "side": series.side, "crossing": series.crossing}
     emit(

@@ -106,7 +106,9 @@ class IndexedEigenvalue(Definition):
             path = rigid or path.reversed()
         if not path.is_physical:
             raise InputError("the stiffness leaves its range in this direction; write it in one symbol")
-        series, proved, _ = splitting.taylor(path, self.index, terms, bits)
+        # sympy asks again and again for a few more bits, so round them up to reuse the result.
+        step = 32 if terms == 1 else 192
+        series, proved, _ = splitting.taylor(path, self.index, terms, bits + -bits % step)
         if proved < terms:
             message = f"the derivatives of {self.name(False)} are estimates: {splitting.UNRESOLVED}"
             warnings.warn(message, stacklevel=1)

@@ -2,7 +2,7 @@
 
 The matrix is a sum of fixed positive forms, two for each bead. On the bead's bond vectors d they have the
 coefficients kappa, where all d are equal, and g, where they sum to zero. A bead is *rigid* if its kappa has
-a pole at t = 0. docs/stiffness-series.md derives the bound in `Path.drift`.
+a pole at t = 0. docs/stiffness-series.md derives the bound in `Path.drift`; there g is gamma.
 """
 
 from __future__ import annotations
@@ -29,12 +29,13 @@ _Quotient = tuple[fmpq_poly, fmpq_poly]
 
 def only_symbol(polymer: Polymer, work: str, instead: str) -> sympy.Symbol:
     """The one symbol in the polymer's stiffness. `instead` says what to do if there is none."""
+    polymer.require_sizes(work)
     symbols = variables(polymer) or (list(polymer.q.free_symbols) if polymer.is_symbolic else [])
     if not symbols:
         raise InputError(f"{work} needs a symbol in the stiffness, but that is a number here; {instead}")
     if len(symbols) > 1:
         raise InputError(
-            f"{work} needs one symbol, but the stiffness has {brief(', '.join(sorted(map(str, symbols))))}; "
+            f"{work} needs one symbol, but the stiffness has {', '.join(sorted(map(str, symbols))[:4])}; "
             "give the others numbers, or write them all in one symbol"
         )
     return symbols[0]

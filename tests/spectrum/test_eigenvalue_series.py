@@ -140,6 +140,7 @@ def test_an_unproved_order_is_an_estimate_and_says_so():
     [
         (st.Polymer(st.T1(1), 0.5), {}, "give the point as about"),
         (st.Polymer(st.T2(1), {3: x, 4: q}), {}, "needs one symbol"),
+        (st.Polymer(st.dendrimer(x, 2), 0.5), {}, "needs a number for the size"),
         (st.T1(1), {"about": "1.5"}, "out of range around q = 3/2"),
         (st.T1(1), {"side": "below"}, "out of range below q = 0"),
         (st.T1(1), {"side": "left"}, "'above' or 'below'"),
