@@ -121,8 +121,11 @@ class IndexedEigenvalue(Definition):
 
     def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
         """Small trees have plain eigenvalues at the two ends of the range."""
-        path = Path(self.polymer, (Fraction(0),), (Fraction(1),)) if list(values) == [0] else None
-        path = self._rigid_path(values) or path if len(values) == 1 else None
+        if len(values) > 1:
+            return None
+        path = self._rigid_path(values)
+        if path is None and values[0] == 0:
+            path = Path(self.polymer, (Fraction(0),), (Fraction(1),))
         if path is None or not path.is_physical or (self.pole and not path.rigid):
             return None
         coefficient = splitting.exact_coefficient(path, self.index, orders[0], _BITS)
@@ -132,21 +135,17 @@ class IndexedEigenvalue(Definition):
 
     def series(self, values: Values, x: sympy.Symbol, terms: int) -> sympy.Expr | None:
         """Where branches meet, partial derivatives do not add up. Then follow the polymer in x itself."""
-        start, moving = [value.subs(x, 0) for value in values], [value.has(x) for value in values]
-        if (
-            sum(moving) < 2
-            or sympy.Tuple(*values).free_symbols != {x}
-            or not all(at.is_Rational for at in start)
-        ):
+        if sum(value.has(x) for value in values) < 2 or sympy.Tuple(*values).free_symbols != {x}:
+            return None
+        start = [value.subs(x, 0) for value in values]
+        if not all(at.is_Rational for at in start):
             return None
         if self._rigid_path(start) is None and not self.has_kink(as_point(start), (0, 1), terms - 1):
             return None
         point, old = dict(zip(variables(self.polymer), values, strict=True)), self.polymer
         f, bead = ({k: q.xreplace(point) for k, q in t.items()} for t in (old.by_functionality, old.by_bead))
-        along = IndexedEigenvalue(
-            Polymer(old.tree, old.q.xreplace(point), by_functionality=f, by_bead=bead), self.index
-        )
-        return along(x).nseries(x, n=terms).removeO()
+        along = Polymer(old.tree, old.q.xreplace(point), by_functionality=f, by_bead=bead)
+        return IndexedEigenvalue(along, self.index)(x).nseries(x, n=terms).removeO()
 
     def has_kink(self, point: Point, varied: tuple[int, ...], order: int) -> bool:
         path = Path(self.polymer, point, tuple(Fraction(k in varied) for k in range(len(point))))

@@ -60,6 +60,7 @@ def has_kink(path: Path, index: int, order: int, bits: int) -> bool:
     """Whether the series on the two sides of a point differ, up to this order."""
     if not (path.is_physical and path.reversed().is_physical) or is_alone(path, index, bits):
         return False
+    bits += 2 * path.polymer.size.bit_length()  # slopes may differ by a power of 1/N
     above, below = (taylor(side, index, order + 1, bits).coefficients for side in (path, path.reversed()))
     with precision(bits + 32):
         noise = arb(0, (above[0] * arb((1, 16 - bits))).upper())

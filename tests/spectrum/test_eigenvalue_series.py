@@ -115,6 +115,12 @@ def test_the_side_of_a_crossing():
         st.eigenvalue(polymer, 3).diff(x).subs(x, sympy.Rational(about)).evalf()
 
 
+def test_a_crossing_whose_slopes_differ_only_far_down():
+    slope = 1 + sympy.Rational(1, 10**18)
+    polymer = st.Polymer(st.T2(1), {3: x, 4: sympy.Rational(1, 7) + slope * (x - sympy.Rational(1, 7))})
+    assert st.eigenvalue_series(polymer, 3, about="1/7", order=1, digits=25).crossing
+
+
 @pytest.mark.parametrize("exponent, certified", [(40, True), (400, False)])
 def test_branches_that_nearly_meet_get_no_wrong_certificate(exponent, certified):
     """1/(1 + x) falls below the constant 1/(1 + 10^-exponent) only at x = 10^-exponent."""
