@@ -170,6 +170,8 @@ def _recorded(sheet: Sheet, name: str, polymer: Polymer) -> dict[str, Any]:
         return found
     try:
         options = dict(json.loads(recorded["options"]))
+        if not isinstance(options.get("beads", []), list):
+            raise TypeError
         if "beads" in options:
             names = BeadNames(polymer.tree)
             options["beads"] = [names.find(str(bead)) for bead in options["beads"]]
@@ -200,8 +202,10 @@ class _Underflow:
 
 
 def _short(point: Point) -> str:
-    number = None if "/" in point.written else parse(point.written)
-    return brief(point.at) if number is None else number_text(number.normalize(), 8)
+    """A short fraction as it was written, and any other point as a decimal."""
+    if "/" in point.written and len(point.written) < 12:
+        return point.written
+    return number_text((parse(point.written) or Decimal(0)).normalize(), 8)
 
 
 def _faults(

@@ -43,7 +43,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--out", metavar="FILE", required=True, help="a .pdf, .png or .svg file")
     parser.add_argument("--labels", action="store_true", help="tree, mode: write the beads' labels")
     parser.add_argument(
-        "--index", type=int, nargs="+", action="extend", metavar="K", help="mode, eigenvalues: which ones"
+        "--index", nargs="+", action="extend", metavar="K", help="mode, eigenvalues: which ones"
     )
     add_points(parser)
     parser.add_argument("--against", choices=("q", "size"), help="the horizontal axis for a single number")
@@ -54,6 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
     from symbolic import plots
     from symbolic.observables.registry import OBSERVABLES, observable
     from symbolic.plots.style import file_type, for_print, new_figure, save
+    from symbolic.trees.sizes import whole_number
 
     what = arguments.what.lower().replace("_", "-")
     if what not in (*_PICTURES, *OBSERVABLES):
@@ -63,7 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
         arguments, {"labels", "index", *_FOR_OBSERVABLES} - {*_PICTURES.get(what, _FOR_OBSERVABLES)}
     ):
         raise InputError(f"{flag(option)} does not go with the picture {what}")
-    if what == "mode" and len(arguments.index or ()) > 1:
+    indices = [whole_number(text, "--index") for text in arguments.index or ()]
+    if what == "mode" and len(indices) > 1:
         raise InputError("a picture shows one mode; give one --index")
     file_type(arguments.out)
     polymer, at = polymer_from(arguments), None
@@ -77,11 +79,11 @@ def run(arguments: argparse.Namespace) -> None:
         if what == "tree":
             plots.plot_tree(polymer, ax=ax, labels=arguments.labels)
         elif what == "mode":
-            plots.plot_mode(polymer, *arguments.index or (), ax=ax, labels=arguments.labels)
+            plots.plot_mode(polymer, *indices, ax=ax, labels=arguments.labels)
         elif what == "spectrum":
             plots.plot_spectrum(polymer, ax=ax)
         elif what == "eigenvalues":
-            plots.plot_eigenvalues(polymer, at, indices=arguments.index, ax=ax)
+            plots.plot_eigenvalues(polymer, at, indices=indices or None, ax=ax)
         else:
             options = observable_options(arguments, what, polymer.tree)
             plots.plot_observable(what, polymer, at, against=arguments.against, ax=ax, **options)

@@ -14,7 +14,7 @@ def register(commands: Any) -> None:
     summary = "compute eigenvalues for every combination of tree, q and index, on all cores"
     parser = add_command(commands, "sweep", summary, examples, run)
     add_polymer(parser, sweep=True)
-    parser.add_argument("--index", type=int, nargs="+", action="extend", metavar="K", help="default 1")
+    parser.add_argument("--index", nargs="+", action="extend", metavar="K", help="default 1")
     add_digits(parser)
     add_output(parser)
 
@@ -24,10 +24,12 @@ def run(arguments: argparse.Namespace) -> None:
     from symbolic.formats.table import Table
     from symbolic.numbers.rationals import exact_text, rational
     from symbolic.spectrum.sweep import sweep
+    from symbolic.trees.sizes import whole_number
 
+    indices = [whole_number(text, "--index") for text in arguments.index or ["1"]]
     trees = [tree_from(argparse.Namespace(**vars(arguments) | {"tree": tree})) for tree in arguments.tree]
     records = [
         {"tree": tree.name, "q": exact_text(rational(q, "q")), **value.as_dict()}
-        for tree, q, value in sweep(trees, arguments.q, arguments.index or 1, digits=arguments.digits)
+        for tree, q, value in sweep(trees, arguments.q, indices, digits=arguments.digits)
     ]
     emit(arguments, data=lambda: {"rows": records}, table=lambda: Table.from_records(records))

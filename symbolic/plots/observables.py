@@ -39,8 +39,13 @@ from symbolic.trees.fractal import Fractal
 
 _DIGITS = 6
 _CURVE_POINTS = 100
-# Axes are logarithmic for the numbers that grow as a power of the size.
-_POWER_LAWS = (observable("rg2"), observable("wiener"))
+# Axes are logarithmic for the numbers that go as a power of the size.
+_POWER_LAWS = tuple(
+    map(
+        observable,
+        ("rg2", "wiener", "branching-ratio", "hydrodynamic-radius", "viscosity", "compliance", "distances"),
+    )
+)
 # Keywords that belong to some observable, and not to matplotlib.
 _OPTIONS = {option for record in OBSERVABLES.values() for option in record.options} | set(UNITS)
 _DEFINITIONS = {"Q": r"Q = k\,\langle R_g^2\rangle^{1/2}"}
@@ -207,6 +212,7 @@ def _against_size(
     tree = polymer.tree
     if not isinstance(tree, Fractal) or polymer.by_bead:
         raise InputError("a plot against the size needs a fractal, with no stiffnesses for single beads")
+    tree.require_numbers("A plot against the size")
     label = literal(tree.generator.name)
     if observable(name) is not observable("wiener"):
         polymer.exact_sites("A plot against the size")

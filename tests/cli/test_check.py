@@ -8,6 +8,8 @@ import pytest
 
 import symbolic as st
 from symbolic.cli import main
+from symbolic.formats.write.reference import HOW_COMPUTED
+from symbolic.observables.registry import OBSERVABLES, UNITS
 from tests.oracles import float_matrix
 
 MATRIX = float_matrix(st.Polymer(st.T1(1), "0.5"))
@@ -92,10 +94,88 @@ def test_our_own_files_pass_and_fail_for_another_stiffness(run, command, formats
     Path("tree.csv").write_text("from,to\n=A1,a\n=A1,b\n=A1,c\n=A1,d\nd,e\n")
     for tree in ("tree.csv", "dendrimer:3,2"):
         for form in formats.split():
-            assert run(f"{command.format(tree)} --q 0.7 --format {form} --out ours") == (0, "")
+            assert run(f"{command.format(tree)} --q 0.7 --format {form} --out ours")[0] == 0
             status, printed = run(f"check ours {tree} --q 0.7 {options}")
             assert status == 0, printed
             assert run(f"check ours {tree} --q 0.6 {options}")[0] == 1
+
+
+FLAGS = {
+    "beads": "--beads =A1 e",
+    "k": "--k 0.7",
+    "stress": "--stress",
+    "window": "--window 3",
+    "cumulative": "--cumulative",
+}
+NEEDS_OPTION = ("p2", "spectral-density", "dynamic-form-factor")
+
+
+@pytest.mark.parametrize("name", OBSERVABLES)
+def test_the_reference_of_every_observable_passes_with_each_of_its_options(run, name):
+    Path("tree.csv").write_text("from,to\n=A1,a\n=A1,b\n=A1,d\nd,e\n")
+    record = OBSERVABLES[name]
+    own = set(record.options) - {*UNITS, *HOW_COMPUTED}
+    line = f"observe {name} tree.csv --q 0.7 --bond-length 2 --tau-mon 3 --modulus-unit 5"
+    line += " --at 1 2" * bool(record.argument)
+    for flag in [FLAGS[option] for option in own] + [""] * (name not in NEEDS_OPTION):
+        for form in ["json", "csv"][: 1 if name == "distances" and not flag else 2]:
+            assert run(f"{line} {flag} --format {form} --out ours.{form}")[0] == 0
+            status, printed = run(f"check ours.{form} tree.csv --q 0.7")
+            assert status == 0, printed
+        stored = json.loads(Path("ours.json").read_text())
+        assert stored["format_version"] == (2 if flag else 1)
+        if flag and name not in (*NEEDS_OPTION, "distances"):
+            # As the version before wrote it: only the flag can say what the values are.
+            del stored["options"]
+            Path("old.json").write_text(json.dumps(stored | {"format_version": 1}))
+            assert run("check old.json tree.csv --q 0.7")[0] == 1
+            assert run(f"check old.json tree.csv --q 0.7 {flag}")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "tree"),
+    [
+        ("eigenvalues {} --lowest 1", "chain:10^30"),
+        ("eigenvalues {} --lowest 3", "star:10^7,10^9"),
+        ("eigenvalues {}", "dendrimer:4,14"),
+        ("observe rg2 {}", "dendrimer:3,200 --spacer 7"),
+        (f"observe distances {{}} --beads 5 {10**29}", "chain:10^30"),
+    ],
+)
+def test_references_of_huge_trees_pass(run, command, tree):
+    assert run(f"{command.format(tree)} --q 0.5 --format csv --out ours")[0] == 0
+    status, printed = run(f"check ours {tree} --q 0.5")
+    assert status == 0, printed
+
+
+def test_the_reference_of_a_block_says_so(run):
+    st.write_reference("ours.csv", st.block(st.Polymer(st.T1(1), "0.5"), "Atilde").eigenvalues())
+    status, printed = run("check ours.csv T1:1 --q 0.5")
+    assert status == 0 and "the block Atilde" in printed
+
+
+def test_few_recorded_digits_widen_only_the_default_tolerance(run):
+    run("eigenvalues T1:1 --q 0.5 --digits 4 --format csv --out ours")
+    assert "record of 4 digits" in run("check ours T1:1 --q 0.5")[1]
+    assert run("check ours T1:1 --q 0.5 --rtol 1e-8")[0] == 1
+    assert not st.check_eigenvalues(st.Polymer(st.T1(1), "0.5"), "ours", rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format_version": 3}, "newer symbolic-trees"),
+        ({"options": 3}, "damaged"),
+        ({"options": {"beads": 3}}, "damaged"),
+        ({"options": {"beads": [0, 99]}}, "no bead"),
+        ({"options": {"colour": "red"}}, "option 'colour'"),
+    ],
+)
+def test_a_record_that_is_not_understood_is_refused(run, change, message):
+    stored = json.loads(run("observe msd chain:3 --q 0 --at 1 --beads 0 --format json")[1])
+    Path("ours.json").write_text(json.dumps(stored | change))
+    status, printed = run("check ours.json chain:3 --q 0")
+    assert status == 2 and message in printed
 
 
 def test_a_reference_for_another_polymer_says_so(run):

@@ -52,6 +52,7 @@ def test_modes_keep_the_labels_of_a_file(command, tmp_path):
         "spectrum T2:2 --q 0 --out picture.PDF",
         "eigenvalues T1:1 --index 1 2 --at 0 0.5 --out picture.png",
         "relaxation-times T1:2 --q 0.5 --at 1:64:20 --tau-mon 2 --out picture.png",
+        "msd star:3,2 --q 0.5 --beads 0 2 --at 1 2 --out picture.svg",
         "rg2 T1:9 --q 0.5 --against size --at 1 9 --out picture.png",
     ],
 )
@@ -74,6 +75,7 @@ def test_plot_writes_one_file(command, line, tmp_path, monkeypatch):
         ("plot cloud T1:1 --out kept.png", "unknown picture"),
         ("plot spectrum T1:1 --out kept.png", "needs a number"),
         ("plot spectrum T1:1 --q 0 --labels --out kept.png", "--labels does not go with"),
+        ("plot loss T1:1 --q 0 --window 3 --out kept.png", "--window does not go with"),
         ("plot mode T1:1 --q 0 --index 1 2 --out kept.png", "one mode"),
         ("reproduce --out kept.png", "cannot make the folder"),
         ("reproduce --out new --iterations 0", "at least 1"),

@@ -4,6 +4,7 @@ from fractions import Fraction
 import matplotlib
 import numpy
 import pytest
+import sympy
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
@@ -15,6 +16,7 @@ from symbolic.plots.layout import as_pairs, bond_rows, positions
 from tests.oracles import float_matrix, random_polymer, random_tree
 
 SMALL = st.Polymer(st.T2(1), "0.6")
+NEEDED = {"p2": {"beads": (0, 2)}, "spectral-density": {"beads": (0, 2)}, "dynamic-form-factor": {"k": 1}}
 
 
 @pytest.fixture
@@ -161,16 +163,16 @@ def test_a_plot_against_q_keeps_the_stiffnesses_that_are_set_apart(ax):
 
 @pytest.mark.parametrize("name", OBSERVABLES)
 def test_every_observable_draws_its_values(ax, name):
-    polymer = st.Polymer(st.T2(2), "0.6")
-    assert st.plot_observable(name, polymer, ax=ax, bond_length=2, tau_mon=3) is ax
-    units = {"bond_length": 2, "tau_mon": 3}
+    polymer = st.Polymer(st.tfractal(2), "0.6")
+    units = {"bond_length": 2, "tau_mon": 3, **NEEDED.get(name, {})}
+    assert st.plot_observable(name, polymer, ax=ax, **units) is ax
     if name == "distances":
         assert numpy.asarray(ax.images[0].get_array()) == pytest.approx(st.observe(name, polymer, **units))
     else:
-        x, y = ax.lines[0].get_data()
+        x, y = ax.lines[0].get_xydata()[numpy.isfinite(ax.lines[0].get_ydata())].T
         at = Fraction(str(x[-1])) if OBSERVABLES[name].argument else None
         assert y[-1] == pytest.approx(float(st.observe(name, polymer, at, digits=8, **units)), rel=1e-5)
-        assert len(x) > 50 if at else list(x) == [9, 65]
+        assert len(x) > (8 if name == "relaxation-times" else 50) if at else list(x) == [4, 10]
     render(ax)
 
 
@@ -204,6 +206,9 @@ def test_without_axes_a_figure_is_made_but_not_for_bad_input():
         (lambda: st.plot_eigenvalues(SMALL, indices=[0]), "zero mode"),
         (lambda: st.plot_eigenvalues(SMALL, indices=[]), "empty"),
         (lambda: st.plot_eigenvalues(st.Polymer(st.T2(1), st.stiffness_symbols(st.T2(1)))), "one symbol"),
+        (lambda: st.plot_observable("rg2", st.chain(sympy.Symbol("n"))), "n is a symbol"),
+        (lambda: st.plot_observable("wiener", st.T1(sympy.Symbol("i"))), "i is a symbol"),
+        (lambda: st.plot_observable("dynamic-form-factor", SMALL), "k"),
         (lambda: st.plot_observable("colour", SMALL), "unknown observable"),
         (lambda: st.plot_observable("msd", SMALL, [-1]), "negative"),
         (lambda: st.plot_observable("msd", SMALL, [0]), "logarithmic"),
