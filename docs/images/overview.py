@@ -13,7 +13,7 @@ def main() -> None:
     st.plot_mode(st.Polymer(st.T1(3), "0.9"), 1, ax=left, colorbar=False)
     left.set_title("The slowest mode of T1:3")
     st.plot_eigenvalues(st.Polymer(st.T1(1)), ax=middle)
-    middle.set_title("The eigenvalues of T1:1")
+    middle.set_title("Eigenvalues against the stiffness")
     for iteration in 20, 10, 5:
         st.plot_observable("relaxation", st.Polymer(st.T1(iteration), "0.9"), ax=right)
     right.set_title("Stress relaxation, up to $10^{18}$ beads")

@@ -30,6 +30,7 @@ EXAMPLES = (
 # The options that each picture takes.
 _PICTURES = {"tree": ("labels",), "mode": ("labels", "index"), "spectrum": (), "eigenvalues": ("index", "at")}
 _FOR_OBSERVABLES = ("at", "against", *OBSERVABLE_FLAGS)
+_LABELS_IN_A_COLUMN = 30
 
 
 def register(commands: Any) -> None:
@@ -75,7 +76,8 @@ def run(arguments: argparse.Namespace) -> None:
         at = [int(point) if point.denominator == 1 else point for point in points]
 
     with for_print():
-        ax = (figure := new_figure()).subplots()
+        crowded = arguments.labels and polymer.size > _LABELS_IN_A_COLUMN
+        ax = (figure := new_figure(4.6, columns=2) if crowded else new_figure()).subplots()
         if what == "tree":
             plots.plot_tree(polymer, ax=ax, labels=arguments.labels)
         elif what == "mode":

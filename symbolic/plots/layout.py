@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 from symbolic.trees.architectures import Comb
 from symbolic.trees.spacers import Subdivided
 from symbolic.trees.symmetry import centroids, walk
-from symbolic.trees.tree import Tree
+from symbolic.trees.tree import Topology, Tree
 
 # The relaxation takes all pairs of beads, so it is for trees up to this size.
 _RELAXED_BEADS = 1_100
@@ -23,12 +23,13 @@ _RELAXATION_STEPS = 150
 
 
 @lru_cache(maxsize=4, typed=True)
-def positions(tree: Tree) -> Any:
+def positions(tree: Topology) -> Any:
     """The beads' points, with the two largest branches side by side."""
     if isinstance(tree, Subdivided):
-        return _with_spacers(tree.source.explicit(), int(tree.spacer))
+        return _with_spacers(tree.source, int(tree.spacer))
     if isinstance(tree, Comb):
         return _comb(*map(int, tree.sizes))
+    tree = tree.explicit()
     hung = _Hung(tree)
     points = hung.fanned()
     if tree.size <= 2 * (1 + abs(points).max()) ** 2:  # or else there is no room for more than a fan
@@ -39,9 +40,9 @@ def positions(tree: Tree) -> Any:
     return points - points.mean()
 
 
-def _with_spacers(source: Tree, spacer: int) -> Any:
+def _with_spacers(source: Topology, spacer: int) -> Any:
     """The picture of `source`, enlarged, with the new beads along its bonds."""
-    points, parents = spacer * positions(source), walk(source.adjacency, 0)
+    points, parents = spacer * positions(source), walk(source.explicit().adjacency, 0)
     starts = points[[parents[bead] for bead in range(1, source.size)]]
     between = starts[:, None] + numpy.outer(points[1:] - starts, numpy.arange(1, spacer) / spacer)
     return numpy.append(points, between)

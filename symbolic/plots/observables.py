@@ -212,7 +212,7 @@ def _against_size(
     tree = polymer.tree
     if not isinstance(tree, Fractal) or polymer.by_bead:
         raise InputError("a plot against the size needs a fractal, with no stiffnesses for single beads")
-    tree.require_numbers("A plot against the size")
+    Polymer(tree, 0).exact_sites("A plot against the size")
     label = literal(tree.generator.name)
     if observable(name) is not observable("wiener"):
         polymer.exact_sites("A plot against the size")
@@ -238,7 +238,6 @@ def _matrix(distances: Any, label: str, polymer: Polymer, ax: Axes, style: dict[
         ax.set_xticks(range(len(names)), names, usetex=False, rotation=90 * long, fontsize="small")
         ax.set_yticks(range(len(names)), names, usetex=False, fontsize="small")
     ax.set(xlabel="bead $j$", ylabel="bead $i$")
-    panel_title(
-        ax, polymer_label(polymer), bbox={"facecolor": "white", "linewidth": 0, "alpha": 0.85, "pad": 2}
-    )
+    ax.set_ylim(top=-0.5 - polymer.size / 7)
+    panel_title(ax, polymer_label(polymer))
     return ax

@@ -94,7 +94,7 @@ def stiffness_grid(points: Any, count: int) -> list[Fraction]:
 
 def at_stiffness(polymer: Polymer, q: Fraction) -> Polymer:
     """`polymer` with this q in the place of its own, be that a number or its one symbol."""
-    polymer.tree.require_numbers("A plot against the stiffness")
+    Polymer(polymer.tree, 0).exact_sites("A plot against the stiffness")
     if len(polymer.free_symbols) > 1:
         names = brief(", ".join(sorted(map(str, polymer.free_symbols))))
         raise InputError(f"a plot against the stiffness needs one symbol, but the polymer has {names}")

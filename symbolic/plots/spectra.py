@@ -51,7 +51,10 @@ def plot_spectrum(polymer: PolymerLike, *, ax: Axes | None = None, **style: Any)
     >>> ax = st.plot_spectrum(st.Polymer(st.T1(2), q=0.9))
     """
     polymer = as_polymer(polymer)
-    numbers = mode_numbers(polymer, min(1000, 50 + 50_000 // len(polymer.plan.pieces)))
+    polymer.exact_sites("The picture of a spectrum")
+    numbers = mode_numbers(
+        polymer, min(1000 if polymer.size < 10**6 else 200, 50 + 50_000 // len(polymer.plan.pieces))
+    )
     values = rough_eigenvalues(polymer, numbers, 4 if polymer.size < 10**6 else 2)
     ax = axes(ax)
     dots = {"marker": "o", "markersize": 4 if polymer.size < 200 else 2, "linestyle": "none"}

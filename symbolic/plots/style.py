@@ -65,9 +65,9 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def new_figure(height: float = 2.6) -> Figure:
-    """A figure of one column. pyplot does not know of it, so it needs no display and no closing."""
-    return Figure(figsize=(COLUMN_WIDTH, height), layout="constrained")
+def new_figure(height: float = 2.6, columns: int = 1) -> Figure:
+    """A figure for a journal. pyplot does not know of it, so it needs no display and no closing."""
+    return Figure(figsize=(columns * COLUMN_WIDTH, height), layout="constrained")
 
 
 def panel_title(ax: Axes, text: str, right: bool = False, **style: Any) -> None:

@@ -11,7 +11,7 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import Normalize
 from scipy.spatial import KDTree
 
-from symbolic.model.polymer import PolymerLike, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.work_limits import Limit
 from symbolic.plots.layout import as_pairs, bond_rows, label_directions, positions
@@ -26,12 +26,11 @@ _AT_REST = 1e-12
 
 
 def _drawable(topology: Topology, labels: bool) -> Tree:
-    PLOT_BEADS.enforce(
-        as_polymer(topology).size, f"Drawing {topology.name}", "Draw a smaller tree, or plot its spectrum"
-    )
+    Polymer(topology, 0).exact_sites("A picture")
+    PLOT_BEADS.enforce(topology.size, f"Drawing {topology.name}", "Draw a smaller tree, or plot its spectrum")
     if labels and topology.size > _LABELLED_BEADS:
         raise InputError(f"labels can be read on at most {_LABELLED_BEADS} beads; leave them out")
-    return topology.explicit()
+    return topology if isinstance(topology, Tree) else topology.explicit()  # a comb must stay one
 
 
 def _draw_bonds(ax: Axes, tree: Tree) -> float:

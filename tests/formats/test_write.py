@@ -102,6 +102,19 @@ def test_a_curve_records_its_points_its_name_and_its_units(suffix, tmp_path):
     assert [(row["at"], float(row["value"])) for row in rows] == [("1/3", pytest.approx(1 / 577)), ("8", 0.5)]
 
 
+def test_only_options_that_change_the_values_are_recorded():
+    def record(observable="density-of-states", **options):
+        value = st.Value.from_fraction(1, 5)
+        return json.loads(reference_text(value, "json", POLYMERS[0], observable=observable, options=options))
+
+    assert record(window=2.0, cumulative=0, digits=5) == record() and record()["format_version"] == 1
+    assert record(window=2.5, cumulative=numpy.True_)["options"] == {"window": "5/2", "cumulative": True}
+    assert record("msd", beads=numpy.array([3, 0]))["options"] == {"beads": [3, 0]}
+    for observable in "msd", None:
+        with pytest.raises(st.InputError, match="option 'window'"):
+            record(observable, window=3)
+
+
 @pytest.mark.parametrize(
     "change",
     [

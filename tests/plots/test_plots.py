@@ -58,8 +58,8 @@ def test_layouts_have_bonds_of_about_one_unit(tree):
     ],
     ids=repr,
 )
-def test_combs_and_spacers_are_drawn_straight(tree):
-    points = positions(tree)
+def test_combs_and_spacers_are_drawn_straight(ax, tree):
+    points = st.plot_tree(tree, ax=ax).collections[1].get_offsets() @ numpy.array([1, 1j])
     assert abs(numpy.diff(points[bond_rows(tree)])) == pytest.approx(1, abs=0.2)
     assert pdist(as_pairs(points)).min() > 0.8
     for bead, around in enumerate(tree.adjacency):
@@ -177,7 +177,7 @@ def test_every_observable_draws_its_values(ax, name):
 
 
 def test_a_number_against_q(ax):
-    st.plot_observable("rg2", st.chain(3), [0, 0.5], ax=ax)
+    st.plot_observable("rg2", [("a", "b"), ("b", "c")], [0, 0.5], ax=ax)
     assert ax.lines[0].get_ydata() == pytest.approx([4 / 9, 5 / 9], rel=1e-5)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -103,17 +104,21 @@ def reference_record(
             raise InputError(f"the option {brief(option)} belongs to an observable; name that too")
         elif option not in registry.OBSERVABLES[name].options:
             raise InputError(f"{name} has no option {brief(option)}")
-        elif option not in HOW_COMPUTED and value is not None and value is not False:
-            others[option] = _option(option, value)
+        elif option not in HOW_COMPUTED and value is not None:
+            default = inspect.signature(registry.OBSERVABLES[name].function).parameters[option].default
+            if (written := _option(option, value, default)) != _option(option, default, default):
+                others[option] = written
     record = provenance(polymer, digits) | ({} if name is None else {"observable": name}) | units
     # A program that knows only version 1 would take such values for those without the options.
     return record | ({"format_version": EXTENDED_VERSION, "options": others} if others else {})
 
 
-def _option(option: str, value: Any) -> Any:
+def _option(option: str, value: Any, default: Any) -> Any:
+    if value is None:
+        return None
     if option == "beads":
         return list(map(json_label, value if is_many(value) else [value]))
-    return value if value is True else exact_text(rational(value, option))
+    return bool(value) if isinstance(default, bool) else exact_text(rational(value, option))
 
 
 def write_reference(

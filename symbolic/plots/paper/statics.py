@@ -112,6 +112,8 @@ def form_factors(iterations: int) -> tuple[Figure, Table]:
     looks = {tree: SYMBOLS[tree] | LINES[tree] | {"markevery": spots, "linewidth": 0.7} for tree in LINES}
     draw(ax, series, looks, f"$I = {iteration}$", **labels)
     ax.set(xlim=(0.3, None), ylim=(0.1, None))
+    for set_formatter in ax.yaxis.set_major_formatter, ax.yaxis.set_minor_formatter:
+        set_formatter(lambda y, _: f"{y:g}" if f"{y:e}"[0] in "125" else "")
     guide(ax, series[3], -1, (3, points[-1] / 15), 1.3, r"$\sim Q^{-1}$")
     legend(ax, series, SYMBOLS, loc="upper center", bbox_to_anchor=(0.53, 1), ncols=2)
     return figure, data("Q", Q2_F_over_N=series)
