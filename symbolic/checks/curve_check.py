@@ -189,8 +189,8 @@ class _Underflow:
         self.is_typed, limits = float_type is not None, numpy.finfo(float_type or float)
         normal, step = (Decimal(str(size)) for size in (limits.smallest_normal, limits.smallest_subnormal))
         # The sum underflows before it is multiplied by its unit, and each of its terms may round.
-        self.flushed = normal * max(unit, 1)
-        self.rounded = min(step * max(terms, 4), normal) * max(unit, 1)
+        self.flushed = normal * max(unit, Decimal(1))
+        self.rounded = min(step * max(terms, 4), normal) * max(unit, Decimal(1))
 
     def floor(self, value: Decimal) -> Decimal:
         """The error that passes at any tolerance."""

@@ -30,7 +30,7 @@ AMPLITUDES = LinearSegmentedColormap.from_list(
 INK = "#333333"
 FILE_TYPES = ("pdf", "png", "svg")
 COLUMN_WIDTH = 3.4  # inches, in most journals
-_PRINT = {
+_PRINT: dict[Any, Any] = {
     "font.size": 8,
     "axes.linewidth": 0.6,
     "lines.linewidth": 1.2,

@@ -112,7 +112,7 @@ def draw(
 
 def legend(ax: Axes, all_series: Sequence[Series], looks: dict[str, dict[str, Any]], **place: Any) -> None:
     trees = [
-        Line2D([], [], label=TREE_LABELS[tree], **_look(looks[tree], STIFFNESSES[0]) | {"color": INK})
+        Line2D([], [], label=TREE_LABELS[tree], **_look(looks[tree] | {"color": INK}, STIFFNESSES[0]))
         for tree in dict.fromkeys(series.tree for series in all_series)
     ]
     alone = {"linestyle": "none", "markersize": 4} if "markersize" in looks["T1"] else {"linewidth": 2.5}
