@@ -51,11 +51,21 @@ def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -
 class Value(Rendered):
     """A real number to `digits` significant digits.
 
-    The true value lies within `error` of the number as printed. If `certified`, exact or ball arithmetic
-    proves that; otherwise `error` is an estimate. `float()`, `mpmath.mpf()`, `sympy.sympify()` and
-    `numpy.asarray()` convert it. Arithmetic gives an mpmath number of the same precision, with no bound.
+    ``float()``, ``mpmath.mpf()``, ``sympy.sympify()`` and ``numpy.asarray()`` convert it. Arithmetic gives an
+    mpmath number of the same precision, with no bound.
 
-    >>> third = Value.from_fraction(Fraction(1, 3), 20)
+    Attributes
+    ----------
+    value, error : mpmath.mpf
+        The true value lies within ``error`` of the number as printed.
+    digits : int
+    certified : bool
+        Whether exact or ball arithmetic proves that. Otherwise ``error`` is an estimate.
+
+    Examples
+    --------
+    >>> import fractions, symbolic as st
+    >>> third = st.Value.from_fraction(fractions.Fraction(1, 3), 20)
     >>> third
     0.33333333333333333333 (certified, error <= 3.4e-21)
     >>> str(third), float(third)

@@ -13,9 +13,10 @@ from symbolic.numbers.curve import is_many
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.work_limits import Limit
-from symbolic.spectrum.irreducible import coefficients_in
-from symbolic.spectrum.polynomials import block_polynomials, expanded, variables
+from symbolic.spectrum.irreducible import Family, coefficients_in
+from symbolic.spectrum.polynomials import block_polynomials, factorisation, variables
 from symbolic.trees.motions import motions
+from symbolic.trees.sizes import Size
 
 EXPRESSION_ROWS = Limit("expression_rows", 100, "rows of all blocks, for an exact sum over the spectrum")
 EXPRESSION_TERMS = Limit("expression_terms", 50_000, "terms of an exact sum over the spectrum")
@@ -66,7 +67,7 @@ def require_terms(polymer: Polymer, terms: int, work: str) -> None:
     EXPRESSION_TERMS.enforce(terms, f"{work} of {polymer.tree.name}", _INSTEAD)
 
 
-def spectral_factors(polymer: Polymer, work: str) -> list[tuple[Any, int]]:
+def spectral_factors(polymer: Polymer, work: str) -> list[tuple[Any, Size]]:
     """The product of (z + lambda) over the nonzero eigenvalues, up to a factor that is free of z.
 
     It comes as irreducible `fmpz_mpoly`s in z and the stiffness symbols, each with its power.
@@ -79,11 +80,11 @@ def spectral_factors(polymer: Polymer, work: str) -> list[tuple[Any, int]]:
     if not others:
         polynomials = [ring.from_dict({(n,): c for n, c in enumerate(p.coeffs())}) for p in polynomials]
     require_terms(polymer, sum(map(len, polynomials)), work)
-    found: dict[str, tuple[Any, int]] = {}
+    found: dict[str, tuple[Any, Size]] = {}
     for polynomial, copies in zip(polynomials, multiplicities.values(), strict=True):
-        for factor, power in polynomial.compose(-z, *others).factor()[1]:
+        for factor, power in factorisation(polynomial.compose(-z, *others))[1]:
             if factor != z:
-                positive = factor if factor.coeffs()[-1] > 0 else -factor  # at z = 0 and small stiffness
+                positive = factor * Family.of_polymer(polymer, factor).usual_sign(factor)
                 _, earlier = found.get(str(positive), (positive, 0))
                 found[str(positive)] = positive, earlier + int(power) * copies
     return sorted(found.values(), key=lambda factor: factor[0].degrees()[0])
@@ -91,10 +92,7 @@ def spectral_factors(polymer: Polymer, work: str) -> list[tuple[Any, int]]:
 
 def as_expression(polymer: Polymer, polynomial: Any, z: sympy.Expr) -> sympy.Expr:
     """A polynomial from the ring of `spectral_factors`, in powers of `z` with factored coefficients."""
-    symbols = variables(polymer)
-
-    terms = []
-    for power, coefficient in enumerate(coefficients_in(polynomial, 0)):
-        number, factors = coefficient.factor()
-        terms.append(sympy.Mul(int(number), z**power, *(expanded(f, symbols) ** int(n) for f, n in factors)))
-    return sympy.Add(*terms)
+    family = Family.of_polymer(polymer, polynomial)
+    return sympy.Add(
+        *(family.factored(c, z**power) for power, c in enumerate(coefficients_in(polynomial, 0)))
+    )

@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
-from flint import arb, arb_poly, arb_series, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
+from flint import arb, arb_poly, arb_series, fmpq_mpoly, fmpz_mpoly_ctx
 from sympy.concrete.expr_with_limits import AddWithLimits
 
 from symbolic.model.polymer import Polymer
@@ -22,11 +22,13 @@ from symbolic.model.symbols import lam
 from symbolic.numbers.balls import ball, precision
 from symbolic.numbers.numeric_function import Definition, NumericFunction, Partial, Point, Values, bracketed
 from symbolic.observables.expressions import spectral_factors
-from symbolic.spectrum.closed_forms import factored
+from symbolic.spectrum.closed_forms import root_distance
 from symbolic.spectrum.exact_eigenvalues import family_roots
-from symbolic.spectrum.irreducible import Family, coefficients_in, in_first_variable
+from symbolic.spectrum.irreducible import Family, coefficients_in, remainders
 from symbolic.spectrum.isolation import all_roots
-from symbolic.spectrum.polynomials import expanded
+from symbolic.spectrum.polynomials import factorisation, in_ring, variables
+
+_SIDE = sympy.Dummy()  # -1 for the smaller root of a quadratic, and 1 for the larger
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class ModeSum:
         factors = spectral_factors(polymer, work)
         if zero_mode:
             factors.append((fmpz_mpoly_ctx.get(("x", len(polymer.free_symbols) + 1), "lex").gen(0), 1))
-        return cls._of(polymer, ((copies * factor.derivative(0), factor) for factor, copies in factors))
+        symbols = variables(polymer)
+        return cls._of(polymer, ((in_ring(p.context(), symbols, n) * p.derivative(0), p) for p, n in factors))
 
     @classmethod
     def of_resolvent(cls, polymer: Polymer, top: Any, bottom: Any) -> ModeSum:
@@ -97,27 +100,39 @@ class ModeSum:
             total, unit = total * denominator + numerator * unit, unit * denominator
             common = total.gcd(unit)
             total, unit = total / common, unit / common
-        return factored(self.family.symbols, total, denominator=unit)
+        return self.family.factored(total, denominator=unit)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ModeSum, (self.fractions,)  # the cached weights hold this process's `_SIDE`
 
     @cached_property
     def weights(self) -> list[tuple[Family, sympy.Expr]]:
-        """Each irreducible factor, with the weight of its roots as an expression in lam."""
-        found, symbols = [], self.family.symbols
-        for top, bottom in self.fractions:
-            slope = bottom.flint.derivative(0)
-            common = top.flint.gcd(slope)
-            numerator, denominator = (
-                sympy.Add(
-                    *(expanded(c, symbols) * lam**k for k, c in enumerate(coefficients_in(p / common, 0)))
-                )
-                for p in (top.flint, slope)
-            )
-            for factor, _ in bottom.flint.factor()[1]:
-                family, weight = Family(factor, symbols, bottom.ranges), numerator / denominator
-                if family.degree == 1:
-                    weight = sympy.factor(weight.xreplace({lam: family_roots(family)[0]}))
-                found += [(family, weight)] * (family.degree > 0)
-        return found
+        """Each irreducible factor, with the weight of its roots as an expression in lam and `_SIDE`."""
+        return [
+            (family, _weight(family, top.flint, bottom.flint.derivative(0)))
+            for top, bottom in self.fractions
+            for factor, _ in factorisation(bottom.flint)[1]
+            if (family := Family(factor, bottom.symbols, bottom.ranges)).degree
+        ]
+
+
+def _weight(family: Family, top: Any, bottom: Any) -> sympy.Expr:
+    """top/bottom at a root. For a quadratic it is a mean, plus or minus a multiple of one square root."""
+    parts = [part / top.gcd(bottom) for part in (top, bottom)]
+    if family.degree > 2:
+        above, below = (
+            [family.factored(c, lam**k) for k, c in enumerate(coefficients_in(p, 0))] for p in parts
+        )
+        return sympy.Add(*above) / sympy.Add(*below)
+    (n0, n1, *_), (d0, d1, *_) = (
+        coefficients_in(p, 0) + [0 * top] for p in remainders(parts, family.flint)[0]
+    )
+    if family.degree == 1:
+        return family.factored(n0, denominator=d0)
+    c, b, a = coefficients_in(family.flint, 0)
+    norm = 2 * (a * d0**2 - b * d0 * d1 + c * d1**2)
+    mean = family.factored(2 * a * n0 * d0 - b * (n0 * d1 + n1 * d0) + 2 * c * n1 * d1, denominator=norm)
+    return mean + family.factored(a * (n1 * d0 - n0 * d1), _SIDE, root_distance(family), denominator=norm)
 
 
 def _quotient_coefficient(tops: Sequence[Any], bottoms: Sequence[Any], order: int) -> tuple[Any, Any]:
@@ -223,7 +238,8 @@ class _Relaxation(Definition):
         ]
 
     def over_roots(self, family: Family, term: sympy.Expr, values: Values) -> sympy.Expr:
-        return sympy.Add(*(term.xreplace({lam: self.at(root, values[:-2])}) for root in family_roots(family)))
+        roots = (self.at(root, values[:-2]) for root in family_roots(family))
+        return sympy.Add(*(term.xreplace({lam: root, _SIDE: 2 * k - 1}) for k, root in enumerate(roots)))
 
     def formula(self, values: Values) -> sympy.Expr:
         return sympy.Add(*(self.over_roots(family, term, values) for family, term in self.terms(values)))
@@ -237,20 +253,9 @@ def _is_late(s: sympy.Expr) -> bool:
 @lru_cache(maxsize=256)
 def _poles(modes: ModeSum, point: Point, line: Point, order: int, bits: int) -> list[tuple[arb, list[arb]]]:
     """The poles of one Taylor coefficient of F along a line, each with its principal part, highest first."""
-    x, h = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
-    path = [
-        fmpq(a.numerator, a.denominator) + fmpq(b.numerator, b.denominator) * h
-        for a, b in zip(point, line, strict=True)
-    ]
     found = []
     for fraction in modes.fractions:
-        tops, bottoms = (
-            [
-                in_first_variable(c)
-                for c in coefficients_in(part.rational.compose(x, *path, ctx=x.context()), 1)
-            ]
-            for part in fraction
-        )
+        tops, bottoms = (part.along(point, line) for part in fraction)
         top, bottom = _quotient_coefficient(tops, bottoms, order)
         common = top.gcd(bottom)
         top, bottom = top / common, bottom / common

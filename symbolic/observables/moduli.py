@@ -10,11 +10,11 @@ from typing import Any
 import sympy
 from flint import acb, arb
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
-from symbolic.numbers.curve import evaluate_at
-from symbolic.numbers.progress import progress_bar
+from symbolic.numbers.curve import Curve, evaluate_at
+from symbolic.numbers.inputs import NumberOrSymbol, Points
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.observables.expressions import (
@@ -31,44 +31,75 @@ _STORAGE, _LOSS = 0, 1
 
 
 def storage_modulus(
-    polymer: Any,
-    omega: Any = None,
+    polymer: PolymerLike,
+    omega: Points | None = None,
     *,
     digits: int = DEFAULT_DIGITS,
-    tau_mon: Any = 1,
-    modulus_unit: Any = 1,
+    tau_mon: NumberOrSymbol = 1,
+    modulus_unit: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
-    """G'(omega) = c k_B T times the mean of x^2 / (1 + x^2) over the modes, x = omega tau_mon / (2 lambda).
+) -> Value | Curve | sympy.Expr:
+    r"""The storage modulus.
 
-    `modulus_unit` is c k_B T. A number gives a certified `Value`, and a list or array a `Curve`, at a cost
-    linear in the iteration of a fractal. With any symbol, or with `exact`, it is a rational function of the
-    stiffness and of `omega`, which is Symbol("omega") unless given.
+    .. math:: G'(\omega) = \frac{c k_B T}{N - 1} \sum_{p \ge 1} \frac{x_p^2}{1 + x_p^2},
+        \qquad x_p = \frac{\omega \tau_\mathrm{mon}}{2 \lambda_p}
 
-    >>> from symbolic.trees.families import T1, chain
-    >>> storage_modulus(chain(2))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    omega : number, list, array or sympy expression
+        An exact result is in ``Symbol("omega")`` unless this is given.
+    digits : int
+    tau_mon, modulus_unit : number or sympy expression
+        The monomer's relaxation time, and :math:`c k_B T`.
+    exact : bool
+        Give an expression even if no argument holds a symbol. That needs a small tree.
+
+    Returns
+    -------
+    Value, Curve or sympy.Expr
+        A certified `Value` for one frequency and a `Curve` for several, for a tree of any size; or a rational
+        function.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.storage_modulus(st.chain(2))
     omega**2/(omega**2 + 16)
-    >>> storage_modulus(Polymer(T1(20), "0.9"), 1e-10)
+    >>> st.storage_modulus(st.Polymer(st.T1(20), "0.9"), 1e-10)
     4.08116564036590e-7 (certified, error <= 1.8e-22)
     """
     return _modulus(_STORAGE, as_polymer(polymer), omega, digits, tau_mon, modulus_unit, exact)
 
 
 def loss_modulus(
-    polymer: Any,
-    omega: Any = None,
+    polymer: PolymerLike,
+    omega: Points | None = None,
     *,
     digits: int = DEFAULT_DIGITS,
-    tau_mon: Any = 1,
-    modulus_unit: Any = 1,
+    tau_mon: NumberOrSymbol = 1,
+    modulus_unit: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
-    """G''(omega) = c k_B T times the mean of x / (1 + x^2) over the modes, x = omega tau_mon / (2 lambda).
+) -> Value | Curve | sympy.Expr:
+    r"""The loss modulus. After `storage_modulus`, at the same points, it costs nothing.
 
-    Arguments and results are those of `storage_modulus`. After that, at the same points, it costs nothing.
+    .. math:: G''(\omega) = \frac{c k_B T}{N - 1} \sum_{p \ge 1} \frac{x_p}{1 + x_p^2},
+        \qquad x_p = \frac{\omega \tau_\mathrm{mon}}{2 \lambda_p}
 
-    >>> from symbolic.trees.families import chain
-    >>> loss_modulus(chain(2))
+    Parameters
+    ----------
+    polymer, omega, digits, tau_mon, modulus_unit, exact
+        As for `storage_modulus`.
+
+    Returns
+    -------
+    Value, Curve or sympy.Expr
+        As for `storage_modulus`.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.loss_modulus(st.chain(2))
     4*omega/(omega**2 + 16)
     """
     return _modulus(_LOSS, as_polymer(polymer), omega, digits, tau_mon, modulus_unit, exact)
@@ -108,7 +139,7 @@ def _both_moduli(polymer: Polymer, rates: frozenset[Fraction], bits: int) -> dic
     resolvent = Resolvent(polymer, "A modulus")
     positive = sorted(rate for rate in rates if rate)
     # At a tiny rate G' is of order y^2, and is left when the zero mode's 1 is taken off.
-    resolvent.require(sum(resolvent.steps(bits + 2 * abs(log2(rate))) for rate in positive))
+    seconds = sum(resolvent.seconds(bits + 2 * abs(log2(rate))) for rate in positive)
 
     def parts(rate: Fraction) -> tuple[arb, arb]:
         z = acb(0, ball(rate))
@@ -116,14 +147,14 @@ def _both_moduli(polymer: Polymer, rates: frozenset[Fraction], bits: int) -> dic
         return mean.real, mean.imag
 
     moduli: dict[Fraction, Sequence[arb]] = {Fraction(0): (arb(0), arb(0))}
-    with progress_bar(len(positive), resolvent.work) as bar:
+    with resolvent.job(seconds, len(positive)) as bar:
         for rate in positive:
             moduli[rate] = resolvent.accurately(partial(parts, rate), bits)
             bar.update()
     return moduli
 
 
-def _exact_fractions(polymer: Polymer, part: int) -> list[tuple[sympy.Rational, Any, Any]]:
+def _exact_fractions(polymer: Polymer, part: int) -> list[tuple[sympy.Expr, Any, Any]]:
     """The modulus as a sum of share * top / bottom, with polynomials in omega tau and the stiffness."""
     work = "An exact modulus"
     factors = spectral_factors(polymer, work)
@@ -140,7 +171,9 @@ def _exact_fractions(polymer: Polymer, part: int) -> list[tuple[sympy.Rational, 
         top = even * slopes[0] + odd * slopes[1] if part == _STORAGE else even * slopes[1] - odd * slopes[0]
         top_content, top = (top * ring.gen(0)).primitive()
         bottom_content, bottom = (even**2 + odd**2).primitive()
-        share = sympy.Rational(copies * int(top_content), (polymer.size - 1) * int(bottom_content))
+        share = sympy.factor(
+            copies * sympy.Rational(int(top_content), int(bottom_content)) / (polymer.tree.size - 1)
+        )
         fractions.append((share, top, bottom))
     require_terms(polymer, sum(len(top) + len(bottom) for _, top, bottom in fractions), work)
     return fractions

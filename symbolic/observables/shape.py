@@ -18,64 +18,83 @@ from typing import Any
 import sympy
 from flint import arb
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
-from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.value import Value
-from symbolic.observables.expressions import as_expression, free_symbol, spectral_factors
 from symbolic.observables.resolvent import Resolvent, require_modes
+from symbolic.observables.shape_integral import shape_integral
 from symbolic.observables.size import gyration_ball
 from symbolic.trees.plan import Bead, Site
 
 
-def asphericity(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool = False) -> Any:
-    """The mean asphericity: 0 for a sphere and 1 for a rod.
+def asphericity(
+    polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact: bool = False
+) -> Value | sympy.Expr:
+    r"""The mean asphericity: 0 for a sphere and 1 for a rod.
 
-    It is a `Value` with an estimated error, at any iteration of a fractal. With a symbolic stiffness, or
-    with `exact`, it is the paper's integral over y, unevaluated.
+    .. math:: \langle A_d \rangle = \frac{15}{2} \int_0^\infty \sum_{p \ge 1} \frac{y^3}{(\lambda_p + y^2)^2}
+        \prod_{j \ge 1} (1 + y^2 / \lambda_j)^{-3/2} \, dy
 
-    >>> from symbolic.trees.families import T1, chain
-    >>> print(asphericity(Polymer(T1(4), "0.9"), digits=9))
+    Parameters
+    ----------
+    polymer : Polymer or tree
+    digits : int
+    exact : bool
+        Give the integral even at a numeric stiffness. That needs a small tree.
+
+    Returns
+    -------
+    Value or sympy.Expr
+        A number with an estimated error, for a tree of any size; or with a symbol the integral.
+
+    References
+    ----------
+    M. Dolgushev, A. L. Hauber, P. Pelagejcev and J. P. Wittmer, arXiv:1706.07589.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> print(st.asphericity(st.Polymer(st.T1(4), "0.9"), digits=9))
     0.219133056
-    >>> asphericity(chain(2))
+    >>> st.asphericity(st.chain(2))
     15*Integral(y**3/((y**2/2 + 1)**(3/2)*(y**2 + 2)**2), (y, 0, oo))/2
     """
     return _shape(as_polymer(polymer), 2, checked_digits(digits), exact, "The asphericity")
 
 
-def prolateness(polymer: Any, *, digits: int = DEFAULT_DIGITS, exact: bool = False) -> Any:
-    """The mean prolateness, normalised as in the paper: -1/8 for a disc, 0 for a sphere and 1 for a rod.
+def prolateness(
+    polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact: bool = False
+) -> Value | sympy.Expr:
+    r"""The mean prolateness, normalised as in the paper: -1/8 for a disc, 0 for a sphere and 1 for a rod.
 
-    Arguments and results are those of `asphericity`. After that, for the same digits, it costs nothing.
+    .. math:: \langle P_d \rangle = \frac{105}{8} \int_0^\infty \sum_{p \ge 1} \frac{y^5}{(\lambda_p + y^2)^3}
+        \prod_{j \ge 1} (1 + y^2 / \lambda_j)^{-3/2} \, dy
 
-    >>> from symbolic.trees.families import T2
-    >>> print(prolateness(Polymer(T2(4), "0.9"), digits=8))
+    Parameters
+    ----------
+    polymer, digits, exact
+        As for `asphericity`. After that, for the same digits, this costs nothing.
+
+    Returns
+    -------
+    Value or sympy.Expr
+        As for `asphericity`.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> print(st.prolateness(st.Polymer(st.T2(4), "0.9"), digits=8))
     0.092592113
     """
     return _shape(as_polymer(polymer), 3, checked_digits(digits), exact, "The prolateness")
 
 
 def _shape(polymer: Polymer, order: int, digits: int, exact: bool, work: str) -> Any:
+    polymer.require_sizes(work)
     require_modes(polymer, work)
     if exact or polymer.is_symbolic:
-        return _integral(polymer, order)
+        return shape_integral(polymer, order)
     return _both_shapes(polymer, digits)[order - 2]
-
-
-def _integral(polymer: Polymer, order: int) -> sympy.Expr:
-    y = free_symbol("y", polymer)
-    sums, weights = [], []
-    for factor, copies in spectral_factors(polymer, "The exact shape integral"):
-        derivatives = [factor]
-        for _ in range(order):
-            derivatives.append(derivatives[-1].derivative(0))
-        p, *rest = (as_expression(polymer, each, y**2) for each in derivatives)
-        d1, d2, *d3 = (each / p for each in rest)
-        sums.append(copies * (d1**2 - d2 if order == 2 else d1**3 - 3 * d1 * d2 / 2 + d3[0] / 2))
-        weights.append((p / as_expression(polymer, factor, sympy.S.Zero)) ** sympy.Rational(-3 * copies, 2))
-    prefactor = sympy.Rational(15, 2) if order == 2 else sympy.Rational(105, 8)
-    integrand = sympy.Mul(y ** (2 * order - 1), sympy.Add(*sums), *weights)
-    return prefactor * sympy.Integral(integrand, (y, 0, sympy.oo))
 
 
 class _Integrand:
@@ -128,7 +147,8 @@ def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
     step = 7 / wanted
     first = -math.log(bits * math.log(2) / 2)  # below it the integrands are of order z^2 at most
     nodes = round(2 * -2.7 * first / step)  # about, in both rules of a large tree
-    resolvent.require(2 * nodes * resolvent.steps(bits))  # series of four terms cost twice as much
+    seconds = resolvent.seconds(bits, terms=4) / 3  # for a node, which is real
+    resolvent.require(nodes * seconds)
     integrand = _Integrand(polymer, resolvent, bits)
 
     def rule(offset: float, bar: Any) -> list[arb]:
@@ -142,7 +162,7 @@ def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
                 break
         return totals
 
-    with precision(bits + 32), progress_bar(nodes, resolvent.work) as bar:
+    with precision(bits + 32), resolvent.job(nodes * seconds, nodes) as bar:
         tolerance, coarse = arb(10) ** -(digits + 1), rule(0, bar)
         while True:
             fine = [(one + other) / 2 for one, other in zip(coarse, rule(0.5, bar), strict=True)]
@@ -150,7 +170,7 @@ def _both_shapes(polymer: Polymer, digits: int) -> tuple[Value, ...]:
             if all(change < value * tolerance for change, value in zip(changes, fine, strict=True)):
                 break
             coarse, step, bar.total = fine, step / 2, 2 * bar.total
-            resolvent.require(2 * bar.total * resolvent.steps(bits))
+            resolvent.require(bar.total * seconds)
         # The two tails that were cut off, which both resolutions share, stay below the second term.
         errors = [change + value * tolerance / 1000 for change, value in zip(changes, fine, strict=True)]
         return tuple(

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
-from symbolic.numbers.curve import evaluate_at
+from symbolic.numbers.curve import Curve, evaluate_at
 from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.inputs import Number, Points
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
 from symbolic.numbers.work_limits import Limit
@@ -25,15 +25,37 @@ _SPARE_DIGITS = 3  # so that the rounding of an eigenvalue hardly adds to that o
 
 
 def relaxation_times(
-    polymer: Any, p: Any = None, *, digits: int = DEFAULT_DIGITS, tau_mon: Any = 1, stress: bool = False
-) -> Any:
-    """The certified relaxation time tau_p = tau_mon / lambda_p of the mode p. The slowest mode is p = 1.
+    polymer: PolymerLike,
+    p: Points | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    tau_mon: Number = 1,
+    stress: bool = False,
+) -> Value | Curve:
+    r"""The relaxation times of the beads' positions, for a tree of any size.
 
-    One p gives a `Value` and several a `Curve`, at any iteration of a fractal; the default is all N - 1.
-    These are the times of the beads' positions. With `stress` they are those of G(t), which are half as long.
+    .. math:: \tau_p = \tau_\mathrm{mon} / \lambda_p
 
-    >>> from symbolic.trees.families import chain
-    >>> [str(time) for time in relaxation_times(Polymer(chain(3), 0), digits=5)]
+    Parameters
+    ----------
+    polymer : Polymer
+        With a numeric stiffness. As a function of q, take ``1 / eigenvalue(polymer, p)``.
+    p : int or list of int, optional
+        The slowest mode is 1. The default is all N - 1.
+    digits : int
+    tau_mon : number
+    stress : bool
+        Give the times of :math:`G(t)`, which are half as long.
+
+    Returns
+    -------
+    Value or Curve
+        Certified: a `Value` for one mode, and a `Curve` for several.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> [str(time) for time in st.relaxation_times(st.Polymer(st.chain(3), 0), digits=5)]
     ['1.0000', '0.33333']
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
@@ -76,15 +98,37 @@ def _rates(polymer: Polymer, modes: set[int], digits: int) -> dict[int, Eigenval
 
 
 def density_of_states(
-    polymer: Any, lam: Any = None, *, digits: int = DEFAULT_DIGITS, window: Any = 2, cumulative: bool = False
-) -> Any:
-    """h(lam): the share of the N eigenvalues that lie in [lam / window, lam * window), over that width.
+    polymer: PolymerLike,
+    lam: Points | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    window: Number = 2,
+    cumulative: bool = False,
+) -> Value | Curve:
+    r"""The density of eigenvalues, from exact counts, for a tree of any size.
 
-    With `cumulative` it is the share that lie strictly below `lam`, the zero mode among them. A number gives
-    a `Value` and a list or array a `Curve`, from exact counts, at any iteration of a fractal.
+    .. math:: h(\lambda) = \frac{\#\{p : \lambda / w \le \lambda_p < \lambda w\}}{N (w - 1/w) \lambda}
 
-    >>> from symbolic.trees.families import T1
-    >>> print(density_of_states(Polymer(T1(20), "0.9"), 1e-12, digits=6))
+    Parameters
+    ----------
+    polymer : Polymer
+        With a numeric stiffness.
+    lam : number, list or array
+    digits : int
+    window : number
+        The factor :math:`w`, above 1.
+    cumulative : bool
+        Give the share of the N eigenvalues that lie strictly below ``lam``, the zero mode among them.
+
+    Returns
+    -------
+    Value or Curve
+        Certified: a `Value` for one point, and a `Curve` for several.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> print(st.density_of_states(st.Polymer(st.T1(20), "0.9"), 1e-12, digits=6))
     20101.0
     """
     polymer, digits, factor = as_polymer(polymer), checked_digits(digits), rational(window, "window")

@@ -58,7 +58,7 @@ def zero_shear_viscosity(
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     unit = exact_unit(tau_mon, "tau_mon") * exact_unit(modulus_unit, "modulus_unit")
     require_modes(polymer, "The viscosity")
-    factor = unit * polymer.size / (2 * (polymer.size - 1))
+    factor = unit * polymer.tree.size / (2 * (polymer.tree.size - 1))
     if exact or polymer.is_symbolic or has_symbols(factor):
         return factor * gyration_radius_squared(polymer, exact=True)
     bits = accuracy_bits(digits) + 4
@@ -107,7 +107,7 @@ def steady_state_compliance(
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     require_modes(polymer, "The compliance")
-    factor = (polymer.size - 1) / exact_unit(modulus_unit, "modulus_unit")
+    factor = (polymer.tree.size - 1) / exact_unit(modulus_unit, "modulus_unit")
     if exact or polymer.is_symbolic or has_symbols(factor):
         modes = ModeSum.of_spectrum(polymer, "The exact compliance")
         return factor * modes.moment(-2) / modes.moment(-1) ** 2
@@ -119,7 +119,7 @@ def steady_state_compliance(
 def _moment_ratio(polymer: Polymer, bits: int) -> arb:
     """The sum of 1/lambda^2 over the square of the sum of 1/lambda."""
     resolvent = Resolvent(polymer, "The compliance")
-    resolvent.require(3 * resolvent.steps(3 * bits))
+    resolvent.require(resolvent.seconds(3 * bits, terms=3))
     first = gyration_ball(polymer, bits + 4) * polymer.size
     # The zero mode forbids z = 0. As lambda_1 >= 1/first, this z moves no term by 2^-bits of itself.
     z = (arb(2) ** -(bits + 3) / first).lower()

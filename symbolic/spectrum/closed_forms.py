@@ -11,14 +11,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import sympy
+from flint import fmpz
 
 from symbolic.numbers.balls import precision
-from symbolic.spectrum.irreducible import Family, Range, as_quotient, coefficients_in, in_first_variable
-from symbolic.spectrum.polynomials import expanded
+from symbolic.spectrum.irreducible import Family, Range, coefficients_in, in_first_variable
+from symbolic.spectrum.polynomials import as_quotient, expanded, factorisation
 
 # The discriminant is the longest part of a closed form. Past these sizes nobody can read it, sympy takes
 # minutes to build it, and Python refuses to print its integers.
@@ -53,11 +54,19 @@ def closed_forms(family: Family) -> Sequence[sympy.Expr]:
     ]
 
 
+def root_distance(family: Family) -> sympy.Expr:
+    """The larger root of a quadratic less the smaller."""
+    solver = _Solver(family)
+    a, b, c = solver.coefficients(family.flint)
+    outside, inside = solver.square_part(b**2 - 4 * a * c)
+    return family.factored(outside, solver.sqrt(inside), denominator=a)
+
+
 class _Solver:
     """Takes coefficients as flint polynomials in the symbols, highest power first, and gives sympy."""
 
     def __init__(self, family: Family) -> None:
-        self.symbols, self.factored = family.symbols, partial(factored, family.symbols)
+        self.symbols, self.factored, self.usual_sign = family.symbols, family.factored, family.usual_sign
         # The narrowest range of each expression comes last.
         self.ranges = {each.expression: each for each in sorted(family.ranges, key=lambda each: -each.bound)}
         gaps = (bound - expression for expression, bound, _ in family.ranges if bound.is_finite)
@@ -76,14 +85,14 @@ class _Solver:
         a, b, c = coefficients
         outside, inside = self.square_part(b**2 - 4 * a * c)
         common = b.gcd(outside).gcd(2 * a)
-        common *= 1 if common.coeffs()[-1] > 0 else -1
+        common *= self.usual_sign(common)
         centre = self.factored(-b / common)
         lower, upper = (
             centre + self.factored(sign * outside / common, self.sqrt(inside)) for sign in (-1, 1)
         )
         larger = self.factored(a**0, upper, denominator=2 * a / common)
         # At a pole of the larger root alone, the usual form of the smaller one is 0/0.
-        if any(not (a / a.gcd(b)).gcd(gap).is_constant() for gap in self.gaps):
+        if any(a.gcd(gap).total_degree() > b.gcd(gap).total_degree() for gap in self.gaps):
             return [self.factored(2 * c, 1 / upper, denominator=common), larger]
         return [self.factored(a**0, lower, denominator=2 * a / common), larger]
 
@@ -113,7 +122,7 @@ class _Solver:
         if product.is_zero() and not self.symbols:
             inner, outer = (sympy.sqrt(self.factored(total) + k * self.sqrt(pairs)) for k in (-2, 2))
             return [centre - outer, centre - inner, centre + inner, centre + outer]
-        factors = (z**3 - total * z**2 + pairs * z - product**2).factor()[1]
+        factors = factorisation(z**3 - total * z**2 + pairs * z - product**2)[1]
         if len(factors) > 1 and not self.symbols:  # with symbols, these roots could change their order
             squares = sorted(
                 root for factor, _ in factors for root in self.radicals(self.coefficients(factor))
@@ -129,7 +138,7 @@ class _Solver:
     def zero_with(self, polynomial: Any, expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:
         """The expressions, with the case 0 where `polynomial` vanishes, unless it provably never does."""
         origin = [0, *(self.ranges[s].least if s in self.ranges else 0 for s in self.symbols)]
-        doubtful = [f for f, _ in polynomial.factor()[1] if f(*origin) == 0 or not self.sign(f)]
+        doubtful = [f for f, _ in factorisation(polynomial)[1] if f(*origin) == 0 or not self.sign(f)]
         vanishes = sympy.Or(*(sympy.Eq(expanded(factor, self.symbols), 0) for factor in doubtful))
         return [sympy.Piecewise((0, vanishes), (expression, True)) for expression in expressions]
 
@@ -155,7 +164,7 @@ class _Solver:
 
     def square_part(self, polynomial: Any) -> tuple[Any, Any]:
         """(outside, inside) with polynomial = outside^2 inside, and outside never negative in range."""
-        content, factors = polynomial.factor()
+        content, factors = factorisation(polynomial)
         outside = polynomial**0 * _square_divisor(content)
         for factor, power in factors:
             if power > 1:
@@ -165,21 +174,6 @@ class _Solver:
 
     def sqrt(self, polynomial: Any) -> sympy.Expr:
         return sympy.sqrt(self.factored(polynomial))
-
-
-def factored(
-    symbols: Sequence[sympy.Symbol], polynomial: Any, *others: sympy.Expr, denominator: Any = None
-) -> sympy.Expr:
-    """A flint polynomial times `others`, in factors that are positive for small symbols: 1 - q, not q - 1."""
-    number, powers = sympy.S.One, []
-    for part, side in [(polynomial, 1)] + ([] if denominator is None else [(denominator, -1)]):
-        content, factors = part.factor()
-        number *= sympy.Integer(int(content)) ** side
-        for factor, power in factors:
-            sign = 1 if factor.coeffs()[-1] > 0 else -1
-            number *= sign**power
-            powers.append(expanded(sign * factor, symbols) ** (side * power))
-    return sympy.Mul(number, *powers, *others)
 
 
 def _on_half_line(polynomial: Any, position: int, inside: Range) -> Any:
@@ -194,4 +188,4 @@ def _on_half_line(polynomial: Any, position: int, inside: Range) -> Any:
 
 def _square_divisor(number: Any) -> int:
     """A number whose square divides this one. Large prime squares are not looked for."""
-    return math.prod(int(p) ** (int(k) // 2) for p, k in abs(number).factor_smooth(15))
+    return math.prod(int(p) ** (int(k) // 2) for p, k in fmpz(abs(number)).factor_smooth(15))

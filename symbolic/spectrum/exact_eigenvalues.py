@@ -12,7 +12,7 @@ from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.closed_forms import closed_forms, has_closed_form
 from symbolic.spectrum.exact_row import ExactEigenvalue
 from symbolic.spectrum.irreducible import Family
-from symbolic.spectrum.polynomials import block_polynomials
+from symbolic.spectrum.polynomials import block_polynomials, factorisation
 from symbolic.spectrum.results import Spectrum
 from symbolic.spectrum.root import Ranked, Root
 
@@ -52,8 +52,9 @@ def _factored(polynomial: Any) -> list[tuple[Any, int]]:
         rest = polynomial / x if zero_mode else polynomial
         # The polynomial is primitive, so a split would show at any point at which it keeps its degree.
         sample = rest.subs({str(symbol): 7 + 4 * i for i, symbol in enumerate(symbols)})
-        if any(factor.degrees()[0] == rest.degrees()[0] for factor, _ in sample.factor()[1]):
+        if any(factor.degrees()[0] == rest.degrees()[0] for factor, _ in factorisation(sample)[1]):
             return [*zero_mode, (rest if rest.leading_coefficient() > 0 else -rest, 1)]
+        return factorisation(polynomial)[1]
     return list(polynomial.factor()[1])
 
 

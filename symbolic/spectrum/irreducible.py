@@ -18,7 +18,15 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.numeric_function import Point, Values
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.isolation import Factors
-from symbolic.spectrum.polynomials import as_sympy, printed_length, variables
+from symbolic.spectrum.polynomials import (
+    as_quotient,
+    as_sympy,
+    expanded,
+    factorisation,
+    printed_length,
+    variables,
+)
+from symbolic.trees.sizes import bulk
 
 ROOT_BYTES = Limit(
     "root_bytes", 20_000_000, "bytes that substituting numbers adds to the polynomial of a Root"
@@ -126,6 +134,24 @@ class Family(sympy.Atom):
         polynomial = sum(part * ring.gen(0) ** k for k, part in enumerate(parts))
         return Family(polynomial / polynomial.gcd(parts[-1]), self.symbols, self.ranges, self.real)
 
+    def factored(self, polynomial: Any, *others: sympy.Expr, denominator: Any = None) -> sympy.Expr:
+        """A flint polynomial in the symbols, times `others`. Its factors read 1 - q and f - 1."""
+        number, powers = sympy.S.One, []
+        for part, side in [(polynomial, 1)] + ([] if denominator is None else [(denominator, -1)]):
+            content, factors = factorisation(part)
+            number *= sympy.Integer(content) ** side
+            for factor, power in factors:
+                sign = self.usual_sign(factor)
+                number *= sign**power
+                powers.append(expanded(sign * factor, self.symbols) ** (side * power))
+        return sympy.Mul(number, *powers, *others)
+
+    def usual_sign(self, polynomial: Any) -> int:
+        """The sign of a flint polynomial where functionalities are large, and all else is small."""
+        sizes = {symbol for each in self.ranges if each.least for symbol in each.expression.free_symbols}
+        large = {k: bulk(symbol) for k, symbol in enumerate(self.symbols, start=1) if symbol in sizes}
+        return 1 if (polynomial.subs(large) or polynomial).coeffs()[-1] > 0 else -1
+
     def substituted(self, values: tuple[sympy.Expr, ...]) -> sympy.Poly:
         """The Poly in lam at these values of the symbols."""
         if values == self.symbols:
@@ -146,6 +172,17 @@ class Family(sympy.Atom):
     def at(self, point: Point) -> Factors:
         """The square-free factors of the polynomial in lam at these values of the symbols."""
         return _factors_at(self, point)
+
+    def along(self, point: Point, line: Point) -> list[Any]:
+        """At point + h line, the coefficients of the powers of h, as `fmpq_poly`s in lam."""
+        x, h = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
+        path = (
+            fmpq(*a.as_integer_ratio()) + fmpq(*b.as_integer_ratio()) * h
+            for a, b in zip(point, line, strict=True)
+        )
+        return [
+            in_first_variable(c) for c in coefficients_in(self.rational.compose(x, *path, ctx=x.context()), 1)
+        ]
 
     @cached_property
     def rational(self) -> Any:
@@ -189,10 +226,11 @@ def _unpickled(terms: dict[tuple[int, ...], str], *details: Any) -> Family:
     return Family({powers: fmpz(int(c, 16)) for powers, c in terms.items()}, *details)
 
 
-def as_quotient(function: sympy.Expr, ring: Any, symbols: Sequence[sympy.Symbol]) -> list[Any]:
-    """The numerator and denominator of a rational function, in a flint ring of lam and `symbols`."""
-    parts = (sympy.Poly(part, lam, *symbols, domain="ZZ") for part in sympy.cancel(function).as_numer_denom())
-    return [ring.from_dict({powers: int(c) for powers, c in part.terms()}) for part in parts]
+def remainders(polynomials: Sequence[Any], modulus: Any) -> tuple[list[Any], Any]:
+    """Each polynomial times a scale that is free of x, below the degree of `modulus`; and that scale."""
+    excess = max(each.degrees()[0] for each in polynomials) - modulus.degrees()[0] + 1
+    scale = coefficients_in(modulus, 0)[-1] ** max(excess, 0)
+    return [each * scale % modulus for each in polynomials], scale
 
 
 def coefficients_in(polynomial: Any, position: int) -> list[Any]:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 import sympy
-from flint import fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_poly
 from sympy.polys.polyclasses import DMP
 
 from symbolic.model.polymer import Polymer
@@ -44,16 +44,32 @@ def block_polynomials(polymer: Polymer, motions: Sequence[Motion]) -> list[Any]:
             raw = _determinants(polymer, motions, int, fmpz_poly([0, 1]), bar)
             return [p // (p.content() if p.leading_coefficient() > 0 else -p.content()) for p in raw]
         ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
-        raw = _determinants(polymer, motions, partial(_in_ring, ring, symbols), ring.gen(0), bar)
+        raw = _determinants(polymer, motions, partial(in_ring, ring, symbols), ring.gen(0), bar)
     large = {ring.names()[1 + symbols.index(symbol)]: bulk(symbol) for symbol in polymer.size_symbols}
     return [_primitive(p, large) for p in raw]
 
 
-def _in_ring(ring: Any, symbols: Sequence[sympy.Symbol], expression: Any) -> Any:
+def in_ring(ring: Any, symbols: Sequence[sympy.Symbol], expression: Any) -> Any:
     if isinstance(expression, int):
         return expression
-    terms = sympy.Poly(expression, *symbols, domain="ZZ").terms()
-    return ring.from_dict({(0, *powers): int(coefficient) for powers, coefficient in terms})
+    terms = sympy.Poly(expression, lam, *symbols, domain="ZZ").terms()
+    return ring.from_dict({powers: int(coefficient) for powers, coefficient in terms})
+
+
+def as_quotient(function: sympy.Expr, ring: Any, symbols: Sequence[sympy.Symbol]) -> list[Any]:
+    """The numerator and denominator of a rational function, in a flint ring of lam and `symbols`."""
+    return [
+        ring.constant(1) * in_ring(ring, symbols, part) for part in sympy.cancel(function).as_numer_denom()
+    ]
+
+
+def factorisation(polynomial: Any) -> tuple[int, list[tuple[Any, int]]]:
+    """`fmpz_mpoly.factor`, which itself overflows when it sorts factors with long coefficients."""
+    ring = polynomial.context()
+    content, factors = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.from_context(ring)).factor()
+    return int(content), [
+        (ring.from_dict({k: c.p for k, c in f.terms()}), int(power)) for f, power in factors
+    ]
 
 
 def _determinants(
@@ -102,7 +118,7 @@ def matrix_polynomial(matrix: sympy.ImmutableSparseMatrix, work: str) -> sympy.P
     ring = fmpz_mpoly_ctx.get(("x", len(symbols) + 1), "lex")
     rows = [{i: ring.gen(0)} for i in range(matrix.rows)]
     for (i, j), entry in matrix.todok().items():
-        rows[i][j] = rows[i].get(j, 0) - _in_ring(ring, symbols, entry)
+        rows[i][j] = rows[i].get(j, 0) - in_ring(ring, symbols, entry)
     last_row = {j: i for i, row in enumerate(rows) for j in row}
     minors = {0: ring.constant(1)}  # by the bits of their columns
     for i, row in enumerate(rows):

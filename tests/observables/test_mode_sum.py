@@ -9,7 +9,7 @@ from sympy import Rational, oo
 import symbolic as st
 from symbolic import q
 from symbolic.observables.mode_sum import ModeSum
-from symbolic.spectrum.irreducible import as_quotient
+from symbolic.spectrum.polynomials import as_quotient
 
 t = sympy.Symbol("t")
 # Two eigenvalues of one factor of this tree meet at q = 0.

@@ -5,7 +5,22 @@ import pytest
 import sympy
 from sympy import Rational
 
-from symbolic import T1, T2, Polymer, Root, blocks, chain, lam, largest_eigenvalue, q, stiffness_symbols
+from symbolic import (
+    T1,
+    T2,
+    InputError,
+    Polymer,
+    Root,
+    blocks,
+    chain,
+    dendrimer,
+    lam,
+    largest_eigenvalue,
+    q,
+    star,
+    stiffness_symbols,
+    vicsek,
+)
 from symbolic.spectrum.closed_forms import closed_forms
 from symbolic.spectrum.exact_eigenvalues import _factored, exact_eigenvalues
 from symbolic.spectrum.irreducible import Family, Range
@@ -24,7 +39,11 @@ def assert_close(values, truths, digits=28):
 
 def assert_spectrum(spectrum, point, numeric):
     values = [sympy.expand_func(row.expression).subs(point).evalf(30) for row in spectrum]
-    repeated = [value for value, row in zip(values, spectrum, strict=True) for _ in range(row.multiplicity)]
+    repeated = [
+        value
+        for value, row in zip(values, spectrum, strict=True)
+        for _ in range(sympy.S(row.multiplicity).subs(point))
+    ]
     assert_close(sorted(repeated), oracles.exact_eigenvalues(numeric))
     assert_close(values, [row.root.subs(point).evalf(35) for row in spectrum])
 
@@ -98,6 +117,23 @@ def test_one_symbol_for_each_functionality(tree):
 def test_stiffness_as_a_function_of_a_symbol(stiffness, at):
     spectrum = exact_eigenvalues(Polymer(T2(1), stiffness))
     assert_spectrum(spectrum, {s: at}, Polymer(T2(1), stiffness.subs(s, at)))
+
+
+@pytest.mark.parametrize(
+    "family",
+    [lambda f: star(f, 3), lambda f: dendrimer(f, 2), lambda f: vicsek(f, 1)],
+    ids=["star", "dendrimer", "vicsek"],
+)
+def test_a_functionality_as_a_symbol(family):
+    f = sympy.Symbol("f")
+    spectrum = exact_eigenvalues(Polymer(family(f)))
+    assert sympy.expand(sum(row.multiplicity for row in spectrum) - family(f).size) == 0
+    for size, value in ((3, 0), (3, Rational(99, 100)), (5, Rational(1, 3))):
+        assert_spectrum(spectrum, {f: size, q: value}, Polymer(family(size), value))
+    huge = sorted(row.subs(q, Rational(1, 3)).evalf(30) for row in exact_eigenvalues(Polymer(family(10**30))))
+    assert_close(sorted(row.root.subs({f: 10**30, q: Rational(1, 3)}).evalf(30) for row in spectrum), huge)
+    with pytest.raises(InputError, match=r"f must lie in \[2, oo\)"):
+        spectrum[-1].root.subs(f, 1)
 
 
 def test_closed_forms_too_long_to_read_give_way_to_roots():

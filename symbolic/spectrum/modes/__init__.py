@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from symbolic.model.polymer import Polymer, as_polymer
+from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.numbers.balls import DEFAULT_DIGITS, checked_digits
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.progress import progress_bar
@@ -23,7 +23,7 @@ PRINTED_AMPLITUDES = Limit("printed_amplitudes", 1_000_000, "amplitudes that the
 
 
 def modes(
-    polymer: Polymer,
+    polymer: PolymerLike,
     *,
     digits: int = DEFAULT_DIGITS,
     orthonormal: bool = False,
@@ -32,20 +32,40 @@ def modes(
     exact: bool = False,
     progress: bool | None = None,
 ) -> Modes:
-    """N independent eigenvectors of the dynamical matrix; or those of one `block`, or of some `indices`.
+    r"""Independent eigenvectors of the dynamical matrix, each with the symmetry of its block.
 
-    At a numeric stiffness the eigenvalues ascend, and the largest amplitude of a mode is 1. At a symbolic
-    one, or with `exact`, modes come block by block, and amplitudes are polynomials in the stiffness and the
-    eigenvalue. Such a polynomial vector can vanish at single values of q; apart from those, the modes are
-    independent at every q.
+    .. math:: A u_p = \lambda_p u_p
 
-    `orthonormal` gives unit vectors at right angles. `indices` count in the list that the call gives without
-    them, and only those modes are computed.
+    Parameters
+    ----------
+    polymer : Polymer or tree
+        Its stiffness may be a symbol, but not its sizes.
+    digits : int
+        Significant digits of a numeric eigenvalue, and of the largest amplitude.
+    orthonormal : bool
+        Give unit vectors at right angles. Otherwise the largest numeric amplitude is 1 in size.
+    block : str, optional
+        Give only the modes of this block.
+    indices : int or list of int, optional
+        Compute only these places in the list that the call gives without them.
+    exact : bool
+        Give expressions even at a numeric stiffness.
+    progress : bool, optional
+        Force the progress bar on or off.
 
-    >>> from symbolic.trees.families import T1, chain
-    >>> modes(Polymer(T1(1)))[0].amplitudes
+    Returns
+    -------
+    Modes
+        Numeric modes ascend. Exact ones come block by block, and their amplitudes are polynomials in the
+        stiffness and the eigenvalue. Such a vector can vanish at single values of q; apart from those, the
+        modes are independent at every q.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.modes(st.T1(1))[0].amplitudes
     {0: 1, 1: 0, 2: 0, 3: 0, 4: 0, 5: -1, 6: 0, 7: 0, 8: 0}
-    >>> (slowest,) = modes(Polymer(chain(4), q=0), indices=[1], digits=10)
+    >>> (slowest,) = st.modes(st.Polymer(st.chain(4), q=0), indices=[1], digits=10)
     >>> slowest, slowest[1]
     (<mode 1 (block Atilde): eigenvalue 0.5857864376>, 0.4142135624 (certified, error <= 2.7e-11))
     """
@@ -73,6 +93,7 @@ def modes(
 
 
 def _chosen_blocks(polymer: Polymer, block: str | None) -> Sequence[Block]:
+    polymer.require_sizes("A mode")
     MODE_BEADS.enforce(
         polymer.size,
         f"A mode of {polymer.tree.name}",

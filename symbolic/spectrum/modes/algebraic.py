@@ -17,9 +17,9 @@ import sympy
 
 from symbolic.model.symbols import lam
 from symbolic.spectrum.blocks import Block
-from symbolic.spectrum.irreducible import as_quotient, coefficients_in
+from symbolic.spectrum.irreducible import coefficients_in, remainders
 from symbolic.spectrum.modes.mode import ExactVector
-from symbolic.spectrum.polynomials import variables
+from symbolic.spectrum.polynomials import as_quotient, factorisation, variables
 
 Vector = list[Any]
 
@@ -52,7 +52,7 @@ class Eigenspaces:
         for vector in found:
             square = sympy.S.One
             if normalised:
-                (remainder,), scale = self._remainders([self._dot(vector, vector)], modulus)
+                (remainder,), scale = remainders([self._dot(vector, vector)], modulus)
                 square = self._expression(remainder) / self._expression(scale)
             vectors.append(ExactVector(tuple(map(self._expression, vector)), square))
         return vectors
@@ -98,15 +98,9 @@ class Eigenspaces:
     def _dot(self, one: Vector, other: Vector) -> Any:
         return sum(weight * a * b for weight, a, b in zip(self._weights, one, other, strict=True))
 
-    def _remainders(self, vector: Vector, modulus: Any) -> tuple[Vector, Any]:
-        """`vector` times a scale that is free of x, brought below the degree of `modulus`; and that scale."""
-        excess = max(entry.degrees()[0] for entry in vector) - modulus.degrees()[0] + 1
-        scale = coefficients_in(modulus, 0)[-1] ** max(excess, 0)
-        return [entry * scale % modulus for entry in vector], scale
-
     def _reduced(self, vector: Vector, modulus: Any) -> Vector:
         """The same direction at the roots of `modulus`, with low degrees and no common factor."""
-        vector = self._remainders(vector, modulus)[0]
+        vector = remainders(vector, modulus)[0]
         if not any(vector):
             return vector
         common = _gcd(vector)
@@ -131,7 +125,7 @@ class Eigenspaces:
 
         if not short:
             return collected(polynomial)
-        constant, factors = polynomial.factor()
+        constant, factors = factorisation(polynomial)
         return sympy.Mul(int(constant), *(collected(factor) ** int(power) for factor, power in factors))
 
 
