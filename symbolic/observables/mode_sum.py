@@ -125,7 +125,7 @@ def _weight(family: Family, top: Any, bottom: Any) -> sympy.Expr:
         )
         return sympy.Add(*above) / sympy.Add(*below)
     (n0, n1, *_), (d0, d1, *_) = (
-        coefficients_in(p, 0) + [0 * top] for p in remainders(parts, family.flint)[0]
+        [*coefficients_in(p, 0), 0 * top] for p in remainders(parts, family.flint)[0]
     )
     if family.degree == 1:
         return family.factored(n0, denominator=d0)

@@ -110,7 +110,7 @@ def steady_state_compliance(
     factor = (polymer.tree.size - 1) / exact_unit(modulus_unit, "modulus_unit")
     if exact or polymer.is_symbolic or has_symbols(factor):
         modes = ModeSum.of_spectrum(polymer, "The exact compliance")
-        return factor * modes.moment(-2) / modes.moment(-1) ** 2
+        return sympy.factor_terms(factor * modes.moment(-2) / modes.moment(-1) ** 2)
     bits = accuracy_bits(digits) + 4
     with precision(bits + 8):
         return Value.from_ball(_moment_ratio(polymer, bits) * factor.p / factor.q, digits)

@@ -69,7 +69,7 @@ def test_a_long_flexible_chain_has_the_known_asphericity():
 def test_the_exact_integral_evaluates_to_the_number(tree):
     for function, _ in BOTH:
         form = function(tree)
-        assert form.has(sympy.Integral) and form.free_symbols == {st.q}
+        assert sympy.expand_func(form).has(sympy.Integral) and form.free_symbols == {st.q}
         polymer = st.Polymer(tree, "0.9")
         for numeric in (form.subs(st.q, sympy.Rational(9, 10)), function(polymer, exact=True)):
             factor, integral = numeric.as_coeff_Mul()
