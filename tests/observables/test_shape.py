@@ -72,7 +72,8 @@ def test_the_exact_integral_evaluates_to_the_number(tree):
         assert sympy.expand_func(form).has(sympy.Integral) and form.free_symbols == {st.q}
         polymer = st.Polymer(tree, "0.9")
         for numeric in (form.subs(st.q, sympy.Rational(9, 10)), function(polymer, exact=True)):
-            factor, integral = numeric.as_coeff_Mul()
+            assert float(numeric) == pytest.approx(float(function(polymer)), rel=1e-13)
+            factor, integral = sympy.expand_func(numeric).as_coeff_Mul()
             ((y, *ends),) = integral.limits
             assert ends == [0, sympy.oo]
             total = mpmath.quad(sympy.lambdify(y, integral.function, "mpmath"), [0, 1, 10, mpmath.inf])
