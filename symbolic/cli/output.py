@@ -52,17 +52,26 @@ def emit(
     `data` gives the JSON, `table` the text and CSV, and `typeset` the object for LaTeX (by default the
     table). `writers` add or replace formats by name.
     """
+    condition = getattr(arguments, "holds_for", None)
     if arguments.format in writers:
         content = writers[arguments.format]()
     elif arguments.format == "json":
-        content = json.dumps(data(), default=_json_text) + "\n"
+        content = (
+            json.dumps({**data(), "holds_for": condition} if condition else data(), default=_json_text) + "\n"
+        )
     elif arguments.format == "latex":
-        from symbolic.formats.latex import latex
+        from symbolic.formats.latex import latex, with_validity
 
         options = {option: getattr(arguments, option) for option in LATEX_OPTIONS}
-        content = latex((typeset or table)(), radicals=getattr(arguments, "radicals", False), **options)
+        content = latex(
+            with_validity((typeset or table)(), condition),
+            radicals=getattr(arguments, "radicals", False),
+            **options,
+        )
     else:
         content = table().csv() if arguments.format == "csv" else table().text()
+    if condition and arguments.format == "text":
+        content = f"{content!s}for {condition}\n"
     write(arguments, content)
 
 

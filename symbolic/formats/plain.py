@@ -91,23 +91,30 @@ def readable(expression: sympy.Basic) -> str:
     return str(_Readable().doprint(written_out(expression)))
 
 
+class _WithRootSums(_Readable):
+    """A `Root` only names its polynomial. So like terms in all the roots of one become a `RootSum`."""
+
+    def _print_Add(self, total: sympy.Add, order: Any = None) -> str:
+        sums = defaultdict(list)
+        for term in total.args:
+            if len(roots := term.atoms(Root)) == 1:
+                (root,) = roots
+                sums[root.family, root.arguments, term.xreplace({root: lam})].append((root, term))
+        whole = {key: found for key, found in sums.items() if len(found) == key[0].degree}
+        rest = set(total.args).difference(term for found in whole.values() for _, term in found)
+        if not whole:
+            return super()._print_Add(total, order)
+        texts = [self._print(sympy.Add(*rest))] if rest else []
+        for (_, _, term), ((root, _), *_) in whole.items():
+            texts.append(
+                f"RootSum({polynomial_text(root.polynomial)}, Lambda(lam, {self._print(term)}), lam)"
+            )
+        return " + ".join(texts)
+
+
 def expression_text(expression: Any) -> str:
-    """As `readable`. A `Root` only names its polynomial, so like terms in all roots become a `RootSum`."""
-    expression = written_out(sympy.sympify(expression))
-    if not expression.has(Root):
-        return readable(expression)
-    plain, sums = [], defaultdict(list)
-    for term in sympy.Add.make_args(expression):
-        if roots := term.atoms(Root):
-            (root,) = roots
-            sums[root.args[0], term.xreplace({root: lam})].append(root)
-        else:
-            plain.append(term)
-    texts = [readable(sympy.Add(*plain))] if plain else []
-    for (family, term), found in sums.items():
-        assert len(found) == family.degree
-        texts.append(f"RootSum({polynomial_text(found[0].polynomial)}, Lambda(lam, {readable(term)}), lam)")
-    return " + ".join(texts)
+    """As `readable`, and a sum over the roots of a polynomial reads back too."""
+    return str(_WithRootSums().doprint(written_out(sympy.sympify(expression))))
 
 
 def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:

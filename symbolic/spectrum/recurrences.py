@@ -68,6 +68,9 @@ class Recurrence(Rendered):
             known[function(n)] = sympy.cancel(self.equation.rhs.xreplace({symbol: n}).xreplace(known))
         return known[function(size)]
 
+    def paragraphs(self) -> list[Any]:
+        return ["The recurrence", self.equation, "has the starting values", *self.starts]
+
     def __repr__(self) -> str:
         return "\n".join(f"{each.lhs} = {brief(each.rhs, 2000)}" for each in (self.equation, *self.starts))
 

@@ -165,6 +165,24 @@ def test_a_formula_in_the_sizes_says_where_its_poles_cancel():
     assert namespace["f"](0.5, 5) == pytest.approx(20 - 31 / 4 - 20)
 
 
+def test_results_in_the_sizes_agree_with_the_tree_of_those_sizes(run):
+    f, g = sympy.symbols("f g")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # of q near 1
+        radii = run(
+            [st.gyration_radius_squared(tree(f, g)) for tree in (st.dendrimer, st.star)],
+            [(0.5, 4, 3), (0.5, 1, 1)],
+            (2,),
+        )
+    for tree, radius in zip((st.dendrimer(4, 3), st.star(4, 3)), radii[0], strict=True):
+        rates = numpy.linalg.eigvalsh(oracles.float_matrix(Polymer(tree, 0.5)))
+        assert radius == pytest.approx(sum(1 / rates[1:]) / tree.size, rel=1e-11)
+    assert radii[1][1] == pytest.approx(1 / 4)
+    spectrum = st.eigenvalues(Polymer(st.star(f, 2)))
+    values = numpy.repeat(run(spectrum, [(0.25, 4)], (5,))[0], [3, 3, 1, 1, 1])
+    numpy.testing.assert_allclose(sorted(values), true_eigenvalues(st.star(4, 2), 0.25), rtol=1e-14)
+
+
 def test_no_function_of_the_c_library_can_be_replaced(require_tool):
     headers = "ctype fenv locale math setjmp signal stdio stdlib string time wchar"
     source = "".join(f"#include <{name}.h>\n" for name in headers.split())

@@ -1,3 +1,5 @@
+import argparse
+import json
 import random
 import re
 import subprocess
@@ -10,12 +12,15 @@ import sympy
 
 import symbolic as st
 from symbolic import Polymer, lam, latex, q
+from symbolic.cli.output import emit
 from symbolic.formats.exact_spectrum import exact_table
 from symbolic.formats.latex import NamedMatrix
 from symbolic.formats.latex.objects import Describer
 from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.paper import typeset
+from symbolic.formats.plain import matrix_rows, polynomial_text
 from symbolic.formats.table import Table
+from symbolic.numbers.large import LargePoly
 from symbolic.numbers.numeric_function import written_out
 from tests import oracles
 from tests.formats import tex_reader
@@ -58,6 +63,12 @@ def body(obj):
             r"\frac{7}{1 - q} - 3 + 2.50000000000000 \times 10^{-7} (1 - q)",
         ),
         (q / (2 + sympy.sqrt(3)) + sympy.O(q**2), r"\left(2 - \sqrt{3}\right) q + O\left(q^{2}\right)"),
+        (sympy.Piecewise((1, sympy.Eq(sympy.Symbol("f"), 1)), (0, True)), r"\delta_{f,1}"),
+        (sympy.sympify("-z*(z - 2)"), "z (2 - z)"),
+        (
+            sympy.series(1 / (2 * q), q, sympy.S.Half, 3),
+            r"2 - 2 q + 4 \left(q - \frac{1}{2}\right)^{2} + O\left(\left(q - \frac{1}{2}\right)^{3}\right)",
+        ),
         (sympy.MatrixSymbol("B", 2, 2) * sympy.MatrixSymbol("A", 2, 2), "B A"),
         (
             st.Value.from_fraction(Fraction(1, 3 * 10**7), 3),
@@ -175,6 +186,60 @@ def test_each_equation_has_one_number_and_a_label_of_its_own():
     assert latex(q, numbered=True) == "\\begin{equation}\nq\n\\end{equation}\n"
 
 
+@cache
+def size_formulas():
+    f, g, s, n = sympy.symbols("f g s n")
+    return [
+        st.gyration_radius_squared(st.dendrimer(f, g)),
+        st.gyration_radius_squared(st.chain(n)),
+        st.gyration_radius_squared(Polymer(st.T1(n), q=0)),
+        st.wiener_index(st.comb(n, s, g)),
+        st.form_factor(Polymer(st.dendrimer(f, g), q=0)),
+        st.eigenvalues(Polymer(st.star(f, 2)))[1].expression,
+    ]
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_formulas_in_the_sizes_keep_their_value_and_start_with_their_largest_term(columns):
+    point = {"f": 5, "g": 3, "s": 2, "n": 7, "q": Fraction(2, 7), "k": Fraction(3, 5)}
+    texts = [latex(formula, columns=columns) for formula in size_formulas()]
+    for formula, text in zip(size_formulas(), texts, strict=True):
+        assert float(*tex_reader.values(text, **point)) == pytest.approx(
+            float(formula.subs(point)), rel=1e-13
+        )
+        assert not text.splitlines()[1].lstrip("&").startswith("-")
+    assert texts[0].index("(f - 1)^{2 g}") < texts[0].rindex("(f - 1)^{g}") < texts[0].index("q^{2 g")
+    assert "(f - 1 - q)" in texts[0] and "e^{-k^{2}/6}" in texts[4]
+
+
+def test_a_result_in_f_says_once_for_which_f_it_holds(command):
+    sentence = r"This holds for $f \ge 3$."
+    assert sentence in latex(st.blocks(Polymer(st.dendrimer(sympy.Symbol("f"), 2))))
+    for line in "blocks dendrimer:f,2", "charpoly star:f,1":
+        assert command(f"{line} --format latex").count(sentence) == 1
+        assert command(f"{line} --format json")["holds_for"] == "f >= 3"
+        assert command(line).endswith("\nfor f >= 3\n")
+
+
+def test_a_recurrence_falls_in_its_argument_and_lists_its_starting_values():
+    text = latex(st.recurrences(Polymer(st.star(3, sympy.Symbol("n")), q=0)))
+    plain = re.sub(r"\\left|\\right|[{} &]", "", text)
+    assert r"A(n)=(\lambda-2)A(n-1)-A(n-2)" in plain and r"A(1)=\lambda-1" in plain
+
+
+@pytest.mark.parametrize("name", ["N", "S", "I", "Q", "E", "lambda", "gamma", "beta", "max", "a b"])
+def test_json_reads_back_whatever_the_symbols_are_called(name, capsys):
+    x = sympy.Symbol(name)
+    polynomial = sympy.Poly(x * lam**2 + 1, lam)
+    data = {
+        "all": [x + sympy.I * sympy.E, polynomial_text(polynomial), polynomial_text(LargePoly(polynomial))]
+    }
+    data["all"] += matrix_rows(sympy.ImmutableSparseMatrix([[1 / x]]))[0]
+    emit(argparse.Namespace(format="json", out=None), data=lambda: data, table=None)
+    read = sympy.sympify(json.loads(capsys.readouterr().out)["all"])
+    assert list(map(sympy.sympify, read)) == [x + sympy.I * sympy.E, *[x * lam**2 + 1] * 2, 1 / x]
+
+
 def random_expression(rng, depth):
     if depth == 0:
         size = 10 ** rng.choice([1, 1, 6, 70])
@@ -246,6 +311,7 @@ def everything():
     two = Polymer(st.T2(1), st.stiffness_symbols(st.T2(1)))
     return [
         *random_expressions()[:12],
+        *size_formulas(),
         *(block.matrix(named=True) for block in st.blocks(large)),
         *st.blocks(large),
         *st.blocks(two),

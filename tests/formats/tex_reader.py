@@ -77,8 +77,8 @@ class _Reader:
     def product(self):
         result = self.power()
         while self.tokens and self.tokens[-1] not in "+-)},":
-            self.takes(r"\times", r"\cdot")
-            result *= self.power()
+            divides = self.takes(r"\times", r"\cdot", "/") == "/"
+            result *= self.power() ** (-1 if divides else 1)
         return result
 
     def power(self):
@@ -100,7 +100,7 @@ class _Reader:
             return self.arguments()[0]
         token = self.tokens.pop()
         if token[0].isdigit():
-            return CONTEXT.mpf(token) / (CONTEXT.mpf(self.tokens.pop()) if self.takes("/") else 1)
+            return CONTEXT.mpf(token)
         if token == r"\frac":
             return self.atom() / self.atom()
         if token == r"\sqrt":

@@ -107,12 +107,13 @@ def argument_ranges(subject: Subject, given: Mapping[Any, Any]) -> dict[sympy.Sy
         return symbol not in bounds, re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(symbol))
 
     powers = (p for e in set(subject.entries.values()) if not e.is_Poly for p in e.atoms(sympy.Pow))
-    exponents = {symbol for power in powers for symbol in power.exp.free_symbols}
+    sizes = {symbol for power in powers for symbol in power.exp.free_symbols}
+    sizes |= polymer.size_symbols if polymer else set()
 
     def usual(symbol: sympy.Symbol) -> Range:
         if symbol in bounds or symbol == symbols.lam:
             return Range(Fraction(0), bounds.get(symbol, Fraction(8)))
-        if symbol.is_integer or symbol in exponents or symbol.name in list(_SIZE_NAMES):
+        if symbol.is_integer or symbol in sizes or symbol.name in list(_SIZE_NAMES):
             return Range(Fraction(3), Fraction(30), whole=True)
         return Range(Fraction(1, 1000), Fraction(1000))
 
@@ -129,7 +130,9 @@ def argument_ranges(subject: Subject, given: Mapping[Any, Any]) -> dict[sympy.Sy
 
 def _stiffness_bound(symbol: sympy.Symbol, polymer: Polymer | None) -> Fraction | None:
     """A bead's stiffness stays below 1/(f - 1). Without a polymer, the names q, q3, q4, ... tell."""
-    if polymer is None or symbol not in polymer.free_symbols:
+    if polymer is None or polymer.size_symbols or symbol not in polymer.free_symbols:
+        if polymer and symbol == polymer.q:
+            return Fraction(1)
         match = re.fullmatch(r"q(\d{1,6})?", str(symbol))
         return match and Fraction(1, max(1, int(match[1] or 2) - 1))
     bounds = []

@@ -11,8 +11,9 @@ import sympy
 from symbolic.formats.by_coefficients import Factor, factors_of
 from symbolic.formats.latex.contents import Contents
 from symbolic.formats.latex.formula import Formula
-from symbolic.formats.latex.notation import PLUS_MINUS, block_symbol
+from symbolic.formats.latex.notation import block_symbol
 from symbolic.formats.latex.notebook import abridged
+from symbolic.formats.latex.ordering import PLUS_MINUS
 from symbolic.formats.latex.parts import Equations, Part, Sentence, merged
 from symbolic.numbers.numeric_function import NumericFunction, written_out
 from symbolic.spectrum.exact_row import ExactEigenvalue

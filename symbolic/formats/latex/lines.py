@@ -39,6 +39,13 @@ def _is_wrapper(formula: Formula) -> bool:
     return not isinstance(formula, Chain) and widest > formula.width - _SMALL
 
 
+def _is_plain(formula: Formula) -> bool:
+    """A name would hide more than it saves of a number such as 1.5 x 10^-7, or of an order term."""
+    return formula.tex.startswith(r"O\left") or bool(
+        re.fullmatch(r"[\d.]{,32}( \\times 10\^\S+)?", formula.tex)
+    )
+
+
 def _joined(left: Formula, right: Formula) -> Formula:
     """An equation as one chain, which may break at any term of its right side."""
     terms = zip(right.operators, right.parts, strict=True) if isinstance(right, Chain) else [("", right)]
@@ -65,7 +72,7 @@ class Breaker:
         for part in formula.parts:
             if isinstance(part, Bracket | Product) or _is_wrapper(part):
                 self._count_parts(part)
-            elif part.width > _WORTH_A_NAME and not isinstance(part, Name):
+            elif part.width > _WORTH_A_NAME and not isinstance(part, Name) and not _is_plain(part):
                 self._uses[part.tex] += 1
                 if self._uses[part.tex] == 1:
                     self._count_parts(part)
@@ -141,7 +148,9 @@ class Breaker:
                 staying: list[Formula] = []
                 while len(factors) > 1 and product([*staying, factors[0]]).width < room / 2:
                     staying.append(factors.pop(0))
-                return self._chunks(product([fraction(product(staying), bottom), *factors]), room)
+                alone = len(staying) == 1 and isinstance(staying[0], Bracket)
+                above = staying[0].parts[0] if alone else product(staying)
+                return self._chunks(product([fraction(above, bottom), *factors]), room)
         return [(self._squeezed(formula, room), "")]
 
     def _factors(self, formula: Product, room: float) -> list[Chunk]:

@@ -1,4 +1,4 @@
-"""sympy expressions and numbers in the paper's notation, in the order in which a person writes them."""
+"""sympy expressions and numbers in the paper's notation."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symbolic.formats.latex.formula import (
@@ -17,13 +18,13 @@ from symbolic.formats.latex.formula import (
     Digits,
     Formula,
     Name,
-    Product,
     bracket,
     chain,
     fraction,
     power,
     product,
 )
+from symbolic.formats.latex.ordering import PLUS_MINUS, collected, factors_in, ordered_terms, reads_negative
 from symbolic.formats.latex.text import escaped, mathjax_text
 from symbolic.model.elements import element_latex
 from symbolic.model.symbols import lam
@@ -31,13 +32,11 @@ from symbolic.numbers.rationals import exact_text
 
 Term = tuple[str, Formula]
 
-# A term with this factor has a plus-minus sign.
-PLUS_MINUS = sympy.Dummy("pm")
 NUMERAL = re.compile(r"(-?)(\d+(?:\.\d*)?)(?:e([+-]?)0*(\d+))?", re.ASCII)
-_STIFFNESS = re.compile(r"q(\d*|_.*)")
 _BLOCK = re.compile(r"([AB])(hat|tilde)?(\d*)")
 _SHOWN_DIGITS = 60
 _SHOWN_TERMS = 30
+_LONGEST_EXPONENT = 70.0
 
 
 def block_symbol(name: str) -> str | None:
@@ -86,6 +85,12 @@ class Notation:
         gap = Name(rf"\cdots\,[{len(items) - 3}\text{{ terms}}]\,\cdots")
         return chain([*map(term, items[:2]), ("+", gap), term(items[-1])])
 
+    def as_written(self, expression: Any) -> Formula:
+        """A sum keeps its terms, where `formula` may collect them."""
+        if expression.is_Add and expression.is_commutative is not False:
+            return self.sum(ordered_terms(expression), self.term)
+        return self.formula(expression)
+
     def _formula(self, expression: Any) -> Formula:
         if isinstance(expression, int | Fraction):
             expression = sympy.Rational(expression.numerator, expression.denominator)
@@ -93,22 +98,38 @@ class Notation:
             relation = {"==": "=", "!=": r"\neq", "<=": r"\le", ">=": r"\ge"}.get(expression.rel_op)
             left, right = map(self.formula, expression.args)
             return chain([("", left), (relation or expression.rel_op, right)])
-        if not expression.is_commutative:  # the order of its factors matters
+        if expression.is_commutative is False or not isinstance(expression, sympy.Expr):  # order matters
             return _Frame(self, expression).formula()
         if expression.is_Add:
-            return self.sum(ordered_terms(expression), self.term)
+            return self.as_written(collected(expression))
         if expression.is_Mul or expression.is_Pow or expression.is_Rational:
-            return chain([self.term(expression)])
+            return chain([self.term(expression, alone=True)])
         if expression.is_Float:
             return self.numeral(str(expression))
         if expression.is_Symbol:
             return self._symbol(expression)
+        if isinstance(expression, sympy.exp) and (short := self._slashed(expression.exp)):
+            return power(Formula("e"), short)
+        if expression.is_Order and expression.point[0].is_finite and expression.point[0]:
+            return Formula(rf"O\left({SLOT}\right)", (self.term(expression.expr)[1],))
+        if expression.is_Piecewise and [case.expr for case in expression.args] == [1, 0]:
+            condition, otherwise = (case.cond for case in expression.args)
+            if isinstance(condition, sympy.Equality) and otherwise == sympy.true:
+                return Formula(rf"\delta_{{{SLOT},{SLOT}}}", tuple(map(self.formula, condition.args)))
         if isinstance(expression, sympy.exp) and self.formula(expression.exp).is_tall:
             return Formula(rf"\exp\left({SLOT}\right)", (self.formula(expression.exp),))
         if isinstance(expression, sympy.atan2):
             parts = tuple(map(self.formula, expression.args))
             return Formula(rf"\operatorname{{atan2}}\left({SLOT},\, {SLOT}\right)", parts)
         return _Frame(self, expression).formula()
+
+    def _slashed(self, exponent: sympy.Expr) -> Formula | None:
+        """A short exponent with a mere number below the line, such as -k^2/6."""
+        number, rest = exponent.as_coeff_Mul(rational=True)
+        sign, top = self.term(sympy.Mul(number.p, rest, evaluate=False))
+        if number.q == 1 or top.is_tall or top.width > _LONGEST_EXPONENT:
+            return None
+        return chain([(sign, Formula(f"{SLOT}/{SLOT}", (top, self._digits(exact_text(number.q)))))])
 
     def _symbol(self, symbol: sympy.Symbol) -> Formula:
         name = symbol.name
@@ -119,9 +140,9 @@ class Notation:
         written_in_tex = re.search(r"[\\{^']", name) and not re.search(r"[%#&$]", name)
         return Formula(sympy.latex(symbol)) if written_in_tex else self.text(name)
 
-    def term(self, expression: sympy.Expr) -> Term:
+    def term(self, expression: sympy.Expr, alone: bool = False) -> Term:
         """The sign of a product, and the rest as one fraction: 1 - q stands for -(q - 1)."""
-        if PLUS_MINUS in (factors := _factors(expression)):
+        if PLUS_MINUS in (factors := factors_in(expression)):
             sign, rest = self.term(
                 sympy.Mul(*(each for each in factors if each != PLUS_MINUS), evaluate=False)
             )
@@ -140,19 +161,30 @@ class Notation:
             if exponent.is_Integer and reads_negative(base):
                 negative, base = negative ^ bool(exponent % 2), -base
             sides[bool(below)].append((base, -exponent if below else exponent))
-        if whole[1] != 1 and not sides[1] and any(self._stands_apart(*factor) for factor in sides[0]):
-            number = fraction(*(self._digits(exact_text(n)) for n in whole))
-            rest = self._side(1, sides[0], in_fraction=False)
-            return "-" if negative else "+", product(
-                [number, *(rest.parts if isinstance(rest, Product) else [rest])]
-            )
-        alone = whole[1] != 1 or bool(sides[1])
-        top, bottom = (self._side(n, factors, alone) for n, factors in zip(whole, sides, strict=True))
-        return "-" if negative else "+", fraction(top, bottom) if alone else top
+        turnable = (i for i, (b, k) in enumerate(sides[0]) if k == 1 and _is_symbol_minus_number(b))
+        if alone and negative and (i := next(turnable, None)) is not None:  # z (2 - z), and not -z (z - 2)
+            negative, sides[0][i] = False, (-sides[0][i][0], sympy.S.One)
+        if whole[1] == 1 and not sides[1]:
+            return "-" if negative else "+", self._side(whole[0], sides[0], in_fraction=False)
+        apart = [factor for factor in sides[0] if self._stands_apart(*factor, bool(sides[1]))]
+        above = [factor for factor in sides[0] if factor not in apart]
+        if not sides[1] and apart:  # a mere number leads: (1/2) q cos(x)
+            above, apart = [], sides[0]
+        elif whole[0] == 1 and not above and len(apart) == 1 and not apart[0][0].is_Add:
+            above, apart = apart, []
+        top, bottom = (self._side(n, side, True) for n, side in zip(whole, (above, sides[1]), strict=True))
+        beside = (self._power(*factor) for factor in sorted(apart, key=self._rank))
+        return "-" if negative else "+", product([fraction(top, bottom), *beside])
 
-    def _stands_apart(self, base: Any, exponent: Any) -> bool:
+    def _stands_apart(self, base: Any, exponent: Any, over_symbols: bool) -> bool:
         """Whether a factor reads better beside a fraction than on top of it."""
-        return bool(base.is_Function or not exponent.is_number or self.formula(base).is_tall)
+        if (
+            not exponent.is_number
+            or isinstance(base, sympy.exp | AppliedUndef)
+            or (base == lam and over_symbols)
+        ):
+            return True
+        return (base.is_Add or not over_symbols) and (base.is_Function or self.formula(base).is_tall)
 
     def _side(self, whole: int, factors: list[Any], in_fraction: bool) -> Formula:
         if in_fraction and whole == 1 and len(factors) == 1 and factors[0][1] == 1:
@@ -166,7 +198,8 @@ class Notation:
         if base.is_number and exponent.is_number:
             return 0, not base.is_Atom, 0, str(base.func)
         if base.is_Atom:
-            return (2, True, 0, "") if base == lam else (1, False, 0, self.formula(base).tex)
+            tex, late = self.formula(base).tex, base == lam or element_latex(str(base))
+            return (2, True, 0, tex) if late else (1 if exponent.is_number else 3, False, 0, tex)
         if base.is_Add and exponent.is_Integer:
             tex = self.formula(base).tex
             return 2, base.has(lam), len(tex), tex.replace("-", "!")
@@ -185,65 +218,9 @@ class Notation:
         return power(inner, self.formula(exponent))
 
 
-def _factors(expression: sympy.Expr) -> list[sympy.Expr]:
-    if not expression.is_Mul:
-        return [expression]
-    return [factor for argument in expression.args for factor in _factors(argument)]
-
-
-def _is_negative(term: sympy.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_extended_negative)
-
-
-def reads_negative(expression: sympy.Expr) -> bool:
-    """Whether it is a sum that would start with a minus sign."""
-    return expression.is_Add and _is_negative(min(expression.args, key=_term_order(expression)))
-
-
-def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
-    """Falling powers of lam, rising powers of the stiffness, and falling powers of anything else."""
-    rising = any(_STIFFNESS.fullmatch(str(symbol)) for symbol in expression.free_symbols)
-    rising = rising or expression.getO() is not None
-
-    # A series about a point goes by the powers of its one bracket, such as 1 - q.
-    variable = (f for term in expression.args if not term.is_Order for f in _factors(term) if not f.is_number)
-    steps = {factor.base if factor.is_Pow and factor.exp.is_Integer else factor for factor in variable}
-    if rising and len(steps) == 1 and (step := steps.pop()).is_Add:
-        return lambda term: (bool(term.is_Order), term.as_powers_dict().get(step, 0))
-
-    def key(term: sympy.Expr) -> Any:
-        powers = [factor.as_base_exp() for factor in _factors(term) if not factor.is_number]
-        monomial = {str(b): e for b, e in powers if b.is_Symbol and e.is_Rational}
-        lam_degree = monomial.pop(lam.name, 0)
-        degree = sum(monomial.values())
-        exponentials = [b ** e.as_coeff_Mul()[0] for b, e in powers if b.is_Rational and b > 0]
-        size = (degree,) if rising else (-max(exponentials, default=1), term.is_number, -degree)
-        compound = any(b.is_Function or not (b.is_Atom or e.is_Integer) or b == sympy.E for b, e in powers)
-        names = [(name, -exponent) for name, exponent in sorted(monomial.items())]
-        irrational = term.is_number and not term.is_Rational
-        return (
-            bool(term.is_Order),
-            term.has(PLUS_MINUS),
-            -lam_degree,
-            compound,
-            size,
-            names,
-            irrational,
-            len(powers),
-            term.sort_key(),
-        )
-
-    return key
-
-
-def ordered_terms(expression: sympy.Add) -> list[sympy.Expr]:
-    terms = sorted(expression.args, key=_term_order(expression))
-    # q - 2 reads better than -2 + q. But a longer polynomial in one symbol keeps the order of its powers.
-    positive = [term for term in terms if not (_is_negative(term) or term.is_Order or term.has(PLUS_MINUS))]
-    free = len(terms) == 2 or (len(expression.free_symbols) > 1 and not expression.has(lam))
-    if positive and free and _is_negative(terms[0]):
-        terms.insert(0, terms.pop(terms.index(positive[0])))
-    return terms
+def _is_symbol_minus_number(expression: sympy.Expr) -> bool:
+    number, rest = expression.as_coeff_Add()
+    return bool(rest.is_Symbol and number.is_Integer and number < 0)
 
 
 class _Frame(LatexPrinter):

@@ -45,6 +45,20 @@ class NamedMatrix:
     beads: Sequence[Any] = ()
 
 
+def with_validity(obj: Any, condition: str | None) -> Any:
+    """`obj` and the sentence on where it holds, unless it says that itself."""
+    return (
+        [obj, _validity(condition)] if condition and not isinstance(obj, Block | Blocks | Spectrum) else obj
+    )
+
+
+def _validity(condition: str) -> Prose:
+    """The sentence for a tree's `holds_for`, such as 'f >= 3 and h >= 3'."""
+    sides = (each.rsplit(" >= ", 1) for each in condition.split(" and "))
+    bounds = (sympy.Ge(sympy.Symbol(left), int(right), evaluate=False) for left, right in sides)
+    return Prose(["This holds for ", *[word for bound in bounds for word in (" and ", bound)][1:], "."])
+
+
 class Describer(ClosedFormLayout):
     """Turns an object into parts."""
 
@@ -95,6 +109,8 @@ class Describer(ClosedFormLayout):
         return [self._tabular(table.columns, table.rows, lambda row: row)]
 
     def _mapping(self, named: Mapping[Any, Any]) -> list[Part]:
+        if named and all(hasattr(value, "paragraphs") for value in named.values()):
+            return self._sequence(list(named.values()))
         header, rows = ["name", "value"], list(named.items())
         if rows and all(isinstance(value, Value) for _, value in rows):
             return self._values(header, rows, list)
@@ -120,7 +136,10 @@ class Describer(ClosedFormLayout):
 
     def _spectrum(self, spectrum: Spectrum) -> list[Part]:
         title = Sentence(["Eigenvalues of ", *self._polymer_words(spectrum.polymer)])
-        return [title, *self._eigenvalues(spectrum.rows)]
+        return [title, *self._eigenvalues(spectrum.rows), *self._validity(spectrum.polymer)]
+
+    def _validity(self, polymer: Polymer) -> list[Part]:
+        return self._parts(_validity(polymer.tree.holds_for)) if polymer.tree.holds_for else []
 
     def _eigenvalues(self, rows: Sequence[Any]) -> list[Part]:
         if all(isinstance(row, Eigenvalue) for row in rows):
@@ -163,11 +182,10 @@ class Describer(ClosedFormLayout):
         return [title, *(part for mode in modes for part in self._mode(mode))]
 
     def _blocks(self, blocks: Blocks) -> list[Part]:
-        return [
-            self._tabular(
-                ["block", "size", "multiplicity"], blocks, lambda b: [b.name, b.size, b.multiplicity]
-            )
-        ]
+        table = self._tabular(
+            ["block", "size", "multiplicity"], blocks, lambda b: [b.name, b.size, b.multiplicity]
+        )
+        return [table, *(self._validity(blocks[0].polymer) if blocks else [])]
 
     def _block_formulas(self, formulas: BlockFormulas) -> list[Part]:
         size, copies = Formula("S"), Formula("D")
@@ -187,7 +205,7 @@ class Describer(ClosedFormLayout):
     def _block(self, block: Block) -> list[Part]:
         if self.notebook and block.size > _SHOWN_BLOCK_SIZE:
             return self._blocks(Blocks([block]))
-        return self._named_matrix(NamedMatrix(block.matrix(), block.name))
+        return self._named_matrix(NamedMatrix(block.matrix(), block.name)) + self._validity(block.polymer)
 
     def _named_matrix(self, named: NamedMatrix) -> list[Part]:
         grid = self._grid(named.matrix, block_symbol(named.name) or rf"\mathbf{{{named.name}}}")
@@ -204,7 +222,7 @@ class Describer(ClosedFormLayout):
                     equation.rhs, block_symbol(name) or f"{{{self.notation.formula(equation.lhs).tex}}}"
                 )
             ]
-        left, right = (self.notation.formula(self._elementary(side)) for side in equation.args)
+        left, right = (self.notation.as_written(self._elementary(side)) for side in equation.args)
         return [Equations([(left, right)])]
 
     def _sequence(self, items: Sequence[Any]) -> list[Part]:
@@ -233,7 +251,7 @@ class Describer(ClosedFormLayout):
         ]
 
     def _tree_words(self, tree: Topology) -> list[Cell]:
-        papers = re.fullmatch(r"T([12]):(\d+)", tree.name)
+        papers = re.fullmatch(r"T([12]):([0-9A-Za-z]{1,20})", tree.name)
         name = (
             [Formula(rf"\mathcal{{T}}_{papers[1]}"), " at ", Formula(f"I = {papers[2]}")]
             if papers

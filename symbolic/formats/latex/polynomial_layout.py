@@ -12,7 +12,8 @@ import sympy
 
 from symbolic.formats.latex.formula import Formula, bracket, power, product
 from symbolic.formats.latex.lines import Equation
-from symbolic.formats.latex.notation import Notation, Term, reads_negative
+from symbolic.formats.latex.notation import Notation, Term
+from symbolic.formats.latex.ordering import reads_negative
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.root import Root, RootDerivative
 
