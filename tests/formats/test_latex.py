@@ -18,7 +18,7 @@ from symbolic.formats.latex import NamedMatrix
 from symbolic.formats.latex.objects import Describer
 from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.paper import typeset
-from symbolic.formats.plain import matrix_rows, polynomial_text
+from symbolic.formats.plain import expression_text, matrix_rows, polynomial_text
 from symbolic.formats.table import Table
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.numeric_function import written_out
@@ -238,6 +238,12 @@ def test_json_reads_back_whatever_the_symbols_are_called(name, capsys):
     emit(argparse.Namespace(format="json", out=None), data=lambda: data, table=None)
     read = sympy.sympify(json.loads(capsys.readouterr().out)["all"])
     assert list(map(sympy.sympify, read)) == [x + sympy.I * sympy.E, *[x * lam**2 + 1] * 2, 1 / x]
+
+
+def test_a_sum_over_roots_reads_back_from_within_a_function():
+    polynomial = lam**5 - 5 * lam**3 + 4 * lam - q
+    squares = sum(st.Root(polynomial, rank) ** 2 for rank in range(5))
+    assert sympy.sympify(expression_text(2 * sympy.cos(q + squares))).doit() == 2 * sympy.cos(q + 10)
 
 
 def random_expression(rng, depth):

@@ -14,12 +14,15 @@ from symbolic.formats.table import Table
 # All of these are in MathJax's base and ams packages, and in KaTeX.
 COMMANDS = """displaystyle begin end hline text frac sqrt left right bigl bigr biggl biggr quad times
     cdot pm propto det cos sin operatorname mathbf mathcal tilde hat lambda mu nu rho pi cdots vdots ddots
-    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos Lambda"""
+    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos Lambda ge"""
 STIFF = Polymer(st.T1(2), q=0.9)
 OBJECTS = {
     "tree": lambda: st.T1(1000),
     "labelled tree": lambda: st.Tree([(0, 1)], name=r"$\href{x}{y}$ <b> %_&#~^"),
     "polymer": lambda: Polymer(st.T2(2), by_functionality={3: 0.25}, by_bead={2: 0.1}),
+    "polymer of a symbolic size": lambda: Polymer(st.dendrimer(*sympy.symbols("f g"))),
+    "blocks in f": lambda: st.blocks(Polymer(st.dendrimer(sympy.Symbol("f"), 3))),
+    "recurrence": lambda: st.recurrences(Polymer(st.star(3, sympy.Symbol("n")), q=0))["A"],
     "value": lambda: st.eigenvalue(STIFF, 1, digits=500),
     "curve": lambda: st.loss_modulus(STIFF, range(50)),
     "spectrum": lambda: st.eigenvalues(STIFF),
