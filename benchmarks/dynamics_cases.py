@@ -140,7 +140,7 @@ def close(answer: Any, peer: Any, name: str | None = None) -> bool:
 
 
 CASES = [
-    Case(work, partial(ours, observable), "numpy at I = 4", numpy_spectrum, partial(agree, plain), ratio, 500)
+    Case(work, partial(ours, observable), "numpy at I = 4", numpy_spectrum, partial(agree, plain), ratio, 500, same_job=False)
     for work, observable, plain, ratio in [
         ("G' and G'' at 100 points, I = 10, 15 digits", moduli, plain_moduli, 1 / 3),
         ("G(t) at 100 points, I = 10, 10 digits", relaxation, plain_relaxation, 1 / 3),
@@ -156,6 +156,7 @@ CASES += [
         numpy_modes,
         partial(close, name=name),
         1,
+        same_job=False,
     )
     for name, observable in [
         ("displacement of a bead", one_bead),

@@ -55,6 +55,7 @@ def contact_density(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact
     1.706967
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
+    polymer.require_sizes(_WORK)
     if exact or polymer.is_symbolic:
         power = sympy.Rational(3, 2)
         total = _exact_sum(polymer, power, "The exact contact density")
@@ -100,6 +101,7 @@ def hydrodynamic_radius(
         checked_digits(digits),
         exact_unit(bond_length, "the bond length"),
     )
+    polymer.require_sizes("The hydrodynamic radius")
     if polymer.size == 1:
         raise InputError("a single bead has no pairs, and so no hydrodynamic radius; take two or more")
     if exact or polymer.is_symbolic or has_symbols(length):

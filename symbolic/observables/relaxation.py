@@ -65,7 +65,7 @@ def relaxation_modulus(
     require_modes(polymer, work)
     if exact or polymer.is_symbolic or has_symbols(t, tau, unit):
         modes = ModeSum.of_spectrum(polymer, "The exact relaxation modulus")
-        return exact_at(t, "t", polymer, lambda time: modes.decay(2 * time / tau, unit / (polymer.size - 1)))
+        return exact_at(t, "t", polymer, lambda time: modes.decay(2 * time / tau, unit / (polymer.tree.size - 1)))
 
     def values(times: Sequence[Fraction]) -> list[Value]:
         resolvent, initial = Resolvent(polymer, work), rational(unit, "modulus_unit")
@@ -123,7 +123,7 @@ def mean_square_displacement(
     polymer, digits, work = as_polymer(polymer), checked_digits(digits), "The displacement"
     tau, length = exact_unit(tau_mon, "tau_mon"), exact_unit(bond_length, "the bond length")
     followed = checked_beads(polymer, beads, (0, 1, 2), work)
-    unit = 2 * length**2 / (1 if followed else polymer.size)
+    unit = 2 * length**2 / (1 if followed else polymer.tree.size)
     if exact or polymer.is_symbolic or has_symbols(t, tau, unit):
         work = "The exact displacement"
         if followed:

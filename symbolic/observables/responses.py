@@ -105,6 +105,7 @@ class ExactResponses:
     """`Resolvent.response` of a small tree, in z and the stiffness symbols. `count` of them are planned."""
 
     def __init__(self, polymer: Polymer, work: str, count: int = 1) -> None:
+        polymer.require_sizes(work)
         degrees = [factor.degrees() for factor, _ in spectral_factors(polymer, work)]
         terms = math.prod(1 + int(sum(column)) for column in zip(*degrees, strict=True))  # of a denominator
         seconds = count * (1e-6 * min(terms, 1e30) ** 1.8 + 1e-3 * len(polymer.plan.copies))

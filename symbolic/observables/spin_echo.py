@@ -254,7 +254,7 @@ class _Batch:
     def sums(self, bar: Any) -> dict[Fraction, arb]:
         numbers, kappa = self.numbers, self.numbers.number(ball(self.kappa))
         least = self.own.min(axis=0)  # no pair has moved less, so no term exceeds 1
-        totals = numpy.exp(kappa * (least - self.own)).sum(axis=0)
+        parts = [numpy.exp(kappa * (least - self.own))]
         bar.update(self.polymer.size)
         steps = {site: Passage.of_bead(numbers.number(ball(q))) for site, q in self.stiffness.items()}
         for centre, branches in _splittings(self.neighbours):
@@ -274,8 +274,9 @@ class _Batch:
                 exponents = (
                     least[:, None] - distances[:, None] - moved.reshape(len(distances), len(least), -1)
                 )
-                totals = totals + 2 * numpy.exp(kappa * exponents).sum(axis=2).sum(axis=0)
+                parts.append(2 * numpy.exp(kappa * exponents).sum(axis=2))
                 bar.update(2 * distances.size)
+        totals = numpy.concatenate(parts).T.copy().sum(axis=1)  # numpy adds pairwise only along rows
         scale = -ball(self.kappa)
         return {
             time: numbers.ball(total).mid()

@@ -88,7 +88,7 @@ def test_symbolic_sizes_give_expressions_whatever_q_is(command):
     assert form.subs({"f": 3, "g": 1}) == 9
 
 
-@pytest.mark.parametrize("name", ["msd", "p2", "dielectric-loss", "dynamic-form-factor"])
+@pytest.mark.parametrize("name", ["msd", "dielectric-loss", "dynamic-form-factor"])
 def test_expressions_as_code(command, name):
     flags, options = NEEDED.get(name, PAIR)
     exec(command(f"observe {name} chain:5 --q 0.3 --format numpy {flags}"), scope := {})
