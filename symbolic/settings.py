@@ -24,17 +24,42 @@ def _all_limits() -> dict[str, Limit]:
 
 
 def work_limits() -> dict[str, int]:
-    """The limits now in force, by name."""
+    """The limits on the size and the estimated time of a computation that are now in force.
+
+    Returns
+    -------
+    dict
+        Each limit's value, by its name.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.work_limits()["seconds"]
+    600
+    """
     return {name: limit.value for name, limit in sorted(_all_limits().items())}
 
 
 def set_work_limits(**values: int) -> AbstractContextManager[Any]:
     """Change limits for the whole process: for good, or for the length of a `with` block.
 
-    >>> with set_work_limits(digits=50_000):
-    ...     work_limits()["digits"]
+    Parameters
+    ----------
+    **values : int
+        New values, under the names that `work_limits` lists. A `LimitError` names the one to raise.
+
+    Returns
+    -------
+    context manager
+        The change takes effect at once. Leaving a ``with`` block undoes it.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> with st.set_work_limits(digits=50_000):
+    ...     st.work_limits()["digits"]
     50000
-    >>> work_limits()["digits"]
+    >>> st.work_limits()["digits"]
     10000
     """
     limits = LIMITS if values.keys() <= LIMITS.keys() else _all_limits()

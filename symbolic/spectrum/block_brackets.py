@@ -63,10 +63,12 @@ class BlockBrackets:
 
     def route(self, count: int) -> tuple[float, str]:
         """The estimated seconds for the lowest `count`, and the route that takes them."""
-        if self._has_run or count <= self.motion.is_symmetric:
+        if count <= self.motion.is_symmetric:
             return 0, "counting"
         bits = self._bits + 2 * self.polymer.size.bit_length()
         costs = listing_seconds(self.size, self._pieces, count, bits, self._least_bits > _PROVED_BITS)
+        if self._has_run:  # `enclose_lowest` came first, and counting does what it left
+            return costs["sparse" if self._balls else "counting"], "counting"
         if not MATRIX_ENTRIES.allows(self.size**2):
             del costs["dense"]
         if self.size <= max(SMALL_BLOCK, 4 * (count + _SPARE_VECTORS)) or not MATRIX_ENTRIES.allows(

@@ -29,10 +29,6 @@ _FEWER = "Ask for a few with lowest=K or eigenvalue(polymer, index) (--lowest K,
 _Cluster = list[tuple[Bracket, BlockBrackets]]
 
 
-def piece_work(digits: int) -> int:
-    return 1 + int((digits / 100) ** 1.5)
-
-
 def search_seconds(polymer: Polymer, digits: int) -> float:
     """The estimated time of one eigenvalue by its index. Balls lose bits in proportion to log N."""
     bits = 3 * polymer.size.bit_length() + bracket_bits(digits)

@@ -20,8 +20,11 @@ _BATCH = 64  # vectors at a time, which then stay in the processor's cache
 
 
 def all_pairs(block: FixedPointBlock) -> tuple[Any, Any]:
-    """Ascending eigenvalues and their vectors, as columns. They are not proved."""
-    return numpy.linalg.eigh(block.doubles.toarray() if block.size > SMALL_BLOCK else block.doubles)
+    """Ascending eigenvalues and their vectors, as columns. They are not proved, and may be missing."""
+    try:
+        return numpy.linalg.eigh(block.doubles.toarray() if block.size > SMALL_BLOCK else block.doubles)
+    except numpy.linalg.LinAlgError:
+        return numpy.zeros(0), numpy.zeros((block.size, 0))
 
 
 def lowest_pairs(block: FixedPointBlock, count: int) -> tuple[Any, Any]:

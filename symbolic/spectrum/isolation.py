@@ -6,7 +6,7 @@ method in mpmath then proposes points, and only signs that ball arithmetic is su
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -14,22 +14,10 @@ from typing import Any, NamedTuple
 import mpmath
 from flint import arb, fmpq, fmpz_poly
 
-from symbolic.model.polymer import Polymer, as_polymer
-from symbolic.numbers.balls import (
-    DEFAULT_DIGITS,
-    ball,
-    checked_digits,
-    precision,
-    rising_precisions,
-)
-from symbolic.spectrum.blocks import blocks
-from symbolic.spectrum.polynomials import block_polynomials
-from symbolic.spectrum.results import Eigenvalue, Spectrum, bracket_bits
+from symbolic.numbers.balls import ball, precision, rising_precisions
 
 # Used only inside `precision`, whose lock keeps other threads out.
 _MP = mpmath.MPContext()
-# Brackets are this much narrower than the digits need, so that a run of overlapping ones is narrow too.
-_SPARE_BITS = 32
 
 Factors = Sequence[tuple[Any, int]]
 
@@ -47,43 +35,6 @@ class Bracket(NamedTuple):
     def ball(self) -> arb:
         """A ball that holds the bracket, at the working precision."""
         return ball(self.low).union(ball(self.high))
-
-
-def polynomial_eigenvalues(polymer: Polymer, digits: int = DEFAULT_DIGITS) -> Spectrum:
-    """The whole spectrum at a numeric stiffness, certified, as the roots of the blocks' polynomials.
-
-    >>> from symbolic.trees.families import star
-    >>> polynomial_eigenvalues(Polymer(star(3, 1), q="0.5"), 10)
-    0: 0 (certified, error <= 0)
-    1: 0.8000000000 (certified, error <= ..., multiplicity 2)
-    3: 8.000000000 (certified, error <= ...)
-    """
-    polymer, digits = as_polymer(polymer), checked_digits(digits)
-    polymer.exact_sites("A numeric spectrum")
-    found = blocks(polymer)
-    polynomials = block_polynomials(polymer, [block.motion for block in found])
-    factors = coprime_factors(zip(polynomials, (block.multiplicity for block in found), strict=True))
-    bits = bracket_bits(digits) + _SPARE_BITS
-    rows, index = [], 0
-    for bracket in all_roots(factors, bits):
-        with precision(bits + _SPARE_BITS):
-            rows.append(Eigenvalue.from_ball(bracket.ball(), digits, index=index, multiplicity=bracket.roots))
-        index += bracket.roots
-    return Spectrum(polymer, tuple(rows))
-
-
-def coprime_factors(powers: Iterable[tuple[Any, int]]) -> Factors:
-    """The same product of (polynomial, exponent), in square-free factors of which no two share a root."""
-    basis: list[tuple[Any, int]] = []
-    for polynomial, copies in powers:
-        for new, exponent in polynomial.factor_squarefree()[1]:
-            split = []
-            for old, old_exponent in basis:
-                shared = old.gcd(new)
-                new //= shared
-                split += [(old // shared, old_exponent), (shared, old_exponent + exponent * copies)]
-            basis = [pair for pair in (*split, (new, exponent * copies)) if pair[0].degree() > 0]
-    return basis
 
 
 def all_roots(factors: Factors, bits: int) -> list[Bracket]:

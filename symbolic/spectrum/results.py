@@ -26,10 +26,24 @@ def bracket_bits(digits: int) -> int:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Eigenvalue(Value):
-    """A `Value` with its place in the ascending spectrum, in which index 0 is the zero mode.
+    r"""A certified `Value` with its place in the spectrum :math:`0 = \lambda_0 < \lambda_1 \le \dots`.
 
-    `multiplicity` eigenvalues are proved to lie within `error` of it. They are equal, or agree to about
-    five digits more than were asked for. In a spectrum, they are those from `index` on.
+    Attributes
+    ----------
+    index : int
+        Its place. In a `Spectrum`, the row stands for the indices from this one on.
+    multiplicity : int
+        So many eigenvalues are proved to lie within `error` of it. They are equal, or agree to about five
+        digits more than were asked for.
+    blocks : tuple of str
+        The names of the blocks that have these eigenvalues, in the order in which `blocks` lists them.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> row = st.eigenvalue(st.Polymer(st.star(3, 1), q="0.5"), 1, digits=5)
+    >>> str(row), row.index, row.multiplicity, row.block
+    ('0.80000', 1, 2, 'A1')
     """
 
     index: int
@@ -51,10 +65,27 @@ class Eigenvalue(Value):
 
 @dataclass(frozen=True, repr=False)
 class Spectrum(Rendered, Sequence[Any]):
-    """Eigenvalues of `polymer`, one row for all copies of each: `Eigenvalue`s, or `ExactEigenvalue`s.
+    """A sequence of eigenvalues, with one row for all copies of each.
 
-    `numpy.asarray` gives numeric ones as floats, repeated by their multiplicities, below the index `lowest`.
-    A slice of rows is a `Spectrum` too, so `spectrum[1:]` drops the zero mode and keeps every copy.
+    `numpy.asarray` gives numeric ones as floats, repeated by their multiplicities. A slice of rows is a
+    `Spectrum` too, so ``spectrum[1:]`` drops the zero mode and keeps every copy.
+
+    Attributes
+    ----------
+    polymer : Polymer
+    rows : tuple
+        Each is an `Eigenvalue`, or each is an exact row with an `expression`.
+    lowest : int or None
+        If only the lowest were asked for, their number. The array stops below this index.
+    block : str or None
+        The name of the block, if the rows are those of one block alone.
+
+    Examples
+    --------
+    >>> import numpy, symbolic as st
+    >>> spectrum = st.eigenvalues(st.Polymer(st.star(3, 1), q=0))
+    >>> len(spectrum), numpy.asarray(spectrum[1:]).tolist()
+    (3, [1.0, 1.0, 4.0])
     """
 
     polymer: Polymer

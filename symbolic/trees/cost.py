@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
-from symbolic.numbers.errors import LimitError
+from symbolic.numbers.errors import LimitError, brief
 from symbolic.numbers.progress import duration, progress_bar
 from symbolic.numbers.work_limits import Limit
 from symbolic.trees.plan import Bead, Plan
@@ -71,9 +72,9 @@ def polynomial_seconds(steps: int, terms: int, bits: int) -> float:
 
 def require_time(seconds: float, work: str, instead: str, kind: str | None = None) -> None:
     """Refuse `work` if it would take too long. `instead` says what does work; `kind` is an older name."""
-    scale = _SCALES[kind].value / _DEFAULTS[kind] if kind else 1
+    scale = Fraction(_SCALES[kind].value, _DEFAULTS[kind]) if kind else 1
     if seconds > SECONDS.value * scale:
-        scaled = f", which {kind} scales" + (f" by {scale:.3g}" if scale != 1 else "") if kind else ""
+        scaled = f", which {kind} scales" + (f" by {brief(scale)}" if scale != 1 else "") if kind else ""
         raise LimitError(
             f"{work} would take {duration(seconds)}, past the limit seconds = {SECONDS.value}{scaled}."
             f"\n{instead}; or raise the limit with set_work_limits(seconds=...) or --limit seconds=..."

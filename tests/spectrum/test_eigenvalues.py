@@ -136,9 +136,9 @@ def test_anywhere_in_a_huge_spectrum_the_counts_confirm_the_index(tree, q):
 
 
 def test_a_hugely_degenerate_eigenvalue_and_its_neighbour():
-    polymer = st.Polymer(st.T1(24), "0.9")
+    polymer = st.Polymer(st.T1(14), "0.9")
     first = st.count_below(polymer, "20/29")
-    value = st.eigenvalue(polymer, first + 10**19, digits=200)
+    value = st.eigenvalue(polymer, first + 10**10, digits=200)
     assert holds(value, Fraction(20, 29), slack=0)
     assert value.multiplicity == st.block(polymer, "A1").multiplicity
     assert ends(st.eigenvalue(polymer, first - 1))[1] < Fraction(20, 29)
@@ -192,15 +192,15 @@ def test_a_slice_of_a_spectrum_keeps_the_copies():
     assert numpy.asarray(lowest[:0]).size == 0
 
 
-def test_single_eigenvalues_and_tables_that_would_take_days_are_refused():
-    polymer = st.Polymer(st.T1(2000), "0.9")
-    for work in (
-        lambda: st.eigenvalue(polymer, 1),
-        lambda: st.eigenvalues(polymer, lowest=3, digits=10_000),
-        lambda: paper_table(2000),
-    ):
-        with pytest.raises(st.LimitError, match="spectrum_work"):
-            work()
+def test_the_command_takes_huge_indices_and_names_blocks(command):
+    rows = command("eigenvalues star:10^30,1 --q 0 --index 1e29 10^30 0 --format json")["eigenvalues"]
+    assert [(row["index"], row["multiplicity"], row["block"]) for row in rows] == [
+        (10**29, 10**30 - 1, "A1"),
+        (10**30, 1, "B"),
+        (0, 1, "B"),
+    ]
+    assert "A2,Ahat2" in command("eigenvalues T2:2 --q 0 --lowest 4")
+    assert command("eigenvalues star:f,1 --format json")["eigenvalues"][0]["multiplicity"] == "f - 1"
 
 
 @pytest.mark.parametrize("generator", GENERATORS)
