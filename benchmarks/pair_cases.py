@@ -1,4 +1,4 @@
-"""Sums over pairs on T1:10, against numpy's spectrum of T1:4.
+"""Sums over pairs on T1:10, against numpy's spectrum of T1:4; and Rg^2 of huge families.
 
 No peer reaches I = 10. So after its timed run each job repeats its call at I = 4, for a check by plain sums.
 """
@@ -13,7 +13,8 @@ import numpy
 
 import symbolic as st
 from benchmarks.harness import Case, Clock
-from benchmarks.spectrum_cases import numpy_spectrum, stiff
+from benchmarks.spectrum_cases import Q, numpy_spectrum, scipy_lowest, stiff
+from symbolic.trees.families import named_tree
 
 WAVE_NUMBERS = numpy.geomspace(1e-4, 10, 100)
 
@@ -58,11 +59,59 @@ def same_contacts(density: Any, _: Any) -> bool:
     return bool(numpy.isclose(density, plain, rtol=1e-9, atol=0))
 
 
+def family_gyration(name: str, clock: Clock) -> float:
+    with clock:
+        return float(st.gyration_radius_squared(st.Polymer(named_tree(name), Q), digits=30))
+
+
+def flexible_gyration(name: str) -> float:
+    tree: Any = named_tree(name)
+    return st.wiener_index(tree) / tree.size**2
+
+
+# Rg^2 with its tolerance. Far above the persistence length, stiffness multiplies it by (1 + q)/(1 - q) = 19
+# on a linear path, and by (2 + q)/(2 - q) in a dendrimer; other trees are scaled from a smaller one.
+GYRATION_BY_FORMULA = {
+    "dendrimer:3,200": (lambda: flexible_gyration("dendrimer:3,200") * 29 / 11, 2e-2),
+    "chain:10^30": (lambda: 19e30 / 6, 1e-14),
+    "star:10^6,10^9": (lambda: 19e9 * (3 - 2e-6) / 6, 1e-7),
+    "vicsek:4,40": (lambda: family_gyration("vicsek:4,8", Clock()) * 3.0**32, 2e-2),
+    "comb:10^6,10,100": (lambda: family_gyration("comb:10^4,10,100", Clock()) * 100, 2e-2),
+}
+
+
+def same_as_formula(name: str, radius: float, _: Any) -> bool:
+    formula, tolerance = GYRATION_BY_FORMULA[name]
+    return bool(numpy.isclose(radius, formula(), rtol=tolerance, atol=0))
+
+
 CASES = [
-    Case(work, partial(ours, observable), "numpy at I = 4", numpy_spectrum, agree, time_ratio, 500)
+    Case(
+        work,
+        partial(ours, observable),
+        "numpy at I = 4",
+        numpy_spectrum,
+        agree,
+        time_ratio,
+        500,
+        same_job=False,
+    )
     for work, observable, agree, time_ratio in [
         ("Rg^2, I = 10, 50 digits", gyration, same_gyration, 1 / 50),
         ("F(k) at 100 points, I = 10, 10 digits", form_factor, same_form_factor, 1),
         ("contact density, I = 10, 10 digits", contacts, same_contacts, 1),
     ]
+]
+CASES += [
+    Case(
+        f"Rg^2 of {name}, 30 digits",
+        partial(family_gyration, name),
+        "scipy at I = 6",
+        scipy_lowest,
+        partial(same_as_formula, name),
+        1,
+        300,
+        same_job=False,
+    )
+    for name in GYRATION_BY_FORMULA
 ]

@@ -15,7 +15,10 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_poly
 
-_CONTEXT = fmpq_mpoly_ctx.get(("v", 128), "lex")
+from symbolic.numbers.errors import InputError
+
+_NAMED = 56  # variables with a meaning; as many again serve as unknowns
+_CONTEXT = fmpq_mpoly_ctx.get(("v", 2 * _NAMED), "lex")
 _ONE = _CONTEXT.constant(1)
 # Signs are chosen so that factors are positive where sizes are large and all else is small.
 _LARGE, _SMALL = fmpq(10**3), fmpq(1, 10**9)
@@ -114,6 +117,10 @@ class FormulaField:
 
     def _variable(self, key: Any, meaning: Powers, typical: fmpq) -> int:
         if key not in self._variables:
+            if len(self._meanings) == _NAMED:
+                raise InputError(
+                    f"a formula holds at most {_NAMED} symbols and powers; give numbers for some"
+                )
             self._variables[key] = len(self._meanings)
             self._meanings.append(meaning)
             self._typical.append(typical)

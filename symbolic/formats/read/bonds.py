@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -15,6 +16,7 @@ from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, LimitError, brief
 from symbolic.trees.base import Topology
 from symbolic.trees.described import Described
+from symbolic.trees.sizes import whole_number
 from symbolic.trees.spacers import without_spacers
 from symbolic.trees.tree import Tree
 
@@ -131,6 +133,9 @@ class BeadNames:
     def find(self, label: str) -> Hashable:
         """The bead, or else what `label` stands for, for the tree to refuse."""
         number = whole(label) if len(label) > 100 else integer_label(label)
+        if number is None:
+            with suppress(InputError):
+                number = whole_number(label, "a bead")
         # Our own CSV puts an apostrophe before a label that a spreadsheet would take for a formula.
         spellings = [word_label(label), word_label(label.removeprefix("'"))]
         spellings += [] if number is None else [str(number)]
