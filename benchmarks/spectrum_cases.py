@@ -116,7 +116,7 @@ def same_in_doubles(ours: list[Fraction], peer: Any) -> bool:
 def same_traces(ours: list[Fraction], _: Any) -> bool:
     """No peer reaches I = 5. The sums of the eigenvalues' squares and inverses have routes of their own."""
     values = numpy.array(ours, dtype=float)
-    squares = (st.dynamical_array(stiff(5), sparse=True).data ** 2).sum()
+    squares = (numpy.asarray(st.dynamical_array(stiff(5), sparse=True).data) ** 2).sum()
     inverses = len(values) * float(st.gyration_radius_squared(stiff(5)))
     return bool(numpy.allclose([(values**2).sum(), (1 / values[1:]).sum()], [squares, inverses], rtol=1e-12))
 
@@ -127,7 +127,7 @@ def our_lowest(iteration: int, digits: int, clock: Clock) -> float:
 
 
 def eigsh_lowest(polymer: Any, count: int, shift: float, clock: Clock) -> Any:
-    matrix = st.dynamical_array(polymer, sparse=True).tocsc()
+    matrix = scipy.sparse.csc_array(st.dynamical_array(polymer, sparse=True))
     with clock:
         return numpy.sort(scipy.sparse.linalg.eigsh(matrix, count, sigma=shift, return_eigenvectors=False))
 
@@ -143,7 +143,8 @@ def same_amplitude(ours: float, peer: float) -> bool:
 
 def our_family_lowest(name: str, clock: Clock) -> float:
     with clock:
-        return float(st.eigenvalue(st.Polymer(named_tree(name), Q), 1, digits=30))
+        tree: Any = named_tree(name)
+        return float(st.eigenvalue(st.Polymer(tree, Q), 1, digits=30))
 
 
 def doubles_lowest(tree: Any) -> float:

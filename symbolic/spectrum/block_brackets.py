@@ -131,9 +131,10 @@ class BlockBrackets:
         """Count the guesses that doubles cannot tell apart, and correct the others."""
         nodes = numpy.array(starts)
         close = numpy.diff(nodes) <= nodes[1:] * 2.0**-41
-        for rank in numpy.flatnonzero(numpy.append(close, False) | numpy.append(False, close) | (nodes == 0)):
+        crowded = numpy.append(close, False) | numpy.append(False, close) | (nodes == 0)
+        for rank in numpy.flatnonzero(crowded).tolist():
             if rank not in self._brackets:
-                self.narrow(int(rank), starts[rank])
+                self.narrow(rank, starts[rank])
             advance(1)
         nodes.view(numpy.int64)[:] |= 1  # off simple numbers, where a pivot may vanish
         known = numpy.zeros(self.size, dtype=bool)

@@ -11,7 +11,7 @@ from flint import arb
 from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import WORKING_BITS, ball, precision
-from symbolic.spectrum.elimination import Elimination
+from symbolic.spectrum.elimination import Elimination, Outcome
 from symbolic.trees.motions import Motion
 from symbolic.trees.plan import Plan
 
@@ -78,7 +78,7 @@ class Prober:
                     return Probe(x, sum(map(int.__mul__, counts, self.weights)), counts, determinants)
             self._allowance = 2 * self._allowance + depth // 2
 
-    def attempt(self, x: arb | Fraction, bits: int) -> list[tuple[int, arb]] | None:
+    def attempt(self, x: arb | Fraction, bits: int) -> list[Outcome] | None:
         """Each block's count and determinant, or None if `bits` leave a sign unsure."""
         WORKING_BITS.enforce(bits, "Proving this count of eigenvalues", "Ask for fewer digits")
         with precision(bits):

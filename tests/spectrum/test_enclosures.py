@@ -81,6 +81,15 @@ def test_balls_from_determinants_hold_the_roots_however_the_guesses_are_spoiled(
         assert_balls_hold(corrected(nodes, known, lambda x: prober.at(x, 53, DETERMINANT_BITS)), roots)
 
 
+def test_a_vector_from_above_the_count_cannot_stand_in_for_a_missing_one():
+    block = st.block(st.Polymer(st.chain(12), "0.5"), "B")
+    matrix = FixedPointBlock(block.polymer, block.motion)
+    values, vectors = enclosures.all_pairs(matrix)
+    ceiling = (values[2] + values[3]) / 2
+    assert enclosures.prove(matrix, values[:3], vectors[:, :3], 3, ceiling)
+    assert enclosures.prove(matrix, values[1:4], vectors[:, 1:4], 3, ceiling) is None
+
+
 def test_residuals_against_exact_arithmetic():
     block = st.block(random_polymer(30, 2), "B")
     matrix, exact, sizes = FixedPointBlock(block.polymer, block.motion), block.matrix(), block.orbit_sizes
