@@ -62,11 +62,15 @@ class Recurrence(Rendered):
     def at(self, size: int) -> sympy.Expr:
         """The polynomial at this length or generation."""
         size, (symbol,) = integer(size, "the size", int(self.starts[0].lhs.args[0])), self.equation.lhs.args
-        known = {start.lhs: start.rhs for start in self.starts}
-        function = self.equation.lhs.func
-        for n in range(int(self.starts[-1].lhs.args[0]) + 1, size + 1):
-            known[function(n)] = sympy.cancel(self.equation.rhs.xreplace({symbol: n}).xreplace(known))
-        return known[function(size)]
+        field = FormulaField([lam])
+        known = {int(start.lhs.args[0]): field(start.rhs) for start in self.starts}
+        earlier = self.equation.rhs.atoms(self.equation.lhs.func)
+        steps = {int(symbol - each.args[0]): field(self.equation.rhs.diff(each)) for each in earlier}
+        seconds = 1e-5 * float(min(size, 10**9)) ** len(self.equation.free_symbols)
+        require_time(seconds, "This polynomial", "Take a smaller size, or numbers for q and f")
+        for n in range(max(known) + 1, size + 1):
+            known[n] = sum(coefficient * known[n - back] for back, coefficient in steps.items())
+        return _in_powers(known[size])
 
     def paragraphs(self) -> list[Any]:
         return ["The recurrence", self.equation, "has the starting values", *self.starts]
@@ -172,15 +176,21 @@ def recurrences(polymer: PolymerLike) -> dict[str, Recurrence]:
         function, coefficients = sympy.Function(name), _least(factors, sequence, stride)
         order = len(coefficients) - 1
         terms = (
-            field.expression(-c) * function(symbol - stride * (order - n))
-            for n, c in enumerate(coefficients[:-1])
+            _in_powers(-c) * function(symbol - stride * (order - n)) for n, c in enumerate(coefficients[:-1])
         )
-        starts = zip(sizes[: stride * order], map(field.expression, sequence), strict=False)
+        starts = zip(sizes[: stride * order], map(_in_powers, sequence), strict=False)
         found[name] = Recurrence(
             sympy.Eq(function(symbol), sympy.Add(*terms), evaluate=False),
             tuple(sympy.Eq(function(size), value, evaluate=False) for size, value in starts),
         )
     return found
+
+
+def _in_powers(value: Quotient) -> sympy.Expr:
+    """Collected by powers of lam, with factored coefficients."""
+    variable = value.field.variable(lam)
+    parts = value.collected([variable]).items()
+    return sympy.Add(*(value.field.factored(part, [(variable, power)]) for (power,), part in parts))
 
 
 def _monic(polymer: Polymer, field: FormulaField) -> list[Quotient]:
