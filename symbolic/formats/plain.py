@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import builtins
 import keyword
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -12,13 +11,12 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
+from symbolic.formats.root_sums import OverRoots, with_root_sums
 from symbolic.formats.table import Printed
-from symbolic.model.symbols import lam
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.numeric_function import written_out
 from symbolic.numbers.rationals import exact_text
 from symbolic.numbers.work_limits import Limit
-from symbolic.spectrum.root import Root
 
 PRINTED_CHARACTERS = Limit("printed_characters", 150_000_000, "characters of one result as text")
 _LITERAL_DIGITS = 4000  # Python reads no integer of over 4,300 digits
@@ -85,36 +83,18 @@ class _Readable(StrPrinter):
             return str(super()._print_Add(total, order))
         return f"Add({', '.join(map(self._print, total.as_ordered_terms()))})"
 
+    def _print_OverRoots(self, total: OverRoots) -> str:
+        return f"RootSum({polynomial_text(total.polynomial)}, Lambda(lam, {self._print(total.args[2])}), lam)"
+
 
 def readable(expression: sympy.Basic) -> str:
     """Unlike `str`, this survives huge integers, long sums, and names such as N or lambda that are taken."""
     return str(_Readable().doprint(written_out(expression)))
 
 
-class _WithRootSums(_Readable):
-    """A `Root` only names its polynomial. So like terms in all the roots of one become a `RootSum`."""
-
-    def _print_Add(self, total: sympy.Add, order: Any = None) -> str:
-        sums = defaultdict(list)
-        for term in total.args:
-            if len(roots := term.atoms(Root)) == 1:
-                (root,) = roots
-                sums[root.family, root.arguments, term.xreplace({root: lam})].append((root, term))
-        whole = {key: found for key, found in sums.items() if len(found) == key[0].degree}
-        rest = set(total.args).difference(term for found in whole.values() for _, term in found)
-        if not whole:
-            return super()._print_Add(total, order)
-        texts = [self._print(sympy.Add(*rest))] if rest else []
-        for (_, _, term), ((root, _), *_) in whole.items():
-            texts.append(
-                f"RootSum({polynomial_text(root.polynomial)}, Lambda(lam, {self._print(term)}), lam)"
-            )
-        return " + ".join(texts)
-
-
 def expression_text(expression: Any) -> str:
     """As `readable`, and a sum over the roots of a polynomial reads back too."""
-    return str(_WithRootSums().doprint(written_out(sympy.sympify(expression))))
+    return readable(with_root_sums(written_out(sympy.sympify(expression))))
 
 
 def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:

@@ -52,7 +52,3 @@ def sparse_matrix(
 ) -> sympy.ImmutableSparseMatrix:
     kind = LargeMatrix if max(rows, columns) > 16 else sympy.ImmutableSparseMatrix
     return kind(rows, columns, entries)
-
-
-def abridged_if_long(expression: sympy.Expr) -> sympy.Expr:
-    return expression

@@ -69,6 +69,8 @@ def body(obj):
             sympy.series(1 / (2 * q), q, sympy.S.Half, 3),
             r"2 - 2 q + 4 \left(q - \frac{1}{2}\right)^{2} + O\left(\left(q - \frac{1}{2}\right)^{3}\right)",
         ),
+        ((1 - q) / 4 * sympy.exp(-lam), r"\frac{1}{4} (1 - q) e^{-\lambda}"),
+        (sympy.hyper([1, 1], ["7/2"], q), r"\,{}_{2}F_{1}\left(1, 1; 7 / 2; q\right)"),
         (sympy.MatrixSymbol("B", 2, 2) * sympy.MatrixSymbol("A", 2, 2), "B A"),
         (
             st.Value.from_fraction(Fraction(1, 3 * 10**7), 3),
@@ -129,18 +131,20 @@ def test_a_quartic_goes_by_its_coefficients_and_pairs_are_written_once():
     assert alone == pytest.approx(float(spectrum[5].root.subs(q, "3/7")))
 
 
-def test_a_sum_over_modes_names_the_roots_of_its_quartic():
+def test_a_formula_names_the_roots_of_its_quartic():
+    rows = exact_spectrum(st.T1(1))
+    text = latex(rows[7].expression / rows[4].expression).replace(r"\Lambda", r"\xi")
+    truth = numpy.linalg.eigvalsh(oracles.float_matrix(Polymer(st.T1(1), "3/7")))
+    assert r"\frac{\xi_{2}}{\xi_{1}}" in text and "q^{22}" not in text
+    (ratio,) = tex_reader.values(text, q="3/7")
+    assert ratio == pytest.approx(truth[-1] / float(rows[4].root.subs(q, "3/7")))
+
+
+def test_a_sum_over_modes_has_one_term_for_all_roots_of_a_polynomial():
     text = latex(st.relaxation_modulus(st.T1(1)))
-    rates = numpy.linalg.eigvalsh(oracles.float_matrix(Polymer(st.T1(1), "3/7")))[1:]
-    for sign, half in ("+", 0), ("-", 1):
-        text += re.sub(
-            r"\\Lambda_\{(\d),(\d)\}",
-            rf"\\Lambda_{{\{half + 1}}}",
-            text.replace(r"\pm", sign).partition("has the")[2],
-        )
-    text = text.replace(r"\Lambda", r"\xi")
-    assert "q^{22}" not in text
-    assert float(*tex_reader.values(text, q="3/7", t="1/2")) == pytest.approx(numpy.exp(-rates).mean())
+    assert r"+ \sum_{P_{1}(\lambda) = 0} \frac{1}{8} e^{-2 t \lambda}" in text and len(text) < 1000
+    largest = oracles.exact_eigenvalues(Polymer(st.T1(1), "3/7"))[-1]
+    assert abs(tex_reader.values(text, "P_{1}", q="3/7", lam=largest)[0]) < 1e-40
 
 
 @pytest.mark.parametrize("radicals", [False, True])

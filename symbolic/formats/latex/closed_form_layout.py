@@ -15,6 +15,7 @@ from symbolic.formats.latex.notation import block_symbol
 from symbolic.formats.latex.notebook import abridged
 from symbolic.formats.latex.ordering import PLUS_MINUS
 from symbolic.formats.latex.parts import Equations, Part, Sentence, merged
+from symbolic.formats.root_sums import with_root_sums
 from symbolic.numbers.numeric_function import NumericFunction, written_out
 from symbolic.spectrum.exact_row import ExactEigenvalue
 from symbolic.spectrum.root import ClosedForm, Root
@@ -30,17 +31,12 @@ class ClosedFormLayout(Contents):
         self._taken: set[sympy.Symbol] = set()
 
     def _elementary(self, expression: Any) -> Any:
-        def plain(function: NumericFunction) -> Any:
-            if isinstance(function, ClosedForm) and not any(function.orders):
-                self._taken |= expression.free_symbols
-                return sympy.Symbol(f"Lambda_{self._numbers.setdefault(function, len(self._numbers) + 1)}")
-            formula = function.formula()
-            return function if formula is None else self._elementary(formula)
-
-        if self.radicals:
-            return written_out(expression)
-        functions = sorted(expression.atoms(NumericFunction), key=_place)
-        return expression.xreplace({function: plain(function) for function in functions})
+        expression = with_root_sums(written_out(expression) if self.radicals else _but_for_roots(expression))
+        names = {}
+        for form in sorted(expression.atoms(ClosedForm), key=_place):
+            self._taken |= expression.free_symbols
+            names[form] = sympy.Symbol(f"Lambda_{self._numbers.setdefault(form, len(self._numbers) + 1)}")
+        return expression.xreplace(names)
 
     def _named_roots(self) -> list[Part]:
         """What each Lambda_k so far stands for."""
@@ -103,8 +99,17 @@ class ClosedFormLayout(Contents):
         ]
 
 
-def _place(function: NumericFunction) -> tuple[Any, ...]:
+def _but_for_roots(expression: Any) -> Any:
+    """As `written_out`, but the roots of cubics and quartics stay."""
+    functions = (
+        f for f in expression.atoms(NumericFunction) if not isinstance(f, ClosedForm) or any(f.orders)
+    )
+    formulas = {function: function.formula() for function in functions}
+    return expression.xreplace(
+        {f: _but_for_roots(plain) for f, plain in formulas.items() if plain is not None}
+    )
+
+
+def _place(form: ClosedForm) -> tuple[Any, ...]:
     """The roots of one polynomial come together, in ascending order."""
-    if not isinstance(function, ClosedForm):
-        return 0, sympy.default_sort_key(function)
-    return function.family.degree, function.family.digest, str(function.arguments), function.rank
+    return form.family.degree, form.family.digest, str(form.arguments), form.rank

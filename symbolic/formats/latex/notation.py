@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -118,6 +119,14 @@ class Notation:
                 return Formula(rf"\delta_{{{SLOT},{SLOT}}}", tuple(map(self.formula, condition.args)))
         if isinstance(expression, sympy.exp) and self.formula(expression.exp).is_tall:
             return Formula(rf"\exp\left({SLOT}\right)", (self.formula(expression.exp),))
+        if isinstance(expression, sympy.hyper):
+            upper, lower = (
+                ", ".join(sympy.latex(n, fold_short_frac=True) for n in row) for row in expression.args[:2]
+            )
+            name = rf"\,{{}}_{{{len(expression.ap)}}}F_{{{len(expression.bq)}}}"
+            return Formula(
+                rf"{name}\left({upper}; {lower}; {SLOT}\right)", (self.formula(expression.argument),)
+            )
         if isinstance(expression, sympy.atan2):
             parts = tuple(map(self.formula, expression.args))
             return Formula(rf"\operatorname{{atan2}}\left({SLOT},\, {SLOT}\right)", parts)
@@ -158,6 +167,9 @@ class Notation:
                 continue
             base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
             below = exponent.could_extract_minus_sign() and exponent.is_number
+            if exponent.is_Integer and abs(exponent) < 10 and (content := _content(base)) != 1:
+                base, number = base / content, content**exponent
+                whole = [whole[0] * number.p, whole[1] * number.q]
             if exponent.is_Integer and reads_negative(base):
                 negative, base = negative ^ bool(exponent % 2), -base
             sides[bool(below)].append((base, -exponent if below else exponent))
@@ -166,7 +178,7 @@ class Notation:
             negative, sides[0][i] = False, (-sides[0][i][0], sympy.S.One)
         if whole[1] == 1 and not sides[1]:
             return "-" if negative else "+", self._side(whole[0], sides[0], in_fraction=False)
-        apart = [factor for factor in sides[0] if self._stands_apart(*factor, bool(sides[1]))]
+        apart = [(b, k) for b, k in sides[0] if self._stands_apart(b, k, bool(sides[1]))]
         above = [factor for factor in sides[0] if factor not in apart]
         if not sides[1] and apart:  # a mere number leads: (1/2) q cos(x)
             above, apart = [], sides[0]
@@ -216,6 +228,16 @@ class Notation:
         if exponent.is_Rational:
             return power(inner, Formula(exact_text(Fraction(exponent.p, exponent.q))))
         return power(inner, self.formula(exponent))
+
+
+def _content(base: sympy.Expr) -> sympy.Rational:
+    """The number that goes before a bracket: (1 - q)/4, not (1/4 - q/4). The step q - 1/2 stays."""
+    if not base.is_Add or base.as_coeff_Add()[1].is_Symbol or base.has(sympy.Float):
+        return sympy.S.One
+    numbers = [term.as_coeff_Mul(rational=True)[0] for term in base.args]
+    content = sympy.Rational(math.gcd(*(n.p for n in numbers)), math.lcm(*(n.q for n in numbers)))
+    flat = content.q == 1 or not any(term.has(sympy.Add) for term in base.args)
+    return content if flat and content.q < 100 else sympy.S.One
 
 
 def _is_symbol_minus_number(expression: sympy.Expr) -> bool:

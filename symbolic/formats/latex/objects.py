@@ -73,7 +73,7 @@ class Describer(ClosedFormLayout):
                 Formula("k = 0"),
                 ".",
             ]
-            parts += [Sentence(meaning), Equations(definitions)]
+            parts += [Sentence(meaning if self.notation.has_ranks else ["where"]), Equations(definitions)]
         return parts
 
     def _parts(self, obj: Any) -> list[Part]:

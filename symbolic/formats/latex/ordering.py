@@ -12,6 +12,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
+from symbolic.formats.root_sums import OverRoots
 from symbolic.model.symbols import lam
 
 # A term with this factor has a plus-minus sign.
@@ -71,7 +72,7 @@ def reads_negative(expression: sympy.Expr) -> bool:
 
 
 def _is_series(expression: sympy.Add) -> bool:
-    """Whether it is in the powers of one symbol and has an order term, or in those of a bracket like 1 - q."""
+    """Whether it has one symbol and an order term, or is in the powers of a bracket such as 1 - q."""
     factors = (f for t in expression.args if not t.is_Order for f in factors_in(t) if not f.is_number)
     steps = {f.base if f.is_Pow and f.exp.is_Rational else f for f in factors}
     if len(expression.free_symbols) != 1 or not all(step.is_Add or step.is_Symbol for step in steps):
@@ -96,7 +97,7 @@ def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
             b.is_Function or b == sympy.E or (e.is_Rational and not e.is_Integer) for b, e in powers
         )
         return bool(term.is_Order), (
-            term.has(PLUS_MINUS),
+            term.has(PLUS_MINUS, OverRoots),
             lags,
             -lam_degree,
             not any(name.startswith("mu") for name, _ in names),
@@ -118,7 +119,8 @@ def collected(expression: sympy.Add) -> sympy.Expr:
     small = [symbol for symbol in expression.free_symbols if _is_small(symbol)]
     if not small or not 3 < len(expression.args) <= _COLLECTED_TERMS or expression.getO():
         return expression
-    groups, others = defaultdict(list), []
+    groups: dict[sympy.Expr, list[sympy.Expr]] = defaultdict(list)
+    others: list[sympy.Expr] = []
     for term in expression.args:
         monomial = all(f.is_Rational or _is_power_of_symbol(f) for f in factors_in(term))
         rest = term.as_coeff_Mul()[1].as_independent(*small, as_Add=False)[0]
@@ -141,7 +143,9 @@ def ordered_terms(expression: sympy.Add) -> list[sympy.Expr]:
     free = len(terms) == 2 or (len(expression.free_symbols) > 1 and not expression.has(lam))
     if free and _is_negative(terms[0]) and not _is_series(expression):
         positive = (
-            t for t in terms if not (_is_negative(t) or t.is_Order or t.has(PLUS_MINUS, AppliedUndef))
+            t
+            for t in terms
+            if not (_is_negative(t) or t.is_Order or t.has(PLUS_MINUS, AppliedUndef, OverRoots))
         )
         terms.insert(0, terms.pop(terms.index(next(positive, terms[0]))))
     return terms

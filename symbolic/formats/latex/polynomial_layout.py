@@ -10,10 +10,11 @@ from typing import Any
 
 import sympy
 
-from symbolic.formats.latex.formula import Formula, bracket, power, product
+from symbolic.formats.latex.formula import Formula, bracket, chain, power, product
 from symbolic.formats.latex.lines import Equation
 from symbolic.formats.latex.notation import Notation, Term
 from symbolic.formats.latex.ordering import reads_negative
+from symbolic.formats.root_sums import OverRoots
 from symbolic.numbers.work_limits import Limit
 from symbolic.spectrum.root import Root, RootDerivative
 
@@ -97,6 +98,7 @@ class RootNotation(Notation):
 
     def __init__(self, notebook: bool) -> None:
         super().__init__(notebook)
+        self.has_ranks = False
         self._named: dict[Any, tuple[Formula, sympy.Poly]] = {}
 
     def require_short(self, polynomials: Iterable[sympy.Poly]) -> None:
@@ -113,14 +115,27 @@ class RootNotation(Notation):
         if isinstance(expression, sympy.Poly):
             self.require_short([expression])
             return _polynomial_formula(expression, self)
+        if isinstance(expression, OverRoots):
+            return chain([self.term(expression)])
         if isinstance(expression, RootDerivative):
             return self._derivative(expression)
         if not isinstance(expression, Root):
             return super()._formula(expression)
-        key = expression.family, expression.stiffnesses
-        if key not in self._named:
-            self._named[key] = Formula(f"P_{{{len(self._named) + 1}}}"), expression.polynomial
-        return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({self._named[key][0].tex})")
+        name = self._name(expression.family, expression.stiffnesses)
+        self.has_ranks = True
+        return Formula(rf"\operatorname{{root}}_{{{expression.rank}}}({name})")
+
+    def term(self, expression: sympy.Expr, alone: bool = False) -> Term:
+        if not isinstance(expression, OverRoots):
+            return super().term(expression, alone)
+        family, values, summand = expression.args
+        sign, rest = self.term(summand)
+        return sign, product([Formula(rf"\sum_{{{self._name(family, tuple(values))}(\lambda) = 0}}"), rest])
+
+    def _name(self, family: Any, values: tuple[Any, ...]) -> str:
+        if (family, values) not in self._named:
+            self._named[family, values] = Formula(f"P_{{{len(self._named) + 1}}}"), family.substituted(values)
+        return self._named[family, values][0].tex
 
     def _derivative(self, derivative: RootDerivative) -> Formula:
         family = derivative.family

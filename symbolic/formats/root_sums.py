@@ -1,0 +1,40 @@
+"""Like terms in all the roots of one polynomial, written once."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import sympy
+
+from symbolic.model.symbols import lam
+from symbolic.spectrum.root import ClosedForm, Root
+
+
+class OverRoots(sympy.Expr):
+    """The sum of a term in lam over the roots of a family. The args are family, its values, and the term."""
+
+    is_commutative = True
+
+    @property
+    def polynomial(self) -> sympy.Poly:
+        return self.args[0].substituted(tuple(self.args[1]))
+
+
+def with_root_sums(expression: Any) -> Any:
+    if not expression.has(Root, ClosedForm) or expression.has(lam):
+        return expression
+    return expression.replace(lambda node: node.is_Add and node.has(Root, ClosedForm), _folded)
+
+
+def _folded(total: sympy.Add) -> sympy.Expr:
+    groups: dict[OverRoots, list[sympy.Expr]] = defaultdict(list)
+    for term in total.args:
+        if len(roots := term.atoms(Root, ClosedForm)) == 1 and not term.has(OverRoots):
+            (root,) = roots
+            if not any(root.orders):
+                groups[
+                    OverRoots(root.family, sympy.Tuple(*root.arguments), term.xreplace({root: lam}))
+                ].append(term)
+    whole = {over: terms for over, terms in groups.items() if len(terms) == over.args[0].degree > 1}
+    return sympy.Add(*set(total.args).difference(*whole.values()), *whole) if whole else total
