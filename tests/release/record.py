@@ -60,10 +60,13 @@ JSON_COMMANDS = [
 
 def arguments_of(function):
     """Each argument as 'kind name', with '=default' if it has one."""
-    arguments = inspect.signature(function).parameters.values()
+    # sympy gives the classes of its functions a signature of its own making.
+    is_sympys = inspect.isclass(function) and _is_sympys(function.__mro__, "func")
+    arguments = list(inspect.signature(function.__new__ if is_sympys else function).parameters.values())
     return [
-        f"{each.kind.name.lower()} {each.name}" + ("" if each.default is each.empty else f"={each.default!r}")
-        for each in arguments
+        f"{each.kind.name.lower()} {'*' if each.kind.name.startswith('VAR') else each.name}"
+        + ("" if each.default is each.empty else f"={each.default!r}")
+        for each in arguments[is_sympys:]
     ]
 
 
