@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench derivations notebooks lowest install-check clean
+.PHONY: demo test lint bench docs derivations notebooks lowest install-check clean
 
 demo: $(VENV)/.core
 	@echo "The eigenvalues of T1 at I = 1, exact in the stiffness q"
@@ -24,6 +24,11 @@ lint: $(VENV)/.lint
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
+docs: $(VENV)/.docs
+	rm -rf build/manual build/doctrees build/jupyter_execute
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/manual
+	@echo "Open build/manual/index.html"
+
 derivations: $(VENV)/.core
 	$(BIN)/python -m derivations
 
@@ -37,7 +42,7 @@ install-check:
 	PYTHON=$(PYTHON) sh .ci/install-check
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) build dist docs/reference *.egg-info
 
 $(VENV)/.core: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed; try make PYTHON=python3.11" \
@@ -46,6 +51,6 @@ $(VENV)/.core: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.notebooks: $(VENV)/.%: $(VENV)/.core
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.docs $(VENV)/.notebooks: $(VENV)/.%: $(VENV)/.core
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	@touch $@

@@ -6,11 +6,27 @@ import math
 
 
 class InputError(ValueError):
-    """The input is wrong. The message names the cause."""
+    """The input is wrong. The message names the cause. It is a `ValueError`.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.Polymer(st.chain(3), q=2)
+    Traceback (most recent call last):
+    symbolic.numbers.errors.InputError: q must lie in [0, 1), but it is 2
+    """
 
 
 class LimitError(InputError):
-    """The work asked for is past a limit. The message names the limit and a way that does work."""
+    """An `InputError` for work past a limit. The message names the limit and a way that does work.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> st.dynamical_matrix(st.T1(50))
+    Traceback (most recent call last):
+    symbolic.numbers.errors.LimitError: ...
+    """
 
 
 def brief(thing: object, width: int = 40) -> str:

@@ -1,0 +1,142 @@
+"""The manual as a site: `make docs` runs Sphinx with the top of the project as its source folder.
+
+The pages are plain Markdown, with no directives. The sidebar follows the table of index.md, and the reference
+follows that of python.md.
+"""
+
+import inspect
+import re
+from pathlib import Path
+
+import symbolic
+
+DOCS = Path(__file__).parent
+
+project = html_title = "symbolic-trees"
+release = symbolic.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+root_doc = "docs/index"
+include_patterns = ["docs/*.md", "docs/reference/*.rst", "notebooks/*.ipynb", "notebooks/README.md"]
+
+myst_enable_extensions = ["dollarmath", "amsmath"]
+myst_heading_anchors = 3
+nb_execution_mode = "off"  # `make test` runs the notebooks
+highlight_language = "text"
+
+default_role = "py:obj"
+add_module_names = False
+autodoc_typehints = "none"  # the docstrings give the types in words
+autodoc_preserve_defaults = True
+autodoc_member_order = "bysource"
+napoleon_google_docstring = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_show_copyright = html_copy_source = False
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+
+# The classes that users meet only as results, after the public name that returns them.
+RESULTS = {
+    "read_tree": ["formats.read.bonds.Reading"],
+    "block_formulas": ["spectrum.block_formulas.BlockFormula"],
+    "Spectrum": ["spectrum.exact_row.ExactEigenvalue"],
+    "sweep": ["spectrum.sweep.SweepRow"],
+    "modes": ["spectrum.modes.mode.Modes", "spectrum.modes.mode.Mode"],
+    "Report": ["checks.report.Fault", "checks.report.Comparison"],
+}
+# The methods that are meant for users. Attributes stand in the docstring of their class.
+METHODS = {
+    "Tree": "ends centre shell neighbours functionality bonds_between position label explicit to_networkx",
+    "Generator": "bond_count backbone_length",
+    "Polymer": "size stiffness free_symbols is_symbolic",
+    "Block": "matrix array charpoly eigenvalues orbit_sizes",
+    "Recurrence": "at",
+    "Report": "worst as_dict table text",
+}
+SYMBOLS = {"q": "The stiffness", "lam": r"The variable :math:`\lambda` of characteristic polynomials"}
+
+
+def table_rows(text):
+    """The two cells of each row in the last table of a page."""
+    rows = re.findall(r"^\| (.+?) \| (.+) \|$", text.rpartition("|---|")[2], flags=re.M)
+    return [(re.sub(r"\[(.+?)\]\(.+?\)", r"\1", topic), cell) for topic, cell in rows]
+
+
+def entry(name):
+    if name in SYMBOLS:
+        return f'.. py:data:: {name}\n\n   {SYMBOLS[name]}: a plain ``sympy.Symbol("{name}")``.\n'
+    if not inspect.isclass(getattr(symbolic, name)):
+        return f".. autofunction:: {name}\n"
+    methods = ", ".join(METHODS.get(name, "").split())
+    return f".. autoclass:: {name}\n" + (f"   :members: {methods}\n" if methods else "")
+
+
+def write_reference(app):
+    """A page for each topic of python.md."""
+    folder, pages = DOCS / "reference", {}
+    folder.mkdir(exist_ok=True)
+    for topic, cell in table_rows((DOCS / "python.md").read_text(encoding="utf-8")):
+        parts = [f"{topic}\n{'=' * len(topic)}\n", ".. currentmodule:: symbolic\n"]
+        for name in re.findall(r"`(\w+)`", cell):
+            parts += [entry(name), *(f".. autoclass:: symbolic.{each}()\n" for each in RESULTS.get(name, ()))]
+        pages[folder / f"{'-'.join(re.findall('[a-z]+', topic.lower()))}.rst"] = "\n".join(parts)
+    for stale in set(folder.iterdir()) - set(pages):
+        stale.unlink()
+    for path, text in pages.items():
+        path.write_text(text, encoding="utf-8")
+    app.reference_pages = [f"reference/{path.stem}" for path in pages]
+
+
+def add_sidebar(app, page, source):
+    def section(links, caption=None):
+        lines = [
+            "",
+            "```{toctree}",
+            ":hidden:",
+            *([f":caption: {caption}"] if caption else []),
+            *links,
+            "```",
+        ]
+        source[0] += "\n".join(lines) + "\n"
+
+    if page == root_doc:
+        for topic, cell in table_rows(source[0]):
+            section(re.findall(r"\]\((\S+)\.md\)", cell), topic)
+        section(app.reference_pages, "Reference")
+    elif page == "notebooks/README":
+        section(dict.fromkeys(re.findall(r"\]\((\S+)\.ipynb\)", source[0])))
+
+
+def trim_examples(app, page, source):
+    """doctest needs a blank line at the end of an example, and the reader does not."""
+    source[0] = source[0].replace("\n\n```\n", "\n```\n")
+
+
+def link_names(app, document):
+    """A public name in a page's text leads to its entry. A plain word, which may be a command, does not."""
+    from docutils import nodes
+    from sphinx.addnodes import pending_xref
+
+    page = app.env.docname
+    for literal in list(document.findall(nodes.literal)):
+        name, bracket, _ = literal.astext().removeprefix("st.").partition("(")
+        is_clear = bracket or "_" in name or not name.islower() or page == "docs/python"
+        if name in symbolic.__all__ and is_clear and isinstance(literal.parent, nodes.paragraph):
+            target = {"refdomain": "py", "reftype": "obj", "reftarget": f"symbolic.{name}", "refdoc": page}
+            literal.replace_self(pending_xref("", literal.deepcopy(), **target))
+
+
+def write_front_page(app, error):
+    Path(app.outdir, "index.html").write_text(
+        f'<meta http-equiv="refresh" content="0; url={root_doc}.html">\n'
+    )
+
+
+def setup(app):
+    app.connect("builder-inited", write_reference)
+    app.connect("source-read", add_sidebar)
+    app.connect("source-read", trim_examples)
+    app.connect("doctree-read", link_names)
+    app.connect("build-finished", write_front_page)
