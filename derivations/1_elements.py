@@ -29,8 +29,10 @@ section.add(
     mean product $-q_v$. With $J$ the matrix of ones, their covariance is
     $\Sigma_v = (1+q_v)\mathbf{1} - q_vJ$. Its eigenvalues are $1+q_v$ and $1-(f-1)q_v$, which is why
     $q_v < 1/(f-1)$. Since $J^2 = fJ$, the inverse has the same shape:
-    \[ \Sigma_v^{-1} = \left(g_v + \tfrac12\right)\mathbf{1} + \rho_v J, \qquad g_v = @g, \qquad
-       \rho_v = @rho. \]
+    \begin{equation}
+      \Sigma_v^{-1} = \left(\gamma_v + \tfrac12\right)\mathbf{1} + \rho_v J, \qquad \gamma_v = @g,
+      \qquad \rho_v = @rho.
+    \end{equation}
     An end bead has $q_v = 0$.
     """,
     g=rf"{ordered(inverse[alpha])} - \frac12",
@@ -71,11 +73,14 @@ section.add(
     uncorrelated, and for Gaussian bonds the two sides of bond $j$ are independent once $d_j$ is given.
     Cut at every bond in turn. The density of all bonds becomes the product of the densities of the beads'
     own bonds, divided by the density of each single bond, which two beads have counted. In the exponent,
-    \[ d^\top\Sigma^{-1}d = \sum_v d_{(v)}^\top \Sigma_v^{-1} d_{(v)} - \sum_j d_j^2. \]
+    \begin{equation}
+      d^\top\Sigma^{-1}d = \sum_v d_{(v)}^\top \Sigma_v^{-1} d_{(v)} - \sum_j d_j^2.
+    \end{equation}
     The last sum cancels the $\frac12$ at both ends of each bond. The bonds that leave $v$ add up to
-    $-(Lr)_v$, where $L$ is the graph Laplacian. Hence
+    $-(\Delta r)_v$, where $\Delta$ is the graph Laplacian. Hence
     \begin{equation}\label{form}
-      r^\top A\,r = \sum_{\text{bonds } uv} (g_u+g_v)(r_u-r_v)^2 + \sum_{\text{beads } v} \rho_v (Lr)_v^2.
+      r^\top A\,r = \sum_{\text{bonds } uv} (\gamma_u+\gamma_v)(r_u-r_v)^2
+        + \sum_{\text{beads } v} \rho_v (\Delta r)_v^2.
     \end{equation}
     On all @count trees of 2 to @largest beads, with a symbol for each bead's stiffness, the script checks
     that this form inverts the covariance and that it equals \texttt{dynamical\_matrix}.
@@ -102,14 +107,14 @@ assert vanishes(
 section.add(
     r"""
     \subsection*{The entries}
-    The coefficient of $r_v$ in $(Lr)_v$ is $f$, and in $(Lr)_s$ it is $-1$ for each neighbour $s$. Reading
-    off Eq.~\eqref{form} gives the diagonal entry, the entry of two bonded beads, and that of two neighbours
-    of $v$:
-    \begin{align*}
-      \mu &= f^2\rho_v + \sum_s (g_v + g_s + \rho_s) = @own + \sum_s @from_neighbour, \\
-      \nu &= -g_v - g_s - f\rho_v - f_s\rho_s = @nu, \\
+    The coefficient of $r_v$ in $(\Delta r)_v$ is $f$, and in $(\Delta r)_s$ it is $-1$ for each
+    neighbour $s$. Reading off Eq.~\eqref{form} gives the diagonal entry, the entry of two bonded
+    beads, and that of two neighbours of $v$:
+    \begin{align}
+      \mu &= f^2\rho_v + \sum_s (\gamma_v + \gamma_s + \rho_s) = @own + \sum_s @from_neighbour, \\
+      \nu &= -\gamma_v - \gamma_s - f\rho_v - f_s\rho_s = @nu, \\
       \rho &= \rho_v.
-    \end{align*}
+    \end{align}
     For symbolic functionalities these are the paper's Eqs.~(3) to (5). With $q_v = q/(f-1)$, for example:
     """,
     own=ordered(own),
@@ -131,5 +136,5 @@ for bead, around in (1, [3]), (2, [1, 3]), (3, [1, 1, 3]), (4, [1, 1, 3, 3]):
     assert vanishes(Matrix(derived) - Matrix([st.mu(bead, around), st.nu(bead, last), st.rho(bead)]))
     names = st.mu(bead, around, named=True), st.nu(bead, last, named=True), st.rho(bead, named=True)
     rows.append([f"{tex(a)} &= {ordered(b)}" for a, b in zip(names, derived, strict=True)])
-section.add(r"\begin{align*} @rows \end{align*}", rows=r" \\ ".join(" & ".join(row) for row in rows))
+section.add(r"\begin{align} @rows \end{align}", rows=r" \\ ".join(" & ".join(row) for row in rows))
 section.save()

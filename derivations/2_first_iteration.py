@@ -113,7 +113,8 @@ def examine(name: str, polynomial: Poly, forms: list[sympy.Expr]) -> tuple[list[
     """Check the closed forms of one block. Gives its exact series and limits, and its rows of decimals."""
     assert len(forms) == polynomial.degree()
     if polynomial.degree() <= 2:
-        assert vanishes(polynomial.LC() * expand(sympy.prod(lam - f for f in forms)) - polynomial.as_expr())
+        top, bottom = map(expand, sympy.prod(lam - form for form in forms).as_numer_denom())
+        assert expand(polynomial.LC() * top - polynomial.as_expr() * bottom) == 0
     for point in POINTS:
         roots = Poly(polynomial.as_expr().subs(q, point), lam).real_roots(radicals=False)
         assert all(close(value(f, point), r.evalf(50), 40) for f, r in zip(forms, roots, strict=True))
@@ -129,7 +130,7 @@ def examine(name: str, polynomial: Poly, forms: list[sympy.Expr]) -> tuple[list[
         ]
         lines.append(rf"{name}:\quad & \lambda \simeq {taylor_tex(terms)}")
         if factor.degree() > 1:
-            lines.append(rf"& \quad \text{{at each root of }} {tex(factor.as_expr().subs(lam, root))}")
+            lines.append(rf"& \quad \text{{at each root of }} {tex(factor.as_expr().subs(lam, root))} \notag")
 
     finite, diverging = stiff_limit(polynomial)
     ends = [(r.evalf(50), 0) for r in finite.real_roots()] + [
@@ -182,18 +183,20 @@ for tree_name, motions in MOTIONS.items():
         block_lines, block_rows = examine(name, polynomial, forms)
         lines, rows = lines + block_lines, rows + block_rows
 
-    section.add(r"\[ @small, \] \[ @B. \]", small=r", \quad ".join(matrices[:-1]), B=matrices[-1])
+    section.add(
+        r"\begin{gather} @small, \\ @B. \end{gather}", small=r", \quad ".join(matrices[:-1]), B=matrices[-1]
+    )
     section.add(
         "The characteristic polynomial of $B^{(1)}$, without its factor $\\lambda$, is\n@B",
-        B=st.latex(polynomial),
+        B=st.latex(polynomial, numbered=True),
     )
-    section.add("@closed_forms", closed_forms=st.latex(spectrum))
+    section.add("@closed_forms", closed_forms=st.latex(spectrum, numbered=True))
     section.add(
         r"""
         \paragraph{Near the ends.} The series at $q = 0$ follow order by order from the polynomials, whose
         roots are simple there. As $q \to 1$ an eigenvalue either tends to a finite $\lambda$, or grows like
         $c/(1-q)$.
-        \begin{align*} @lines \end{align*}
+        \begin{align} @lines \end{align}
         """,
         lines=" \\\\\n".join(lines),
     )

@@ -28,14 +28,14 @@ COUNTS = {"T1": Counts((3, 4), (3, 5), (1, 1), 5, 0), "T2": Counts((3, 3), (3, 4
 
 section.add(
     r"""
-    The generator is a backbone $u$--$a$--$c$--$b$--$v$ with one more bead on each of $a$ and $b$. Its core
-    $c$ carries a path of two beads in $\mathcal{T}_1$ and two single beads in $\mathcal{T}_2$.
+    The generator is a backbone $u$--$u'$--$c$--$v'$--$v$ with one more bead on each of $u'$ and $v'$. Its
+    core $c$ carries a path of two beads in $\mathcal{T}_1$ and two single beads in $\mathcal{T}_2$.
 
-    Take a bond and apply the generator $n-1$ times. Let $S(n)$ count the orbits (classes of equivalent
-    beads) of what has grown, its first bead left out, if the bond ends the tree; and $S'(n)$ if the tree
-    goes on behind it. Then $S(1) = S'(1) = 1$. One more round replaces the bond by a generator, whose own
+    Take a bond and apply the generator $n-1$ times. Let $S(n)$ count the orbits of the beads
+    of what has grown, its first bead left out, if the bond ends the tree; and $S'(n)$ if the tree
+    goes on behind it. Then $S(1) = S'(1) = 1$. One more iteration replaces the bond by a generator, whose own
     orbits of bonds each bring $S(n)$ or $S'(n)$. If $v$ is free, it is equivalent to the other end bead on
-    $b$, and the two branches move against each other in the block $A^{(n)}$, of size $S(n)$. So $A^{(n)}$
+    $v'$, and the two branches move against each other in the block $A^{(n)}$, of size $S(n)$. So $A^{(n)}$
     occurs once for each end bead of iteration $I-n$. The two beads on the core of $\mathcal{T}_2$ give
     $\hat A^{(n)}$, of the same size, once for each bond of iteration $I-n$. The block $\tilde A$ moves the
     two halves of the backbone against each other, and $B$ moves all equivalent beads alike.
@@ -131,17 +131,22 @@ def derive(name: str, counts: Counts) -> None:
         r"""
         \subsection*{The tree $@tree$}
         Counting the generator's orbits gives the recurrence, and its matrix the two roots:
-        \[ \begin{pmatrix} S(n+1) \\ S'(n+1) \end{pmatrix}
-           = @step \begin{pmatrix} S(n) \\ S'(n) \end{pmatrix},
-           \qquad r_+ = @larger, \qquad r_- = @smaller. \]
-        The generator has @end_beads end beads, so each round adds @new_ends for each bond. The solutions are
-        \begin{align*}
+        \begin{equation}
+          \begin{pmatrix} S(n+1) \\ S'(n+1) \end{pmatrix}
+          = @step \begin{pmatrix} S(n) \\ S'(n) \end{pmatrix},
+          \qquad r_+ = @larger, \qquad r_- = @smaller.
+        \end{equation}
+        The generator has @end_beads end beads, so each iteration adds @new_ends for each bond. The solutions
+        are
+        \begin{align}
           S(n) &= @S, \\ S'(n) &= @S_prime, \\
           \tilde S(I) = S + S' &= @S_tilde, \\ S_B(I) = @B_sum &= 1 + @S_B, \\
           D(n) &= @D @D_hat.
-        \end{align*}
+        \end{align}
         The sum over the levels is geometric. For symbolic $I$,
-        \[ \sum_{n=1}^{I} @weight\,S(n) = 8^I - \left[@S_sum\right] = 8^I + 1 - \tilde S(I) - S_B(I), \]
+        \begin{equation}
+          \sum_{n=1}^{I} @weight\,S(n) = 8^I - \left[@S_sum\right] = 8^I + 1 - \tilde S(I) - S_B(I),
+        \end{equation}
         so the blocks hold exactly $8^I + 1$ eigenvalues.
         """,
         tree=TREE_NAMES[name],

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import cache
 
-import appendix
 import numpy
+import paper_recursion
 import sympy
-from appendix import Misfit, Printed, Sparse, t1_matrices, t2_matrices
 from document import Section, block_name, tex, vanishes
+from paper_recursion import Misfit, Printed, Sparse, t1_matrices, t2_matrices
 
 import symbolic as st
 from symbolic.model.elements import element_latex
 
-section = Section(__file__, "The block recursion of the Appendix")
+section = Section(__file__, "The block recursion of the paper's Appendix")
 LAST = 4
 
 
@@ -69,8 +69,9 @@ start = {name: matrix for name, _, matrix in t1_matrices(2)}
 H = as_matrix(start["Atilde"])[7:, 7:]
 section.add(
     r"""
-    The paper builds the reduced matrices of iteration $I \ge 2$ from those of the iteration before. The
-    script transcribes these recipes, with each $\mu$, $\nu$ and $\rho$ an independent symbol. For
+    The paper builds the reduced matrices of iteration $I \ge 2$ from those of the iteration before. Its
+    recipes are transcribed in \texttt{derivations/paper\_recursion.py}, with each $\mu$, $\nu$ and $\rho$ an
+    independent symbol. This section keeps the paper's letters for the matrices. For
     $2 \le I \le @last$ they equal the package's blocks, which come from the symmetry of the tree, entry by
     entry: @count1 matrices with @entries1 nonzero entries for $\mathcal{T}_1$, and @count2 with @entries2
     for $\mathcal{T}_2$. This is an exact comparison through $I = @last$, not an induction over $I$. The
@@ -78,11 +79,15 @@ section.add(
 
     \subsection*{The corrected recursion for $\mathcal{T}_1$}
     It starts from
-    \[ A^{(2)} = @A, \]
-    \[ H_1^{(2)} = @H. \]
+    \begin{equation}
+      A^{(2)} = @A,
+    \end{equation}
+    \begin{equation}
+      H_1^{(2)} = @H.
+    \end{equation}
     Write $S$, $S'$ and $\tilde S = S + S'$ for the sizes at $I$, and $M[k \to x]$ for $M$ with its $k$th
     diagonal entry replaced by $x$. Then
-    \begin{align*}
+    \begin{align}
       \alpha &= A^{(I)}[S \to \mu^{(3)}_{133} + \rho_3], &
       \beta &= H_1^{(I)}[S(I-1) + 2S'(I-1) \to \mu^{(3)}_{133}], \\
       \gamma &= \tilde A^{(I)}[\tilde S \to \mu^{(3)}_{133}], &
@@ -90,9 +95,9 @@ section.add(
       \delta &= A^{(I)}[S \to \mu^{(3)}_{123}], &
       \epsilon &= \beta[1 \to \mu^{(2)}_{33}][3 \to \mu^{(3)}_{123}][S' \to \mu^{(3)}_{133}], \quad
       \epsilon_{13} = \epsilon_{31} = \nu_{23}.
-    \end{align*}
+    \end{align}
     The sparse links $C$, $D$, $E$, $F$ and $G$ are those of the paper, at $I$:
-    \begin{align*}
+    \begin{align}
       \tilde A^{(I)} &= \begin{pmatrix} \alpha & C_{12} \\ 2C_{12}^\top & \beta \end{pmatrix}, &
       \zeta &= \begin{pmatrix} \beta & F_{12} & F_{13} \\ F_{12}^\top & \alpha & F_{23} \\
         F_{13}^\top & F_{23}^\top & \beta \end{pmatrix}
@@ -106,7 +111,7 @@ section.add(
       B^{(I)} &= \begin{pmatrix} \eta & 0 & G_{13} & G_{14} \\ 0 & \delta & G_{23} & 0 \\
         2G_{13}^\top & G_{23}^\top & \epsilon & G_{34} \\ 2G_{14}^\top & 0 & G_{34}^\top & \mu^{(3)}_{333}
         \end{pmatrix}.
-    \end{align*}
+    \end{align}
     """,
     last=LAST,
     count1=rows[0][0],
@@ -128,12 +133,12 @@ FAULTS = {
     Printed.B_LEVEL: (r"the name of $B^{(I)}$", r"$B^{(I+1)}$"),
     Printed.EPSILON_LEVEL: (r"$\epsilon$, its source", r"$H_1^{(I-1)}$"),
     Printed.H_LEVEL: (r"the name of $H_1^{(I+1)}$", r"$H_1^{(I)}$"),
-    Printed.EPSILON_UNPATCHED: (r"$\epsilon$, with only the level mended", r"$H_1^{(I)}$"),
+    Printed.EPSILON_UNPATCHED: (r"$\epsilon$, with only the level corrected", r"$H_1^{(I)}$"),
 }
 outcomes = {fault: first_fault(st.T1, t1_matrices(LAST, fault)) for fault in Printed}
 assert [fault for fault in Printed if outcomes[fault] is None] == [Printed.H2_DIAGONAL]
 # That entry belongs to a bead of functionality 3, and beta overwrites it before any use.
-assert true_block(st.T1, "Atilde", 2).entries[7 + 3, 7 + 3] == appendix.mu133 != appendix.mu2_13
+assert true_block(st.T1, "Atilde", 2).entries[7 + 3, 7 + 3] == paper_recursion.mu133 != paper_recursion.mu2_13
 
 section.add(
     r"""
@@ -205,8 +210,8 @@ section.table(
     [(str(int(fault)), *row) for fault, row in shifts.items()],
 )
 
-# Two lesser matters.
-a = appendix
+# Two minor points.
+a = paper_recursion
 printed_B = sympy.Matrix(
     [
         [a.mu4_1133, 2 * a.nu14, 4 * a.rho3, 2 * a.nu34],
@@ -223,7 +228,7 @@ S_prime2, S_prime3 = (true_block(st.T1, "Atilde", n).rows - S for n, S in ((2, S
 assert 3 * S2 + 4 * S_prime2 == S3 != 3 * S2 + 4 * S_prime3
 section.add(
     r"""
-    Two lesser matters are confirmed too. The paper's $B^{(1)}$ of $\mathcal{T}_2$ is right, but lists the
+    Two minor points are confirmed too. The paper's $B^{(1)}$ of $\mathcal{T}_2$ is right, but lists the
     core first, where its own recipe and the package list it last: it is the package's matrix with rows and
     columns in the order $@order$. And the sentence after the recurrence for $S(n)$ of $\mathcal{T}_1$ says
     $S'(n)$ for $S'(n-1)$; the equation itself is right.

@@ -13,7 +13,7 @@ from symbolic.spectrum import transfer
 from symbolic.spectrum.transfer import Coupling, Five
 
 section = Section(__file__, "The transfer rule for the determinant")
-x, g, rho, m, r, d, h, position = symbols("x g rho m r d h position")
+x, g, rho, m, r, d, h, position = symbols("x gamma rho m r d h position")
 bead = Coupling(g, rho)
 
 
@@ -44,11 +44,13 @@ section.add(
     determinant of the form is the product of the pivots. We do this to $r^\top(A - x)\,r$, written as in
     Eq.~\eqref{form}, from the ends of the tree inward. A branch hangs on a bead at $r$ by the bond vector
     $d$. With all its other bonds integrated out it leaves a determinant $Z$ and a form
-    $a'r^2 + 2b'rd + c'd^2$. We carry
-    \[ (z, a, b, c, t) = Z\,(1,\ a',\ b',\ c',\ a'c' - b'^2). \]
-    The term $\rho\,(Lr)^2$ ties the bonds of a bead together. A source $h$, which adds $2hd$ for each
+    $a_0'r^2 + 2a_1'rd + a_2'd^2$. We keep the five numbers
+    \begin{equation}
+      (z, a_0, a_1, a_2, t) = Z\,(1,\ a_0',\ a_1',\ a_2',\ a_0'a_2' - a_1'^2).
+    \end{equation}
+    The term $\rho\,(\Delta r)^2$ ties the bonds of a bead together. A source $h$, which adds $2hd$ for each
     child, unties them. A bead with some of its children integrated out has a determinant and a form in
-    $(r, h)$, which we carry in the same way as $(D, X, Y, W, T)$.
+    $(r, h)$, which we keep in the same way as $(D, X, Y, W, T)$.
 
     For each step below the script does the integral on a general form, and asserts that the package's
     function in \texttt{spectrum/transfer.py} returns the same five numbers. Induction over the tree does
@@ -57,7 +59,7 @@ section.add(
 )
 
 # The rule itself, as the package computes it, for display.
-branch_names, merged_names = symbols("z a b c t"), symbols("D X Y W T")
+branch_names, merged_names = symbols("z a_0 a_1 a_2 t"), symbols("D X Y W T")
 
 assert agree(transfer.start(x), five(1, matrix_of(-x * r**2, [r, h])))
 
@@ -76,15 +78,19 @@ section.add(
     r"""
     \paragraph{Start.} A bare bead has the form $-xr^2$, and so $(D, X, Y, W, T) = @start$.
 
-    \paragraph{Attach.} Add the parent's $gd^2$ and the source $2hd$ to a branch, and integrate out $d$. If
-    $m$ equal siblings move alike, the form is $m$ times as large; the pivot is divided by $m$, because a
+    \paragraph{Attach.} Add the parent's $\gamma d^2$ and the source $2hd$ to a branch, and integrate out $d$.
+    If $m$ equal siblings move alike, the form is $m$ times as large; the pivot is divided by $m$, because a
     row of a reduced matrix is the force on one bead:
-    \[ (D, X, Y, W, T) = @attach. \]
+    \begin{equation}
+      (D, X, Y, W, T) = @attach.
+    \end{equation}
 
     \paragraph{Merge.} At a given $r$ and $h$ two sets of children are independent. Forms add and determinants
     multiply:
-    \[ D = @D, \qquad X = @X, \qquad T = @T, \]
-    and $Y$ and $W$ go like $X$. This is the reason to carry the fifth number: with it, nothing is divided.
+    \begin{equation}
+      D = @D, \qquad X = @X, \qquad T = @T,
+    \end{equation}
+    and $Y$ and $W$ go like $X$. This is the reason to keep the fifth number: with it, nothing is divided.
     """,
     start=listed(transfer.start(x)),
     attach=listed(transfer.attach(branch_names, bead, m)),
@@ -93,7 +99,7 @@ section.add(
     T=merge[4],
 )
 
-# Integrating out h turns the source into rho (Lr)^2, at the cost of the pivot -1/rho.
+# Integrating out h turns the source into rho (Delta r)^2, at the cost of the pivot -1/rho.
 children = symbols("children")
 pivot, rest = integrate(2 * h * (children - d) - h**2 / rho, [h], [children, d])
 assert vanishes(pivot + 1 / rho, rest - matrix_of(rho * (children - d) ** 2, [children, d]))
@@ -118,16 +124,16 @@ z_, a_, b_, c_, t_ = transfer.close_branch(merged_names, bead)
 section.add(
     r"""
     \paragraph{Close.} Let the bead's own bond be $d$, and let its children's bonds sum to $s$. Integrating
-    $h$ out of $2h(s - d) - h^2/\rho$ leaves $\rho\,(s-d)^2 = \rho\,(Lr)^2$, with the pivot $-1/\rho$. So we
-    add $gd^2 - 2hd - h^2/\rho$, integrate out $h$, multiply the determinant by $-\rho$, and put the bead at
-    $r + d$:
-    \begin{align*}
-      z &= @z, & b &= a @b, & t &= @t + ga, \\
-      a &= @a, & c &= a @twice_b + @c + gz.
-    \end{align*}
+    $h$ out of $2h(s - d) - h^2/\rho$ leaves $\rho\,(s-d)^2 = \rho\,(\Delta r)^2$, with the pivot $-1/\rho$.
+    So we add $\gamma d^2 - 2hd - h^2/\rho$, integrate out $h$, multiply the determinant by $-\rho$, and put
+    the bead at $r + d$:
+    \begin{align}
+      z &= @z, & a_1 &= a_0 @b, & t &= @t + \gamma a_0, \\
+      a_0 &= @a, & a_2 &= a_0 @twice_b + @c + \gamma z.
+    \end{align}
     These are polynomials in $\rho$, so they hold at $\rho = 0$ too. The root has no bond of its own;
-    integrating out its position leaves $\det(A - x) = @a$. If $g$ and $\rho$ are given with their
-    denominators cleared, each step is merely multiplied by those denominators.
+    integrating out its position leaves $\det(A - x) = @a$. If $\gamma$ and $\rho$ are given with
+    their denominators cleared, each step is merely multiplied by those denominators.
     """,
     z=ordered(z_),
     a=ordered(a_),
@@ -140,7 +146,7 @@ section.add(
 # A block's determinant is that of its moving branch, with one last variable.
 z, a, b, c, _ = branch
 for expected, parent, bond, extra in (
-    (c + g * z, 0, position, g),  # against an equal sibling: the parent rests, and its Lr is 0
+    (c + g * z, 0, position, g),  # against an equal sibling: the parent rests, and its Delta r is 0
     (a, position, 0, 0),  # with the other half
     (a - 4 * b + 4 * c, -position, 2 * position, 0),  # against the other half
 ):
@@ -160,9 +166,9 @@ for polymer in polymers:
 
 section.add(
     r"""
-    \paragraph{Blocks.} A branch that moves against an equal sibling has $r = 0$, and $Lr$ vanishes at its
-    parent; its block has the determinant $c + gz$. Half a tree that moves with the other half has $d = 0$,
-    which gives $a$. If it moves against it, $d = -2r$, which gives $a - 4b + 4c$.
+    \paragraph{Blocks.} A branch that moves against an equal sibling has $r = 0$, and $\Delta r$ vanishes at
+    its parent; its block has the determinant $a_2 + \gamma z$. Half a tree that moves with the other half has
+    $d = 0$, which gives $a_0$. If it moves against it, $d = -2r$, which gives $a_0 - 4a_1 + 4a_2$.
 
     Every step is linear in each branch and free of division, so the rule holds in any commutative ring. As
     a check of the whole, the script runs it on @count trees: all of 2 to @largest beads, and both of the

@@ -16,7 +16,7 @@ from symbolic.model.elements import coupling
 section = Section(__file__, "Large trees")
 FAMILIES = {"T1": st.T1, "T2": st.T2}
 iteration = sympy.Symbol("I")
-bonds, length = sympy.symbols("b l")  # they stand for 8^I and 4^I
+bonds, length = sympy.symbols("bonds length")  # they stand for 8^I and 4^I
 
 
 def grown(expression: sympy.Expr) -> sympy.Expr:
@@ -256,8 +256,8 @@ section.add(
     the height $4^k/2$, so the Rayleigh quotient is below $16 \cdot 32^{-k}$. Tents on different copies
     share no moving bead and no stretched bond.
 
-    In Eq.~\eqref{form} the form of a bead on its bonds has the eigenvalues $g$ and $g + f\rho$. With
-    $\kappa = (1+q)/(1-q)$ they lie between $1/(2\kappa)$ and $\kappa/2$, so
+    In Eq.~\eqref{form} the form of a bead on its bonds has the eigenvalues $\gamma$ and $\gamma + f\rho$.
+    With $\kappa = (1+q)/(1-q)$ they lie between $1/(2\kappa)$ and $\kappa/2$, so
     $\Delta/\kappa \le A \le \kappa\Delta$.
     Therefore
     \begin{equation}\label{count-bounds}

@@ -241,9 +241,9 @@ section.add(
     $2\hat q/(1 - \hat q)^2$ to the sum of their mean-square lengths. So if $n_{ij}$ bonds lie between the
     beads $i$ and $j$, then
     \begin{equation}\label{distance-bound}
-      |L_{ij} - C_\infty n_{ij}| \le \gamma I,
+      |L_{ij} - C_\infty n_{ij}| \le KI,
     \end{equation}
-    with one constant $\gamma$ for all pairs and all $I \ge 1$.
+    with one constant $K$ for all pairs and all $I \ge 1$.
 
     The pseudo-inverse of the dynamical matrix $A$ is the covariance of the positions about the centre of
     mass. With the projector $H = \mathbf 1 - J/N$, where $J$ is the matrix of ones, that is
@@ -251,9 +251,9 @@ section.add(
       A^+ = -\tfrac12 H\,(L_{ij})\,H, \qquad \Delta^+ = -\tfrac12 H\,(n_{ij})\,H.
     \end{equation}
     The norm of a matrix is at most $N$ times its largest entry, so
-    $\|A^+ - C_\infty\Delta^+\| \le \gamma IN/2$. By Weyl's inequality, for every $k \ge 1$,
+    $\|A^+ - C_\infty\Delta^+\| \le KIN/2$. By Weyl's inequality, for every $k \ge 1$,
     \begin{equation}\label{stiffness-bound}
-      \left|\frac{1}{\lambda_k} - \frac{C_\infty}{\lambda_k^0}\right| \le \frac{\gamma IN}{2}.
+      \left|\frac{1}{\lambda_k} - \frac{C_\infty}{\lambda_k^0}\right| \le \frac{KIN}{2}.
     \end{equation}
     Here $N = Sn_b^I + 1$, while $1/\lambda_k^0$ grows as $n_b^In_l^I$. The relative difference is
     $O(I/n_l^I)$, which completes the proof of Eq.~\eqref{eigenvalue-limit}. Eq.~\eqref{distance-bound} also

@@ -13,7 +13,9 @@ from pathlib import Path
 from derivations.document import OUTPUT
 from symbolic.formats.files import write_text
 
-SCRIPTS = sorted(Path(__file__).resolve().parent.glob("[0-9]*.py"))
+SCRIPTS = sorted(
+    Path(__file__).resolve().parent.glob("[0-9]*.py"), key=lambda path: int(path.name.split("_")[0])
+)
 
 PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -25,6 +27,8 @@ PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\emergencystretch}{2em}
 \renewcommand{\arraystretch}{1.25}
 \setcounter{tocdepth}{1}
+\numberwithin{equation}{section}
+\allowdisplaybreaks
 \begin{document}
 \begin{center}\LARGE Derivations for \texttt{symbolic-trees}\end{center}
 
@@ -32,9 +36,27 @@ Each section is written by the script of the same number in \texttt{derivations/
 before it writes them. The algebra is exact; the arguments that connect it stand in the text. Whatever rests
 on numbers alone is marked as such. ``The paper'' is M.~Dolgushev, A.~L.~Hauber, P.~Pelagejcev and
 J.~P.~Wittmer, \emph{Marginally compact fractal trees with semiflexibility}, arXiv:1706.07589.
-The bond length is $1$.
+Its equations have single numbers, and ours have the number of their section in front.
 
 \tableofcontents
+
+\section*{Notation}
+The bond length $b$ and the monomer's relaxation time are $1$. The letters below mean the same throughout.
+Any other letter is defined in the section that uses it.
+\begin{center}\begin{tabular}{ll}\toprule
+$N$ & the number of beads \\
+$f$, $g$, $I$ & a bead's functionality, a dendrimer's generation, a fractal's iteration \\
+$n_b$, $n_l$ & the number of bonds of a fractal's generator, and of its backbone \\
+$q$, $q_v$ & the stiffness, and that of bead $v$; unless stated otherwise, $q_v = q/(f - 1)$ \\
+$A$, $\lambda$ & the dynamical matrix and its eigenvalues \\
+$\mu$, $\nu$, $\rho$ & its entries for a bead, for bonded beads and for next-nearest neighbours \\
+$\gamma_v$ & the share of bead $v$ in the spring constant of each of its bonds \\
+$\Delta$ & the graph Laplacian, which is $A$ at $q = 0$ \\
+$L_{ij}$, $R_g^2$ & the mean-square distance of two beads, and the mean-square gyration radius \\
+\bottomrule\end{tabular}\end{center}
+A \emph{block} is one of the reduced matrices into which the symmetry of a tree splits $A$. An \emph{orbit} is
+a class of beads or bonds that this symmetry exchanges.
+\clearpage
 """
 
 

@@ -79,7 +79,7 @@ class Section:
     def __init__(self, script: str, title: str) -> None:
         self.path = OUTPUT / Path(script).with_suffix(".tex").name
         number = self.path.name.partition("_")[0]
-        self.parts = [rf"\renewcommand{{\thesection}}{{{number}}}\section{{{title}}}"]
+        self.parts = [rf"\setcounter{{section}}{{{int(number) - 1}}}\section{{{title}}}"]
 
     def add(self, template: str, /, **values: Any) -> None:
         """Add a paragraph of LaTeX, in which @name stands for the value of that name."""
