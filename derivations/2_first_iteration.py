@@ -33,10 +33,11 @@ section.add(
     real roots has $y = 2\sqrt{p}\cos\varphi$ with $\cos 3\varphi = k/(2p^{3/2})$. A quartic
     $y^4 - 2e_1y^2 - 8e_3y + e_1^2 - 4e_2$ has the roots $\pm s_1 \pm s_2 \pm s_3$ with an even number of
     minus signs, where $s_1s_2s_3 = e_3$ and the $s_i^2$ solve $z^3 - e_1z^2 + e_2z - e_3^2 = 0$. The closed
-    forms below are those of \texttt{eigenvalues}, which applies these two identities to $1/\lambda$.
+    forms of \texttt{eigenvalues} apply these two identities to $1/\lambda$. They are long, so the same roots
+    are printed below as \texttt{latex} gives them, in terms of the polynomial's coefficients.
 
     \paragraph{What is proved.} The matrices, the polynomials, the roots up to degree two, the two
-    identities, the series and the limits are exact. The written-out roots of the cubic and the quartic are
+    identities, the series and the limits are exact. The closed forms for the cubic and the quartic are
     checked numerically: to 40 digits against exactly isolated roots, at @points values of $q$ from $0$ to
     $1 - 10^{-6}$.
     """,
@@ -101,7 +102,8 @@ def close(one: sympy.Expr, other: sympy.Expr, digits: int) -> bool:
 
 
 def value(expression: sympy.Expr, at: sympy.Expr) -> sympy.Expr:
-    return expression.xreplace({q: sympy.Float(at, 150)}).evalf(100)
+    # sympy's arithmetic forgets the precision of a Float that is zero.
+    return expression.xreplace({q: sympy.Float(at, 150) if at else at}).evalf(100)
 
 
 def taylor_tex(terms: list[str]) -> str:
@@ -193,9 +195,9 @@ for tree_name, motions in MOTIONS.items():
     section.add("@closed_forms", closed_forms=st.latex(spectrum, numbered=True))
     section.add(
         r"""
-        \paragraph{Near the ends.} The series at $q = 0$ follow order by order from the polynomials, whose
-        roots are simple there. As $q \to 1$ an eigenvalue either tends to a finite $\lambda$, or grows like
-        $c/(1-q)$.
+        \paragraph{The flexible and the rigid tree.} The series at $q = 0$ follow order by order from the
+        polynomials, whose roots are simple there. As $q \to 1$ an eigenvalue either tends to a finite
+        $\lambda$, or grows like $c/(1-q)$.
         \begin{align} @lines \end{align}
         """,
         lines=" \\\\\n".join(lines),

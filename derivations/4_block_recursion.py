@@ -12,7 +12,6 @@ from document import Section, block_name, tex, vanishes
 from paper_recursion import Misfit, Printed, Sparse, t1_matrices, t2_matrices
 
 import symbolic as st
-from symbolic.model.elements import element_latex
 
 section = Section(__file__, "The block recursion of the paper's Appendix")
 LAST = 4
@@ -28,11 +27,6 @@ def true_block(family: Callable[[int], st.Fractal], name: str, iteration: int) -
 def differences(one: Sparse, other: Sparse) -> list[tuple[int, int]]:
     places = sorted({*one.entries, *other.entries})
     return [p for p in places if one.entries.get(p, 0) - other.entries.get(p, 0) != 0]
-
-
-def as_in_paper(entry: sympy.Expr) -> str:
-    names = {s: element_latex(s.name) or tex(s) for s in entry.free_symbols}
-    return str(sympy.latex(entry, symbol_names=names, mat_delim="("))
 
 
 def as_matrix(matrix: Sparse) -> sympy.Matrix:
@@ -118,8 +112,8 @@ section.add(
     entries1=rows[0][1],
     count2=rows[1][0],
     entries2=rows[1][1],
-    A=as_in_paper(as_matrix(start["A2"])),
-    H=as_in_paper(H),
+    A=as_matrix(start["A2"]),
+    H=H,
 )
 
 # Each fault, put back alone.

@@ -140,11 +140,11 @@ section.add(
     r"""
     \subsection*{Its solution}
     Each line has the form $y_{k+1} = ay_k + s_k$, where the source $s_k$ is known from the lines before. A
-    term $r^k$ of the source is met by
+    term $r^k$ of the source has the particular solution
     \begin{equation}\label{exponential-terms}
       y_k = \frac{r^k}{r - a} \quad \text{if } r \ne a, \qquad y_k = kr^{k-1} \quad \text{if } r = a.
     \end{equation}
-    A term $k^pr^k$ is met in the same way, up to lower powers of $k$, which join the source. A multiple of
+    A term $k^pr^k$ is solved in the same way, up to lower powers of $k$, which join the source. A multiple of
     $a^k$ then sets $y_0 = 0$. So every sum is an exponential polynomial, that is, a sum of terms $k^pr^k$
     with constant coefficients. For $f > 2$,
     \begin{align}

@@ -241,7 +241,7 @@ section.add(
     $2\hat q/(1 - \hat q)^2$ to the sum of their mean-square lengths. So if $n_{ij}$ bonds lie between the
     beads $i$ and $j$, then
     \begin{equation}\label{distance-bound}
-      |L_{ij} - C_\infty n_{ij}| \le KI,
+      |L_{ij} - C_\infty n_{ij}| \le K\,I,
     \end{equation}
     with one constant $K$ for all pairs and all $I \ge 1$.
 
@@ -251,9 +251,9 @@ section.add(
       A^+ = -\tfrac12 H\,(L_{ij})\,H, \qquad \Delta^+ = -\tfrac12 H\,(n_{ij})\,H.
     \end{equation}
     The norm of a matrix is at most $N$ times its largest entry, so
-    $\|A^+ - C_\infty\Delta^+\| \le KIN/2$. By Weyl's inequality, for every $k \ge 1$,
+    $\|A^+ - C_\infty\Delta^+\| \le K\,I\,N/2$. By Weyl's inequality, for every $k \ge 1$,
     \begin{equation}\label{stiffness-bound}
-      \left|\frac{1}{\lambda_k} - \frac{C_\infty}{\lambda_k^0}\right| \le \frac{KIN}{2}.
+      \left|\frac{1}{\lambda_k} - \frac{C_\infty}{\lambda_k^0}\right| \le \frac{K\,I\,N}{2}.
     \end{equation}
     Here $N = Sn_b^I + 1$, while $1/\lambda_k^0$ grows as $n_b^In_l^I$. The relative difference is
     $O(I/n_l^I)$, which completes the proof of Eq.~\eqref{eigenvalue-limit}. Eq.~\eqref{distance-bound} also

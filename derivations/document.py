@@ -14,6 +14,7 @@ from flint import fmpz_mpoly_ctx
 
 import symbolic as st
 from symbolic.formats.files import write_text
+from symbolic.model.elements import element_latex
 
 if not __debug__:
     raise SystemExit("the derivations prove their results by assertions; run them without python -O")
@@ -27,8 +28,11 @@ class _Template(Template):
 
 
 def tex(thing: Any) -> str:
-    """A string is LaTeX already; anything else is typeset."""
-    return thing if isinstance(thing, str) else str(sympy.latex(thing, mat_delim="("))
+    """A string is LaTeX already; anything else is typeset, with mu, nu and rho as in the paper."""
+    if isinstance(thing, str):
+        return thing
+    names = {s: name for s in sympy.sympify(thing).free_symbols if (name := element_latex(s.name))}
+    return str(sympy.latex(thing, symbol_names=names, mat_delim="("))
 
 
 def ordered(expression: sympy.Expr) -> str:
