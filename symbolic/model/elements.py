@@ -15,7 +15,7 @@ from symbolic.model.polymer import bead_stiffness, checked_q
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.trees.plan import Site
-from symbolic.trees.sizes import Size, checked_size, expanded
+from symbolic.trees.sizes import Size, checked_size, expanded, symbols_in
 
 _LISTED_NEIGHBOURS = 100  # in the name of a mu
 
@@ -93,11 +93,10 @@ class Element(NamedTuple):
         )
 
 
-def tidy(expression: Any) -> sympy.Expr:
-    """One factored fraction, unless it is a sum of simple terms in several symbols, which reads better."""
+def tidy(expression: Any, sizes: frozenset[sympy.Symbol] = frozenset()) -> sympy.Expr:
+    """One factored fraction if there is one symbol besides the `sizes`. With more, a sum reads better."""
     expression = sympy.sympify(expression, strict=True)
-    nested = any(power.base.as_numer_denom()[1].free_symbols for power in expression.atoms(sympy.Pow))
-    return sympy.factor(expression) if nested or len(expression.free_symbols) == 1 else expression
+    return sympy.factor(expression) if len(expression.free_symbols - sizes) <= 1 else expression
 
 
 Stiffness = NumberOrSymbol | Mapping[Any, NumberOrSymbol]
@@ -117,7 +116,11 @@ def _element(
             raise InputError(f"the mapping q has no stiffness for functionality {f}")
         return bead_stiffness(q.get(f, 0), f"functionality {f}", f)
 
-    return element.symbol() if named else tidy(element.value(stiffness))
+    return (
+        element.symbol()
+        if named
+        else tidy(element.value(stiffness), symbols_in(*(site.functionality for site in sites)))
+    )
 
 
 def mu(
@@ -160,7 +163,7 @@ def mu(
     ((q - 2)/((q - 1)*(q + 2)), mu3_113)
     >>> f = sympy.Symbol("f")
     >>> st.mu(f, {1: f})
-    f/(1 - q)
+    -f/(q - 1)
     """
     around = list(neighbours) if isinstance(neighbours, Iterable) else [neighbours]
     copies = [neighbours[f] if isinstance(neighbours, Mapping) else 1 for f in around]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import permutations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -116,7 +116,8 @@ def as_matrix(polymer: Polymer, size: int, entries: Entries, named: bool) -> sym
         )
     if named and polymer.tree.size != 1:
         return sparse_matrix(size, size, _values(entries, Element.symbol, lambda entry: entry))
-    return sparse_matrix(size, size, _values(entries, lambda e: e.value(polymer.stiffness_at), tidy))
+    finish = partial(tidy, sizes=polymer.size_symbols)
+    return sparse_matrix(size, size, _values(entries, lambda e: e.value(polymer.stiffness_at), finish))
 
 
 def require_array(polymer: Polymer, size: int, sparse: bool) -> None:
