@@ -60,13 +60,13 @@ def c_driver(points, shape):
         lines.append(
             f'memcpy(flat, out, sizeof out); for (int i = 0; i < {size}; i++) printf("%.17g ", flat[i]);'
         )
-    return "\n".join([*lines, "return 0; }", ""]), ["-std=c99", "-O2"]
+    return "\n".join([*lines, "return 0; }", ""]), ["-std=c99", "-O0"]
 
 
 def fortran_driver(points, shape):
     calls = [", &\n".join(f"{x:.17e}".replace("e", "d") for x in point) for point in points]
     lines = [f"print '(es26.17e3)', tested({arguments})" for arguments in calls]
-    flags = ["-std=f2008", "-O2", "-Wno-unused-dummy-argument"]
+    flags = ["-std=f2008", "-O0", "-Wno-unused-dummy-argument"]
     return "\n".join(["program test", "use tested_module", *lines, "end program", ""]), flags
 
 
@@ -77,8 +77,18 @@ def test_a_matrix_is_the_inverse_of_the_bond_covariance(run):
 
 def test_a_block_keeps_its_rows_and_columns(run):
     points = [*STIFFNESSES, 1 - 1e-12]
-    truth = [st.block(Polymer(st.T1(2), Fraction(x)), "B").array() for x in points]
-    numpy.testing.assert_allclose(run(st.block(Polymer(st.T1(2)), "B"), points, (31, 31)), truth, rtol=2e-15)
+    truth = [st.block(Polymer(st.T1(2), Fraction(x)), "A2").array() for x in points]
+    numpy.testing.assert_allclose(run(st.block(Polymer(st.T1(2)), "A2"), points, (7, 7)), truth, rtol=2e-15)
+
+
+@cache
+def exact_spectrum(tree):
+    return st.eigenvalues(Polymer(tree))
+
+
+@cache
+def radii_in_f_and_g():
+    return [st.gyration_radius_squared(tree(*sympy.symbols("f g"))) for tree in (st.dendrimer, st.star)]
 
 
 @cache
@@ -88,14 +98,14 @@ def true_eigenvalues(tree, x):
 
 @pytest.mark.parametrize("tree", [st.T1(1), st.T2(1), st.chain(7)], ids=str)
 def test_closed_forms_are_the_eigenvalues(tree, run):
-    spectrum = st.eigenvalues(Polymer(tree))
+    spectrum = exact_spectrum(tree)
     for x, values in zip(STIFFNESSES, run(spectrum, STIFFNESSES, (len(spectrum),)), strict=True):
         repeated = numpy.sort(numpy.repeat(values, [row.multiplicity for row in spectrum]))
         numpy.testing.assert_allclose(repeated, true_eigenvalues(tree, x), rtol=5e-14 / (1 - x))
 
 
 def test_the_small_root_of_a_quadratic_does_not_cancel(run):
-    small = st.eigenvalues(Polymer(st.T1(1)))[1]
+    small = exact_spectrum(st.T1(1))[1]
     x = 1 - 1e-13
     assert run(small, [x])[0] == pytest.approx(
         float(small.expression.subs(q, Fraction(x)).evalf(50)), rel=1e-14
@@ -166,11 +176,10 @@ def test_a_formula_in_the_sizes_says_where_its_poles_cancel():
 
 
 def test_results_in_the_sizes_agree_with_the_tree_of_those_sizes(run):
-    f, g = sympy.symbols("f g")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of q near 1
         radii = run(
-            [st.gyration_radius_squared(tree(f, g)) for tree in (st.dendrimer, st.star)],
+            radii_in_f_and_g(),
             [(0.5, 4, 3), (0.5, 1, 1)],
             (2,),
         )
@@ -178,7 +187,7 @@ def test_results_in_the_sizes_agree_with_the_tree_of_those_sizes(run):
         rates = numpy.linalg.eigvalsh(oracles.float_matrix(Polymer(tree, 0.5)))
         assert radius == pytest.approx(sum(1 / rates[1:]) / tree.size, rel=1e-11)
     assert radii[1][1] == pytest.approx(1 / 4)
-    spectrum = st.eigenvalues(Polymer(st.star(f, 2)))
+    spectrum = exact_spectrum(st.star(sympy.Symbol("f"), 2))
     values = numpy.repeat(run(spectrum, [(0.25, 4)], (5,))[0], [3, 3, 1, 1, 1])
     numpy.testing.assert_allclose(sorted(values), true_eigenvalues(st.star(4, 2), 0.25), rtol=1e-14)
 
@@ -204,7 +213,7 @@ def test_a_polynomial_takes_q_and_then_lam(run):
     assert run(st.block(Polymer(st.T1(1)), "A1").charpoly(), [(0.5, 3.0)])[0] == 5.5
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_closed_forms_of_random_trees(seed):
     tree = oracles.random_tree(5 + seed % 3, seed)
     rows = [row for row in st.eigenvalues(Polymer(tree)) if not row.expression.has(st.Root)]

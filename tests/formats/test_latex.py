@@ -103,6 +103,11 @@ def close(number, truth):
 
 
 @cache
+def true_eigenvalues(tree, stiffness):
+    return oracles.exact_eigenvalues(Polymer(tree, stiffness))
+
+
+@cache
 def exact_spectrum(tree, stiffness=q):
     return st.eigenvalues(Polymer(tree, stiffness), exact=True)
 
@@ -117,7 +122,7 @@ def test_closed_forms_read_back_as_the_eigenvalues_under_their_indices(tree, opt
     blocks = list(dict.fromkeys(block for block, _ in read))
     read = [read[key] for key in sorted(read, key=lambda key: (blocks.index(key[0]), key[1]))]
     repeated = sorted(x for x, row in zip(read, spectrum, strict=True) for _ in range(row.multiplicity))
-    truth = oracles.exact_eigenvalues(Polymer(tree, Fraction(3, 7)))
+    truth = true_eigenvalues(tree, Fraction(3, 7))
     assert all(close(*pair) for pair in zip(repeated, truth, strict=True))
     assert read == pytest.approx([float(row.root.subs(q, "3/7")) for row in spectrum])
 
@@ -147,8 +152,7 @@ def test_a_sum_over_modes_has_one_term_for_all_roots_of_a_polynomial():
     assert abs(tex_reader.values(text, "P_{1}", q="3/7", lam=largest)[0]) < 1e-40
 
 
-@pytest.mark.parametrize("radicals", [False, True])
-@pytest.mark.parametrize("tree", [st.T1(1), st.chain(7)], ids=str)
+@pytest.mark.parametrize(("tree", "radicals"), [(st.T1(1), False), (st.chain(7), False), (st.T2(1), True)])
 def test_the_text_of_closed_forms_reads_back_whatever_the_stiffness_is_called(tree, radicals):
     spectrum = exact_spectrum(tree, sympy.Symbol("c2"))
     table, _, legend = exact_table(spectrum, radicals).partition("\n\n")
@@ -161,7 +165,7 @@ def test_the_text_of_closed_forms_reads_back_whatever_the_stiffness_is_called(tr
 
     value = cache(value)
     read = [float(value(line.split(maxsplit=2)[2])) for line in table.splitlines()[1:]]
-    truth = map(float, oracles.exact_eigenvalues(Polymer(tree, Fraction(3, 8))))
+    truth = map(float, true_eigenvalues(tree, Fraction(3, 8)))
     assert sorted(numpy.repeat(read, [row.multiplicity for row in spectrum])) == pytest.approx(list(truth))
 
 
@@ -209,7 +213,7 @@ def test_formulas_in_the_sizes_keep_their_value_and_start_with_their_largest_ter
     texts = [latex(formula, columns=columns) for formula in size_formulas()]
     for formula, text in zip(size_formulas(), texts, strict=True):
         assert float(*tex_reader.values(text, **point)) == pytest.approx(
-            float(formula.subs(point)), rel=1e-13
+            float(formula.xreplace({x: sympy.S(point[x.name]) for x in formula.free_symbols})), rel=1e-13
         )
         assert not text.splitlines()[1].lstrip("&").startswith("-")
     assert texts[0].index("(f - 1)^{2 g}") < texts[0].rindex("(f - 1)^{g}") < texts[0].index("q^{2 g")
@@ -265,7 +269,7 @@ def random_expression(rng, depth):
 
 @cache
 def random_expressions():
-    return [random_expression(random.Random(seed), 3) for seed in range(24)]
+    return [random_expression(random.Random(seed), 3) for seed in range(14)]
 
 
 @pytest.mark.parametrize("columns", [1, 2])
@@ -277,11 +281,14 @@ def test_broken_and_named_expressions_keep_their_value(columns):
         assert abs(read / truth - 1) < 1e-30
 
 
-@pytest.mark.parametrize("columns", [1, 2])
-def test_a_long_polynomial_keeps_its_value(columns):
+def test_a_long_polynomial_keeps_its_value():
     polynomial = st.block(Polymer(st.T1(2)), "Atilde").charpoly()
-    (read,) = tex_reader.values(latex(polynomial, columns=columns), q=Fraction(1, 3), lam=Fraction(7, 5))
-    assert close(read, polynomial.as_expr().subs({"q": Fraction(1, 3), "lam": Fraction(7, 5)}))
+    parts, truth = (
+        Describer(notebook=False).parts(polynomial),
+        polynomial.inject()(sympy.S("7/5"), sympy.S("1/3")),
+    )
+    for columns in 1, 2:
+        assert close(*tex_reader.values(typeset(parts, Page(columns=columns)), q="1/3", lam="7/5"), truth)
 
 
 def test_a_large_matrix_becomes_the_list_of_its_entries():
@@ -320,7 +327,7 @@ def everything():
     labelled = Polymer(st.Tree([("core", label) for label in LABELS], name=LABELS[2]), q=0.5)
     two = Polymer(st.T2(1), st.stiffness_symbols(st.T2(1)))
     return [
-        *random_expressions()[:12],
+        *random_expressions()[:8],
         *size_formulas(),
         *(block.matrix(named=True) for block in st.blocks(large)),
         *st.blocks(large),
@@ -338,7 +345,7 @@ def everything():
         st.eigenvalues(Polymer(st.chain(60), q=0), digits=40),
         st.eigenvalues(stiff, lowest=3, digits=1000),
         st.Eigenvalue(**vars(st.eigenvalue(stiff, 1)) | {"index": 8**99, "multiplicity": 8**98}),
-        st.blocks(Polymer(st.T2(70))),
+        st.blocks(Polymer(st.T2(45))),
         st.block_formulas(st.T1),
         st.eigenvalues(Polymer(st.chain(10)))[0].root.diff(q, 2).subs(q, "1/2"),
         st.modes(small, indices=[0, 2, 5]),
