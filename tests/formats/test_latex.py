@@ -71,6 +71,7 @@ def body(obj):
         ),
         ((1 - q) / 4 * sympy.exp(-lam), r"\frac{1}{4} (1 - q) e^{-\lambda}"),
         (sympy.hyper([1, 1], ["7/2"], q), r"\,{}_{2}F_{1}\left(1, 1; 7 / 2; q\right)"),
+        (sympy.sympify("f/(1 - (f - 1)*q_v)"), r"\frac{f}{1 - q_{v} (f - 1)}"),
         (sympy.MatrixSymbol("B", 2, 2) * sympy.MatrixSymbol("A", 2, 2), "B A"),
         (
             st.Value.from_fraction(Fraction(1, 3 * 10**7), 3),

@@ -62,13 +62,17 @@ def _is_negative(term: sympy.Expr) -> bool:
 
 @lru_cache(maxsize=4096)
 def reads_negative(expression: sympy.Expr) -> bool:
-    """Whether it is a sum that would start with a minus sign. q - 1/2, the step of a series, does not."""
+    """Whether it is a sum whose leading term is negative. q - 1/2, the step of a series, stays as it is."""
     if not expression.is_Add:
         return False
     number, rest = expression.as_coeff_Add()
     if rest.is_Symbol and not number.is_Integer:
         return False
-    return _is_negative(min(expression.args, key=_term_order(expression)))
+    # 1 - (f - 1) q is positive for a small stiffness, however large f is.
+    orders = {term: (_growth(term)[0], _growth(term)[1] >= 0, _growth(term)[3]) for term in expression.args}
+    highest = max(orders.values())
+    leading = (term for term, order in orders.items() if order == highest)
+    return _is_negative(min(leading, key=_term_order(expression)))
 
 
 def _is_series(expression: sympy.Add) -> bool:
