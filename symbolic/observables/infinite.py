@@ -131,9 +131,9 @@ def eigenvalue_amplitude(
 ) -> Eigenvalue | sympy.Expr:
     r"""The amplitude of one of the low eigenvalues at infinite iteration.
 
-    .. math:: \lim_{I\to\infty} \lambda_k\,(n_b n_l)^I = \Lambda_k / C_\infty
+    .. math:: \lim_{I\to\infty} \lambda_p\,(n_b n_l)^I = \Lambda_p / C_\infty
 
-    The constant :math:`\Lambda_k` follows from the `decimation_map`, and :math:`C_\infty` is the
+    The constant :math:`\Lambda_p` follows from the `decimation_map`, and :math:`C_\infty` is the
     `characteristic_ratio`.
 
     Parameters
@@ -141,17 +141,17 @@ def eigenvalue_amplitude(
     polymer : Polymer, Fractal or Generator
         The iteration plays no part. A tree alone has the stiffness q as a symbol.
     index : int, optional
-        :math:`k`. Eigenvalues ascend and are counted with multiplicity; index 0 is the zero mode.
+        :math:`p`. Eigenvalues ascend and are counted with multiplicity; index 0 is the zero mode.
     digits : int, optional
         Significant digits of a number, or of the constant in an expression.
     exact : bool, optional
-        Give an expression that holds :math:`\Lambda_k` itself, which evaluates to any number of digits.
+        Give an expression that holds :math:`\Lambda_p` itself, which evaluates to any number of digits.
 
     Returns
     -------
     Eigenvalue or sympy.Expr
         A certified number with its `multiplicity`, which is the same at every stiffness. With a symbol, an
-        expression in which :math:`\Lambda_k` is rounded to `digits`, unless `exact` is set.
+        expression in which :math:`\Lambda_p` is rounded to `digits`, unless `exact` is set.
 
     Examples
     --------

@@ -35,7 +35,7 @@ class EigenvalueSeries(Rendered):
     side : {"above", "below", "both"}
         The side of `about` on which these terms are those of the eigenvalue of this `index`.
     crossing : bool
-        Whether the other side has another series, because two branches cross at the point.
+        Whether the other side has another series, because two modes cross at the point.
 
     Examples
     --------
@@ -122,7 +122,7 @@ def eigenvalue_series(
 ) -> EigenvalueSeries:
     r"""The series of one eigenvalue in the stiffness, at any size and with no polynomial.
 
-    .. math:: \lambda_k(q) = \sum_n c_n (q - q_0)^n
+    .. math:: \lambda_p(q) = \sum_n a_n (q - q_0)^n
 
     In the rigid limit :math:`q_0 = 1`, one eigenvalue for each inner bead starts with the power -1.
 
@@ -131,7 +131,7 @@ def eigenvalue_series(
     polymer : Polymer or tree
         Its stiffness must hold exactly one symbol.
     index : int
-        The place k in the ascending spectrum, just beside the point. Index 0 is the zero mode.
+        The place p in the ascending spectrum, just beside the point. Index 0 is the zero mode.
     about : number
         The point :math:`q_0`, from 0 to 1.
     order : int
@@ -139,7 +139,7 @@ def eigenvalue_series(
     digits : int
         Significant digits of each coefficient. One that cannot be told from zero is 0, with its error.
     side : {"above", "below"}, optional
-        Which side of the point to take where two branches cross. By default it is above, if there is room.
+        Which side of the point to take where two modes cross. By default it is above, if there is room.
 
     Returns
     -------
