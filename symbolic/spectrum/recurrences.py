@@ -69,7 +69,7 @@ class Recurrence(Rendered):
         seconds = 1e-5 * float(min(size, 10**9)) ** len(self.equation.free_symbols)
         require_time(seconds, "This polynomial", "Take a smaller size, or numbers for q and f")
         for n in range(max(known) + 1, size + 1):
-            known[n] = sum(coefficient * known[n - back] for back, coefficient in steps.items())
+            known[n] = sum((c * known[n - back] for back, c in steps.items()), field(0))
         return _in_powers(known[size])
 
     def paragraphs(self) -> list[Any]:
