@@ -10,6 +10,7 @@ import math
 import uuid
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import mpmath
@@ -95,7 +96,12 @@ class Definition:
         return Partial(self, (0,) * len(values))(*values)
 
     def __lt__(self, other: Definition) -> bool:  # sympy sorts the terms of a sum
-        return (repr(self), hash(self)) < (repr(other), hash(other))
+        return _sort_key(self) < _sort_key(other)
+
+
+@lru_cache(maxsize=1024)
+def _sort_key(definition: Definition) -> tuple[str, int]:
+    return repr(definition), hash(definition)
 
 
 class Partial(NamedTuple):
@@ -165,7 +171,7 @@ class _Leaf(sympy.Atom):
         return (self.partial,)
 
     def _sympystr(self, printer: Any) -> str:
-        return f"<{self.partial.definition.name(False)} {self.partial.orders}>"
+        return f"<{brief(_sort_key(self.partial.definition)[0], 200)} {self.partial[1:]}>"
 
     _sympyrepr = _sympystr
 

@@ -234,8 +234,8 @@ class ClosedForm(_OfRoot):
 
     def _numpycode(self, printer: Any) -> str:
         # sympy.plot passes x + 0j, which numpy's arctan2 refuses.
-        arguments = ", ".join(map(printer._print, self.arguments))
-        plots = f"{printer._module_format('numpy.iscomplexobj')}([{arguments}])"
+        total = " + ".join(f"({printer._print(value)})" for value in self.arguments)
+        plots = f"{printer._module_format('numpy.iscomplexobj')}({total})"
         return f"({super()._pythoncode(printer)} if {plots} else {self._pythoncode(printer)})"
 
 

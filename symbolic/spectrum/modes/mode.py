@@ -56,11 +56,25 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Mode(Rendered):
-    """An eigenvector of the dynamical matrix, from the block named `block`, and its `eigenvalue`.
+    """An eigenvector of the dynamical matrix.
 
-    `mode[bead]` is one amplitude, `amplitudes` has all by bead label, and `vector` is the sympy column in
-    the order of the matrix. `numpy.asarray` gives floats in that order. `index` is the mode's place in
-    the full list of the tree's modes, or of its block's if a block was asked for.
+    ``mode[bead]`` is one amplitude, and ``numpy.asarray`` gives floats in the order of the matrix.
+
+    Attributes
+    ----------
+    polymer : Polymer
+    block : str
+        The name of the block that has this mode.
+    index : int
+        The place in the full list of the tree's modes, or of its block's if a block was asked for.
+    eigenvalue : Value or sympy.Expr
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> mode = st.modes(st.chain(3))[0]
+    >>> mode.eigenvalue, mode.amplitudes
+    (1/(q + 1), {0: 1, 1: 0, 2: -1})
     """
 
     polymer: Polymer
@@ -117,6 +131,7 @@ class Mode(Rendered):
 
     @property
     def vector(self) -> sympy.ImmutableMatrix:
+        """The amplitudes as a sympy column, in the order of the matrix."""
         return sympy.ImmutableMatrix([sympy.sympify(value) for value in self.amplitudes.values()])
 
     def _placement(self) -> Placement:
@@ -169,7 +184,19 @@ def _rounded(vector: NumericVector, placement: Placement, digits: int) -> dict[t
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Modes(Rendered, Sequence[Mode]):
-    """Independent eigenmodes of `polymer`. `numpy.asarray` gives floats, one row for each mode."""
+    """A sequence of independent eigenmodes. ``numpy.asarray`` gives floats, one row for each mode.
+
+    Attributes
+    ----------
+    polymer : Polymer
+    rows : tuple of Mode
+
+    Examples
+    --------
+    >>> import numpy, symbolic as st
+    >>> numpy.asarray(st.modes(st.Polymer(st.chain(3), q=0))[:2]).shape
+    (2, 3)
+    """
 
     polymer: Polymer
     rows: tuple[Mode, ...]

@@ -1,0 +1,283 @@
+"""Every kind of symbolic result, in every use that sympy has for it, against an independent number."""
+
+import pickle
+import signal
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+import mpmath
+import numpy
+import pytest
+import sympy
+from sympy import Rational
+
+import symbolic as st
+from tests import oracles, pair_oracles
+from tests.observables import mode_sums
+
+mp = mpmath.MPContext()
+mp.dps = 50
+
+# A user's own symbols. Ours have no assumptions, so they are different ones.
+q, t = sympy.symbols("q t", positive=True)
+f, g, n = sympy.symbols("f g n", integer=True, positive=True)
+HALF, STEP = Rational(1, 2), Rational(1, 10**10)
+T1, T2, THREE, FOUR = st.T1(1), st.T2(1), st.chain(3), st.chain(4)
+FRACTAL = st.tfractal(2)
+
+
+class Kind(NamedTuple):
+    """`build()` is a result in `x`. With the `rest` of its symbols put in, it equals `truth(x)`."""
+
+    build: Callable
+    truth: Callable
+    x: sympy.Symbol = q
+    rest: tuple = ()
+
+
+def kind(function, truth, tree, numeric=None, rest=()):
+    """Both functions take a polymer. `numeric` is the tree with numbers for its sizes."""
+    return Kind(
+        lambda: function(st.Polymer(tree, q)), lambda x: truth(st.Polymer(numeric or tree, x)), q, rest
+    )
+
+
+def curve(name, function, truth, tree, variables=(q, t)):
+    """A kind in the stiffness, and one in the curve's own variable."""
+    build = cache(lambda: function(st.Polymer(tree, q), t))
+    kinds = [
+        Kind(build, lambda x: truth(st.Polymer(tree, x), HALF), q, ((t, HALF),)),
+        Kind(build, lambda x: truth(st.Polymer(tree, HALF), x), t, ((q, HALF),)),
+    ]
+    return {f"{name} in {each.x}": each for each in kinds if each.x in variables}
+
+
+def as_number(function):
+    """The package's numeric route, which shares no formula with the exact one."""
+    return lambda *arguments: function(*arguments, digits=30).value
+
+
+def power_sum(polymer, power):
+    return mp.fsum(rate**power for rate in mode_sums.rates(polymer))
+
+
+def rate(index):
+    return lambda polymer: mode_sums.rates(polymer)[index - 1]
+
+
+def row(block, place, part="expression"):
+    return lambda polymer: getattr([r for r in st.eigenvalues(polymer) if r.block == block][place], part)
+
+
+def matrix(polymer):
+    return mp.matrix(
+        [[mp.mpf(int(x.p)) / int(x.q) for x in r] for r in oracles.exact_matrix(polymer).tolist()]
+    )
+
+
+@cache
+def modes(polymer):
+    return mp.eigsy(matrix(polymer))
+
+
+def bond_correlation(polymer, time):
+    rates, u = modes(polymer)
+    weights = {rates[p]: (u[0, p] - u[1, p]) ** 2 / rates[p] for p in range(1, polymer.size)}
+    return mp.fsum(weight * mp.exp(-x * mp.convert(time)) for x, weight in weights.items())
+
+
+def form_factor(polymer, at):
+    return pair_oracles.form_factor(pair_oracles.pair_lengths(polymer), polymer.size, at**2)
+
+
+def asphericity(polymer):
+    rates = [mp.mpf(x) for x in mode_sums.rates(polymer)]
+
+    def integrand(z):
+        return z * sum((x + z) ** -2 for x in rates) / mp.fprod(1 + z / x for x in rates) ** 1.5
+
+    with mp.workdps(30):
+        return 15 * mp.quad(integrand, [0, 1, 100, mp.inf]) / 4
+
+
+def decimation(z):
+    """With its inner beads eliminated, the generator is one bond, whose diagonal is 1 - R."""
+    laplacian = matrix(st.Polymer(FRACTAL.generator.tree, 0))
+    inverse = (laplacian - mp.convert(z) * mp.diag([laplacian[i, i] for i in range(laplacian.rows)])) ** -1
+    first, *_, last = FRACTAL.generator.backbone
+    return 1 - inverse[first, first] / inverse[first, last]
+
+
+p2, spin_echo = partial(st.p2_correlation, beads=[0, 1]), partial(st.dynamic_form_factor, k=1)
+second_amplitude = partial(st.eigenvalue_amplitude, index=2)
+KINDS = {
+    "matrix entry": kind(lambda p: st.dynamical_matrix(p)[0, 1], lambda p: matrix(p)[0, 1], FOUR),
+    "polynomial": kind(
+        lambda p: st.block(p, "B").charpoly().as_expr(),
+        lambda p: mp.convert(1 - p.q) * 2 * (2 - rate(2)(p)),
+        THREE,
+        rest=((st.lam, 2),),
+    ),
+    "square root": kind(row("Atilde", 0), rate(1), FOUR),
+    "cubic": kind(row("B", 1), rate(2), T2),
+    "quartic": kind(row("B", 4), rate(8), T1),
+    "root": kind(row("B", 4, "root"), rate(8), T1),
+    "eigenvalue in f": kind(row("A1", 0), rate(1), st.star(f, 3), st.star(3, 3), ((f, 3),)),
+    "eigenvalue by index": kind(lambda p: st.eigenvalue(p, 2), rate(2), st.chain(11)),
+    "mode": kind(
+        lambda p: st.modes(p, block="B", indices=[1], orthonormal=True)[0][0] ** 2,
+        lambda p: modes(p)[1][0, 2] ** 2,
+        T2,
+    ),
+    "distance": kind(
+        lambda p: st.mean_square_distance(p, 0, 3), lambda p: pair_oracles.distances(p)[0][3], FOUR
+    ),
+    "radius in f and n": kind(
+        st.gyration_radius_squared, pair_oracles.gyration, st.star(f, n), st.star(3, 2), ((f, 3), (n, 2))
+    ),
+    "radius in g": kind(
+        st.gyration_radius_squared, pair_oracles.gyration, st.dendrimer(3, g), st.dendrimer(3, 2), ((g, 2),)
+    ),
+    "viscosity": kind(st.zero_shear_viscosity, lambda p: power_sum(p, -1) / 16, T2),
+    "compliance": kind(
+        st.steady_state_compliance, lambda p: 3 * power_sum(p, -2) / power_sum(p, -1) ** 2, FOUR
+    ),
+    "asphericity": kind(st.asphericity, asphericity, THREE),
+    "contacts": kind(st.contact_density, as_number(st.contact_density), THREE),
+    "hydrodynamic radius": kind(st.hydrodynamic_radius, as_number(st.hydrodynamic_radius), THREE),
+    "amplitude of the radius": kind(
+        st.gyration_amplitude, as_number(st.gyration_amplitude), st.subdivide(T2, 2)
+    ),
+    "amplitude of a rate": kind(partial(second_amplitude, exact=True), as_number(second_amplitude), T2),
+    "decimation": Kind(lambda: st.decimation_map(FRACTAL, t), decimation, t),
+    **curve("storage", st.storage_modulus, mode_sums.storage, THREE, [q]),
+    **curve("loss", st.loss_modulus, mode_sums.loss, THREE, [t]),
+    **curve("relaxation", st.relaxation_modulus, mode_sums.relaxation, T2),
+    **curve("displacement", st.mean_square_displacement, mode_sums.displacement, FOUR),
+    **curve("form factor", st.form_factor, form_factor, THREE, [t]),
+    **curve("m1", partial(st.m1_correlation, beads=[0, 1]), bond_correlation, FOUR, [q]),
+    **curve("p2", p2, as_number(p2), THREE, [t]),
+    **curve("dielectric loss", st.dielectric_loss, as_number(st.dielectric_loss), THREE, [t]),
+    **curve("spin echo", spin_echo, as_number(spin_echo), THREE, [t]),
+}
+
+
+class Case(NamedTuple):
+    """`general` has all its symbols, and `single` only the variable x."""
+
+    general: sympy.Expr
+    single: sympy.Expr
+    x: sympy.Symbol
+    rest: tuple
+    truth: Callable
+
+    def agrees(self, result, truth, digits):
+        value = mp.convert(sympy.sympify(result).subs(self.rest).evalf(digits + 5))
+        assert abs(value - truth) <= max(abs(truth), 1e-5) / 10**digits
+
+
+@cache
+def case(name):
+    kind = KINDS[name]
+    result = kind.build()
+    assert result.free_symbols == {kind.x, *dict(kind.rest)}
+    return Case(result, result.subs(kind.rest), kind.x, kind.rest, cache(lambda x: mp.convert(kind.truth(x))))
+
+
+def subs(c):
+    c.agrees(c.general.subs(c.x, HALF), c.truth(HALF), 25)
+    c.agrees(c.general.subs(c.x, 0.5), c.truth(HALF), 13)
+
+
+def evalf(c):
+    c.agrees(c.general.evalf(30, subs={c.x: HALF, **dict(c.rest)}), c.truth(HALF), 25)
+
+
+def diff(c):
+    slope = (c.truth(HALF + STEP) - c.truth(HALF - STEP)) / mp.convert(2 * STEP)
+    c.agrees(c.general.diff(c.x).subs(c.x, HALF), slope, 15)
+
+
+def series(c):
+    small = Rational(1, 10**7)
+    terms = c.general.series(c.x, 0, 3)
+    assert not terms.has(sympy.Subs, sympy.Derivative)
+    c.agrees(terms.removeO().subs(c.x, small), c.truth(small), 14)
+
+
+def limit(c):
+    found, near = sympy.limit(c.general, c.x, 1, "-").subs(c.rest), c.truth(1 - STEP)
+    if abs(near) > 1e8:
+        assert found == int(mp.sign(near)) * sympy.oo
+        found, near = sympy.limit((1 - c.x) * c.general, c.x, 1, "-"), near * mp.convert(STEP)
+    c.agrees(found, near, 4)
+
+
+def solve(c):
+    level = Rational(mp.nstr(c.truth(HALF), 3))
+    try:
+        found = [complex(each) for each in sympy.solve(c.single - level, c.x)]
+    except NotImplementedError:
+        return
+    nearest = min(found, key=lambda each: abs(each - 0.5))
+    assert abs(c.truth(Rational(nearest.real)) - mp.convert(level)) < 1e-12
+
+
+def nsolve(c):
+    assert abs(sympy.nsolve(c.single - float(c.truth(HALF)), c.x, (0.49, 0.52)) - 0.5) < 1e-11
+
+
+def simplify(c):
+    c.agrees(sympy.simplify(c.general).subs(c.x, HALF), c.truth(HALF), 25)
+
+
+def lambdify(c):
+    truth = float(c.truth(HALF))
+    assert sympy.lambdify(c.x, c.single)(numpy.array([0.5, 0.5])) == pytest.approx([truth] * 2, rel=1e-12)
+    assert sympy.lambdify(c.x, c.single, "math")(0.5) == pytest.approx(truth, rel=1e-12)
+    with mpmath.workdps(30):
+        c.agrees(sympy.lambdify(c.x, c.single, "mpmath")(mpmath.mpf(0.5)), c.truth(HALF), 25)
+
+
+def plot(c):
+    _, heights = sympy.plot(c.single, (c.x, 0.25, 0.75), n=3, show=False)[0].get_points()
+    assert heights[1] == pytest.approx(float(c.truth(HALF)), rel=1e-12)
+
+
+def latex(c):
+    for text in (sympy.latex(c.general), st.latex(c.general)):
+        assert c.x.name in text and text.count("{") == text.count("}")
+        assert not any(word in text for word in ("mathtt", "<", "xi", "Dummy"))
+
+
+def pickled(c):
+    restored = pickle.loads(pickle.dumps(c.general))
+    c.agrees(restored.subs(c.x, HALF), c.truth(HALF), 25)
+
+
+USES = [subs, evalf, diff, series, limit, solve, nsolve, simplify, lambdify, plot, latex, pickled]
+
+
+@pytest.fixture
+def no_hang():
+    """The slowest use takes about two seconds."""
+    if not hasattr(signal, "setitimer"):
+        yield
+        return
+
+    def stop(*_):
+        pytest.fail("sympy does not come back")
+
+    earlier = signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 120)
+    yield
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    signal.signal(signal.SIGVTALRM, earlier)
+
+
+@pytest.mark.usefixtures("no_hang")
+@pytest.mark.parametrize("use", USES)
+@pytest.mark.parametrize("name", KINDS)
+def test_a_result_behaves(name, use):
+    use(case(name))
