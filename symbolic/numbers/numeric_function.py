@@ -441,7 +441,7 @@ def _sign(step: sympy.Expr, x: sympy.Symbol) -> int:
 
 def _trimmed(series: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """The series without first terms that vanish, which sympy cannot see and might divide by."""
-    terms = sympy.collect(sympy.expand_mul(series), x, evaluate=False)
+    terms = sympy.collect(series, x, evaluate=False)
     for power in sorted(terms, key=lambda power: power.as_coeff_exponent(x)[1]):
         try:
             if not terms[power].is_number or terms[power].evalf(2, maxn=200, strict=True):

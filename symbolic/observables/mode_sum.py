@@ -20,6 +20,7 @@ from sympy.concrete.expr_with_limits import AddWithLimits
 from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam
 from symbolic.numbers.balls import ball, precision
+from symbolic.numbers.errors import InputError
 from symbolic.numbers.numeric_function import Definition, NumericFunction, Partial, Point, Values, bracketed
 from symbolic.observables.expressions import spectral_factors
 from symbolic.spectrum.closed_forms import root_distance
@@ -207,6 +208,8 @@ class _Relaxation(Definition):
         return sympy.Add(*(unit * self.at(factor, point) * power for factor, power in terms))
 
     def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
+        if (terms > 1 or point[-2] < 0) and self.modes.family.poles(sympy.sympify(point[:-2])):
+            raise InputError("at the rigid point this has a limit for t >= 0, but no Taylor series")
         s, coefficients = ball(point[-2]), []
         for order in range(terms):
             total = arb(0)
@@ -247,7 +250,7 @@ class _Relaxation(Definition):
 
 def _is_late(s: sympy.Expr) -> bool:
     """A unit of time is positive, whatever sympy knows of its symbol."""
-    return bool(s.has(sympy.oo) and not s.has(-sympy.oo))
+    return bool(s.has(sympy.oo) and not s.has(-sympy.oo, sympy.I))
 
 
 @lru_cache(maxsize=256)

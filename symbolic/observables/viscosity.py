@@ -58,7 +58,7 @@ def zero_shear_viscosity(
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     unit = exact_unit(tau_mon, "tau_mon") * exact_unit(modulus_unit, "modulus_unit")
     require_modes(polymer, "The viscosity")
-    factor = unit * polymer.tree.size / (2 * (polymer.tree.size - 1))
+    factor = unit * sympy.factor(sympy.S(polymer.tree.size) / (polymer.tree.size - 1)) / 2
     if exact or polymer.is_symbolic or has_symbols(factor):
         return factor * gyration_radius_squared(polymer, exact=True)
     bits = accuracy_bits(digits) + 4

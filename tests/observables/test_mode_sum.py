@@ -45,6 +45,15 @@ def test_a_series_in_the_stiffness_where_eigenvalues_meet():
         assert abs(decay.subs(t, 1).series(q, 0, 3).removeO().subs(q, small).evalf(30) - truth) < 1e-22
 
 
+def test_the_rigid_point_has_a_value_but_no_slope():
+    growth = ModeSum.of_spectrum(st.Polymer(st.chain(4)), "").growth(sympy.S.One)
+    assert float(growth.subs(q, 1)) == pytest.approx(
+        float(sympy.expand_func(growth).subs(q, 1 - Rational(1, 10**9)))
+    )
+    with pytest.raises(st.InputError, match="no Taylor series"):
+        growth.diff(q).subs(q, 1).evalf()
+
+
 def test_the_weights_of_one_bead():
     tree, ring = st.chain(5), fmpz_mpoly_ctx.get(("x", 2), "lex")
     shifted = (st.dynamical_matrix(tree) + st.lam * sympy.eye(5)).to_DM()

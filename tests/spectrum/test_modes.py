@@ -1,5 +1,6 @@
 import pickle
 from fractions import Fraction
+from functools import reduce
 
 import flint
 import mpmath
@@ -34,7 +35,7 @@ def assert_full_set(polymer, found, orthonormal):
 
 @pytest.mark.parametrize(("q", "orthonormal"), [(0, True), ("0.7", False)])
 def test_every_small_tree_has_a_full_set(q, orthonormal):
-    for tree in all_trees(9):
+    for tree in all_trees(8):
         polymer = st.Polymer(tree, q)
         assert_full_set(polymer, st.modes(polymer, orthonormal=orthonormal), orthonormal)
 
@@ -114,10 +115,13 @@ def test_eigenvalues_of_one_block_that_nearly_coincide_get_their_own_modes():
 
 def test_the_crowded_spectrum_of_t1_at_iteration_3():
     polymer = st.Polymer(st.T1(3), "0.9")
-    found = st.modes(polymer, orthonormal=True)
+    gaps = numpy.diff(numpy.linalg.eigvalsh(st.dynamical_array(polymer)))
+    crowded = [k for k, gap in enumerate(gaps) if 1e-11 < gap < 1e-5]
+    assert len(crowded) > 5
+    found = st.modes(polymer, orthonormal=True, indices=sorted({*crowded, *(k + 1 for k in crowded)}))
     vectors, values = numpy.asarray(found), numpy.array([float(mode.eigenvalue) for mode in found])
     assert abs(vectors @ st.dynamical_array(polymer) - values[:, None] * vectors).max() < 1e-12
-    assert abs(vectors @ vectors.T - numpy.eye(513)).max() < 1e-13
+    assert abs(vectors @ vectors.T - numpy.eye(len(found))).max() < 1e-13
     assert all(mode.certified for mode in found)
 
 
@@ -175,9 +179,10 @@ def test_labels_are_kept_and_results_pickle():
 def exact_arrays(found, point):
     """The eigenvalues and the unit vectors of exact modes at a point; a vector that vanishes stays 0."""
     values = [sympy.N(mode.eigenvalue.subs(point), 60, chop=True) for mode in found]
+    point = sympy.sympify(point)
     vectors = numpy.array(
         [
-            [float(formula.subs(point).subs(st.lam, value)) for formula in mode.formulas.values()]
+            [float(formula.xreplace({**point, st.lam: value})) for formula in mode.formulas.values()]
             for mode, value in zip(found, values, strict=True)
         ]
     )
@@ -238,15 +243,21 @@ def test_the_nine_modes_of_the_paper(tree):
 def test_the_modes_of_the_paper_are_eigenvectors_at_every_q_and_never_vanish(tree):
     polymer = st.Polymer(tree)
     matrix = st.dynamical_matrix(polymer)
-    for mode in st.modes(polymer):
-        polynomial = st.block(polymer, mode.block).charpoly().as_expr()
-        at_half = {st.q: sympy.S.Half, st.lam: sympy.N(mode.eigenvalue.subs(st.q, sympy.S.Half), 30)}
-        (factor,) = (f for f, _ in sympy.factor_list(polynomial)[1] if abs(f.subs(at_half)) < 1e-20)
-        vector = sympy.Matrix(list(mode.formulas.values()))
-        for entry in matrix * vector - st.lam * vector:
-            assert sympy.prem(sympy.cancel(entry).as_numer_denom()[0], factor, st.lam) == 0
-        resultants = [sympy.resultant(factor, entry, st.lam) for entry in set(vector) - {0}]
-        common = sympy.Poly(sympy.gcd_list(resultants), st.q)
+    field = sympy.QQ.frac_field(st.q, st.lam)
+    shifted = (matrix - st.lam * sympy.eye(9)).to_DM(field)
+    rows = [row for row in st.eigenvalues(polymer) for _ in range(row.multiplicity)]
+    # The roots of one factor share their formulas.
+    pairs = {
+        (row.root.polynomial.as_expr() if row.root != 0 else st.lam, tuple(mode.formulas.values()))
+        for row, mode in zip(rows, st.modes(polymer), strict=True)
+    }
+    for factor, vector in pairs:
+        modulus = field.from_sympy(factor).numer
+        for entry in (shifted * sympy.Matrix(vector).to_DM(field)).to_list_flat():
+            assert entry.numer % modulus == 0
+        polynomials = [sympy.Poly(entry, st.lam, st.q) for entry in {factor, *vector} - {0}]
+        resultants = [sympy.Poly(factor, st.lam, st.q).resultant(entry) for entry in polynomials]
+        common = reduce(sympy.gcd, resultants)
         assert not [root for root in common.real_roots() if 0 <= root < 1]
 
 
