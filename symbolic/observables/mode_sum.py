@@ -138,7 +138,7 @@ def _weight(family: Family, top: Any, bottom: Any) -> sympy.Expr:
 
 def _quotient_coefficient(tops: Sequence[Any], bottoms: Sequence[Any], order: int) -> tuple[Any, Any]:
     """One coefficient of the quotient of two power series over a ring, as a numerator and a denominator."""
-    first, found = bottoms[0], []
+    first, found = bottoms[0], list[Any]()
     for k in range(order + 1):
         known = (bottoms[j] * found[k - j] * first ** (j - 1) for j in range(1, min(k + 1, len(bottoms))))
         found.append((tops[k] if k < len(tops) else 0) * first**k - sum(known))
@@ -291,7 +291,8 @@ class _SumOverModes(NumericFunction):
         if not (isinstance(s, sympy.Expr) and _is_late(s)):
             return super().build(head, partial, values)
         symbols = [sympy.Dummy(positive=True) for _ in values]
-        late = partial.definition.asymptote(symbols).diff(*zip(symbols, partial.orders, strict=True))
+        relaxation: Any = partial.definition
+        late = relaxation.asymptote(symbols).diff(*zip(symbols, partial.orders, strict=True))
         late = sympy.LT(late, symbols[-2]) if late.has(symbols[-2]) else late
         return late.xreplace(dict(zip(symbols, sympy.sympify([*point, sympy.oo, unit]), strict=True)))
 

@@ -89,7 +89,7 @@ class _Shape(Definition):
         starts = [arb_series([c[0] for c in table[0]]) for table in tables]
 
         def integrand(u: arb) -> arb_series:
-            z, total, logarithm = (2 * u.sinh()).exp(), 0, 0
+            z, total, logarithm = (2 * u.sinh()).exp(), arb_series([]), arb_series([])
             for table, start, (_, copies) in zip(tables, starts, self.factors, strict=True):
                 p, *rest = (arb_series([c(z) for c in row]) for row in table)
                 total += copies * self._power_sum(p, *rest)

@@ -131,7 +131,7 @@ class Family(sympy.Atom):
         parts = [
             c * bottom**k * top ** (self.degree - k) for k, c in enumerate(coefficients_in(self.flint, 0))
         ]
-        polynomial = sum(part * ring.gen(0) ** k for k, part in enumerate(parts))
+        polynomial: Any = sum(part * ring.gen(0) ** k for k, part in enumerate(parts))
         return Family(polynomial / polynomial.gcd(parts[-1]), self.symbols, self.ranges, self.real)
 
     def factored(self, polynomial: Any, *others: sympy.Expr, denominator: Any = None) -> sympy.Expr:

@@ -59,7 +59,7 @@ class Ranked(Definition):
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
         if not self._diverges(values):
             return None
-        gap = math.prod(pole.bound - pole.expression for pole in self.family.poles(values))
+        gap = sympy.Mul(*(pole.bound - pole.expression for pole in self.family.poles(values)))
         scaled = Root(self.family.scaled(gap), self.rank, *symbols)
         return scaled / gap.xreplace(dict(zip(self.family.symbols, symbols, strict=True)))
 

@@ -57,7 +57,7 @@ class AtRoot(Definition):
             if part.is_Atom:
                 return known[part] if part.is_Symbol else arb_series([fmpq(part.p, part.q)])
             if part.is_Pow:
-                power = math.prod([series(part.base)] * abs(int(part.exp)))
+                power: Any = math.prod([series(part.base)] * abs(int(part.exp)))
                 if part.exp < 0 and power[0].contains(0):
                     return arb_series([arb("nan")] * terms)  # more bits are needed
                 return power if part.exp > 0 else 1 / power
