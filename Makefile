@@ -5,12 +5,12 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint bench docs derivations notebooks lowest install-check clean
 
 demo: $(VENV)/.core
-	@echo "The eigenvalues of T1 at I = 1, exact in the stiffness q"
+	@echo "Rg^2 of a dendrimer of functionality f, generation g and stiffness q"
+	@$(BIN)/symbolic-trees observe rg2 dendrimer:f,g
+	@printf '\n%s\n' "The eigenvalues of the paper's first tree at iteration 1, exact in q"
 	@$(BIN)/symbolic-trees eigenvalues T1:1
-	@printf '\n%s\n' "The eigenvalues of T2 at I = 1"
-	@$(BIN)/symbolic-trees eigenvalues T2:1
-	@printf '\n%s\n' "Table I: the two lowest nonzero eigenvalues"
-	@$(BIN)/symbolic-trees table
+	@printf '\n%s\n' "The start of its Table I: the two lowest nonzero eigenvalues"
+	@$(BIN)/symbolic-trees table --iterations 2
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto $(ARGS)

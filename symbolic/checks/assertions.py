@@ -22,7 +22,12 @@ def _passed(report: Report) -> Report:
 
 
 def assert_eigenvalues(polymer: PolymerLike | Block, values: Values, **options: Any) -> Report:
-    """`check_eigenvalues` as an assertion, for your own test suite. It takes the same arguments.
+    """`check_eigenvalues` as an assertion, for your own test suite.
+
+    Parameters
+    ----------
+    polymer, values, **options
+        As for `check_eigenvalues`.
 
     Returns
     -------
@@ -44,7 +49,12 @@ def assert_eigenvalues(polymer: PolymerLike | Block, values: Values, **options: 
 
 
 def assert_matrix(polymer: PolymerLike | Block, matrix: Values, **options: Any) -> Report:
-    """`check_matrix` as an assertion, for your own test suite. It takes the same arguments.
+    """`check_matrix` as an assertion, for your own test suite.
+
+    Parameters
+    ----------
+    polymer, matrix, **options
+        As for `check_matrix`.
 
     Returns
     -------
@@ -66,7 +76,12 @@ def assert_matrix(polymer: PolymerLike | Block, matrix: Values, **options: Any) 
 
 
 def assert_curve(polymer: PolymerLike, name: str, values: Values, **options: Any) -> Report:
-    """`check_curve` as an assertion, for your own test suite. It takes the same arguments.
+    """`check_curve` as an assertion, for your own test suite.
+
+    Parameters
+    ----------
+    polymer, name, values, **options
+        As for `check_curve`.
 
     Returns
     -------

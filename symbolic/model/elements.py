@@ -135,7 +135,7 @@ def mu(
     .. math::
 
         \mu = \frac{f}{1 - (f - 1) q_v}
-            + \sum_{\text{neighbours } s} \frac{(f_s - 1) q_s^2}{(1 + q_s)(1 - (f_s - 1) q_s)}
+            + \sum_{\text{neighbours } u} \frac{(f_u - 1) q_u^2}{(1 + q_u)(1 - (f_u - 1) q_u)}
 
     Parameters
     ----------

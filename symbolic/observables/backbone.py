@@ -205,9 +205,9 @@ class characteristic_ratio(_SumFunction):
 class junction_sum(_SumFunction):
     r"""What the generator's beads add to the mean-square length of a backbone that is made of spacers.
 
-    A spacer of :math:`S` bonds and stiffness :math:`p` has the mean-square length :math:`L_S`. Each spacer of
-    the infinitely long backbone then contributes :math:`L_S + u^2\,\Gamma`, with :math:`u = (1-p^S)/(1-p)`,
-    :math:`d = p^{S-1}` and
+    A spacer of :math:`s` bonds and stiffness :math:`q` has the mean-square length :math:`L_s`. Each spacer of
+    the infinitely long backbone then contributes :math:`L_s + \Gamma\,(1-q^s)^2/(1-q)^2`, with
+    :math:`d = q^{s-1}` and
 
     .. math:: \Gamma(d, q_1, q_2, \dots) = \frac{C_\infty(q_1 d, q_2 d, \dots) - 1}{d}.
 

@@ -31,9 +31,13 @@ _LEVEL, _ITERATION = sympy.symbols("n I")
 
 
 class BlockFormula(NamedTuple):
-    """A family with one block for each level, or a single block, whose `levels` is None.
+    """A family with one block for each level n, or a single block.
 
-    `levels` is (n, first, last), as `sympy.Sum` takes it.
+    Attributes
+    ----------
+    size, multiplicity : sympy.Expr
+    levels : tuple or None
+        (n, first, last), as `sympy.Sum` takes it. It is None for a single block.
     """
 
     size: sympy.Expr
@@ -59,7 +63,7 @@ def block_formulas(
 ) -> BlockFormulas:
     """The size and multiplicity of every block of a fractal, in closed form in a symbolic n and I.
 
-    T1 and T2 carry the paper's names. For other generators `B` is the symmetric block, `Atilde` that of two
+    T1 and T2 have the paper's names. For other generators `B` is the symmetric block, `Atilde` that of two
     equal halves, `F1`, `F2`, ... are the families, and `C1`, `C2`, ... the other blocks at the centre.
 
     Parameters

@@ -31,7 +31,7 @@ from symbolic.trees.sizes import Size
 class Block(Rendered):
     """A reduced matrix: one of the blocks into which symmetry splits the dynamical matrix.
 
-    A row stands for a class of equivalent beads. Children come before their parent, the largest branch first.
+    A row stands for a class of equivalent beads. Outer beads come first, and the largest branch first.
     The matrix is not symmetric; scaling by the square roots of `orbit_sizes` makes it so.
 
     Attributes
@@ -131,8 +131,8 @@ def blocks(polymer: PolymerLike) -> Blocks:
     """All reduced matrices, with their sizes and multiplicities. No matrix is built until it is asked for.
 
     `B` holds the modes in which all equivalent beads move alike, and `Atilde` those in which two halves of
-    the tree move against each other. `A1`, `A2`, ... hold those of equal sibling branches, smallest first.
-    T1 and T2 carry the paper's names.
+    the tree move against each other. `A1`, `A2`, ... hold those of equal branches on a bead, smallest first.
+    The blocks of T1 and T2 have the paper's names.
 
     Parameters
     ----------

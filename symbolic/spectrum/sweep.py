@@ -28,7 +28,16 @@ _HIDING_MAIN = threading.Lock()
 
 
 class SweepRow(NamedTuple):
-    """`q` is as it was given; `eigenvalue` carries its index."""
+    """One result of `sweep`, as a named tuple.
+
+    Attributes
+    ----------
+    tree : tree
+    q : number
+        As it was given.
+    eigenvalue : Eigenvalue
+        It has the index.
+    """
 
     tree: Topology
     q: Number

@@ -129,14 +129,14 @@ class Fractal(Described):
     """The tree that grows from one bond when every bond is replaced by a generator, again and again.
 
     Its beads are not listed unless `explicit` is called. They are numbered from 0. The two ends are 0 and 1,
-    and each round appends the generator's inner beads bond by bond, so a bead keeps its number at every later
-    iteration.
+    and each iteration adds the generator's inner beads bond by bond, so a bead keeps its number at every
+    later iteration.
 
     Parameters
     ----------
     generator : Generator
     iteration : int or sympy.Symbol
-        The number of rounds.
+        How often every bond has been replaced.
 
     Examples
     --------

@@ -107,8 +107,8 @@ def subdivide(tree: TreeLike, spacer: Size) -> Topology: ...
 def subdivide(tree: TreeLike | Generator, spacer: Size) -> Topology | Generator:
     """The tree with linear spacers: every bond becomes a row of `spacer` bonds.
 
-    The old beads keep their labels and their rows. The new ones follow, numbered bond by bond. A bond goes by
-    the row of its bead that is farther from the first bead, and is numbered towards it.
+    The old beads keep their labels and their rows. The new ones follow bond by bond, each row of them leading
+    away from the first bead. The bonds take turns in the order of their beads that are farther from it.
 
     Parameters
     ----------

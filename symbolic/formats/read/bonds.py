@@ -33,7 +33,17 @@ _WEIGHT_NAME = re.compile("weight|length|dist|spring|stiff|^[kw]$", re.IGNORECAS
 
 @dataclass(frozen=True)
 class Reading:
-    """What was read from a file. `notes` say all that was skipped or assumed. It prints as one line."""
+    """What was read from a file: the attribute ``reading`` of its tree. It prints as one line.
+
+    Attributes
+    ----------
+    file, format, description : str
+        The file's name, its format as `read_tree` names it, and the same in words.
+    beads, bonds : int
+        Their numbers.
+    notes : tuple of str
+        All that was skipped or assumed.
+    """
 
     file: str
     format: str
