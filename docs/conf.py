@@ -26,7 +26,6 @@ highlight_language = "text"
 default_role = "py:obj"
 add_module_names = False
 autodoc_typehints = "none"  # the docstrings give the types in words
-autodoc_preserve_defaults = True
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]

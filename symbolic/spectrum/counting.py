@@ -26,7 +26,7 @@ _INSTEAD = "Count below a slightly smaller or larger value"
 def count_below(polymer: PolymerLike, x: Number) -> int:
     r"""The number of eigenvalues strictly below x, for a tree of any size. The count is proved.
 
-    .. math:: n(x) = \#\{k : \lambda_k < x\}
+    .. math:: \#\{p : \lambda_p < x\}
 
     Parameters
     ----------

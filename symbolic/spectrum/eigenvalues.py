@@ -57,7 +57,7 @@ def eigenvalue(
     -------
     Eigenvalue or sympy.Expr
         A certified number at a numeric stiffness. At a symbolic one, a short closed form if that is proved to
-        be this eigenvalue for all q, and otherwise a function that prints as lambda_k(q).
+        be this eigenvalue for all q, and otherwise a function that prints as lambda_p(q).
 
     See Also
     --------
