@@ -18,7 +18,23 @@ from symbolic.numbers.value import Value
 
 @dataclass(frozen=True, repr=False)
 class Curve(Rendered, Sequence[Value]):
-    """One `Value` for each exact point in `at`. `numpy.asarray` gives floats in the shape of the input."""
+    """A sequence with one `Value` for each point. `numpy.asarray` gives floats in the shape of the input.
+
+    Attributes
+    ----------
+    at : tuple of Fraction
+        The points, exactly.
+    values : tuple of Value
+    shape : tuple of int
+        The shape of the list or array that held the points.
+
+    Examples
+    --------
+    >>> import symbolic as st
+    >>> curve = st.loss_modulus(st.Polymer(st.chain(2), 0), [2, 4], digits=3)
+    >>> [str(value) for value in curve]
+    ['0.400', '0.500']
+    """
 
     at: tuple[Fraction, ...]
     values: tuple[Value, ...]

@@ -65,7 +65,9 @@ def relaxation_modulus(
     require_modes(polymer, work)
     if exact or polymer.is_symbolic or has_symbols(t, tau, unit):
         modes = ModeSum.of_spectrum(polymer, "The exact relaxation modulus")
-        return exact_at(t, "t", polymer, lambda time: modes.decay(2 * time / tau, unit / (polymer.tree.size - 1)))
+        return exact_at(
+            t, "t", polymer, lambda time: modes.decay(2 * time / tau, unit / (polymer.tree.size - 1))
+        )
 
     def values(times: Sequence[Fraction]) -> list[Value]:
         resolvent, initial = Resolvent(polymer, work), rational(unit, "modulus_unit")
@@ -91,11 +93,11 @@ def mean_square_displacement(
 ) -> Any:
     r"""The mean-square displacement of one bead, of one relative to another, or its mean over all beads.
 
-    .. math:: 2 b^2 \sum_{p \ge 0} c_p \frac{1 - e^{-\lambda_p t / \tau_\mathrm{mon}}}{\lambda_p}
+    .. math:: 2 b^2 \sum_{p \ge 0} a_p \frac{1 - e^{-\lambda_p t / \tau_\mathrm{mon}}}{\lambda_p}
 
-    With the orthonormal modes :math:`u_p`, :math:`c_p` is :math:`u_{pi}^2` for bead :math:`i`,
+    With the orthonormal modes :math:`u_p`, :math:`a_p` is :math:`u_{pi}^2` for bead :math:`i`,
     :math:`(u_{pi} - u_{pj})^2` for :math:`i` relative to :math:`j`, and :math:`1/N` for the mean. The term of
-    the zero mode is free diffusion, :math:`c_0 t / \tau_\mathrm{mon}`.
+    the zero mode is free diffusion, :math:`a_0 t / \tau_\mathrm{mon}`.
 
     Parameters
     ----------

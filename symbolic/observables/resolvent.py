@@ -60,8 +60,6 @@ class Resolvent:
         """The estimated time of one evaluation to an accuracy of `bits`, on series of `terms` terms."""
         return pass_seconds(len(self._elimination.steps), bits + self._usual_loss, terms, is_complex=True)
 
-    steps = seconds
-
     def require(self, seconds: float) -> None:
         require_time(seconds, self.work, _INSTEAD, "spectral_steps")
 

@@ -14,10 +14,10 @@ from flint import fmpz_mpoly_ctx
 from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
-from symbolic.observables.expressions import spectral_factors
+from symbolic.observables.expressions import require_expression, require_terms
 from symbolic.observables.mode_sum import ModeSum
 from symbolic.spectrum.elimination import Elimination
-from symbolic.spectrum.polynomials import variables
+from symbolic.spectrum.polynomials import block_polynomials, variables
 from symbolic.spectrum.sources import response
 from symbolic.spectrum.transfer import Coupling, determinants
 from symbolic.trees.cost import job
@@ -106,7 +106,10 @@ class ExactResponses:
 
     def __init__(self, polymer: Polymer, work: str, count: int = 1) -> None:
         polymer.require_sizes(work)
-        degrees = [factor.degrees() for factor, _ in spectral_factors(polymer, work)]
+        require_expression(polymer, work)
+        polynomials = block_polynomials(polymer, list(motions(polymer.plan)))
+        require_terms(polymer, sum(map(len, polynomials)), work)
+        degrees = [each.degrees() if polymer.free_symbols else [each.degree()] for each in polynomials]
         terms = math.prod(1 + int(sum(column)) for column in zip(*degrees, strict=True))  # of a denominator
         seconds = count * (1e-6 * min(terms, 1e30) ** 1.8 + 1e-3 * len(polymer.plan.copies))
         self.job = partial(job, seconds, count, f"{work} of {polymer.tree.name}", _INSTEAD, "spectral_steps")

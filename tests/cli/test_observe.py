@@ -68,9 +68,9 @@ def test_eigenvalues_past_radicals_come_as_root_sums(command, name, options):
 
 
 def test_sympy_reads_huge_integers_and_long_sums(command, monkeypatch):
-    q = "0." + "123456789" * 9
+    q = "0." + "123456789" * 14
     text = command(f"observe rg2 T1:3 --q {q} --exact --format json")["expression"]
-    assert len(text) > 2 * 4300
+    assert "*10**4000" in text
     assert sympy.sympify(text) == st.gyration_radius_squared(st.Polymer(st.T1(3), q), exact=True)
     long_sum = sympy.Add(*(st.q**power for power in range(1600)))
     compile(expression_text(long_sum), "a sum", "eval")  # sympy would read it slowly, but by this step
@@ -192,7 +192,7 @@ def test_files_for_other_programs(command):
         ("dynamic-form-factor T1:5 --q 0.9 --at 1 --k 1", "dynamic_beads"),
         ("spectral-density T1:1 --beads 0 1 --at 1", "no closed form"),
         ("relaxation-times T1:1 --q 0.9 --format c", "holds a formula"),
-        ("relaxation T1:3000 --q 0.9 --at 1", "would take"),
+        ("relaxation T1:1000 --q 0.9 --at 1", "would take"),
     ],
 )
 def test_bad_input(capsys, line, cause):

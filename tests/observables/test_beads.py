@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from scipy.special import hyp2f1
 
 import symbolic as st
-from symbolic.observables.orientation import dielectric_loss, m1_correlation, p2_correlation, spectral_density
+from symbolic import dielectric_loss, m1_correlation, p2_correlation, spectral_density
 from tests.observables import bead_sums as plain
 from tests.observables.mode_sums import assert_equals, assert_holds, mp, number
 from tests.oracles import random_polymer
@@ -75,7 +75,6 @@ def test_late_times_follow_the_slowest_mode_that_the_pair_feels(tree, pairs):
 
 def test_a_mode_that_is_hidden_only_by_an_unseen_symmetry_is_passed_over(monkeypatch):
     polymer = st.Polymer(st.Tree([(0, 1), (1, 2), (2, 3), (3, 4), (2, 5)]), "0.5")
-    hanging = st.Polymer(polymer.tree, "0.5", by_bead={})
     plan = polymer.marked_plan(
         [2, 5, 0]
     )  # the third mark splits the two arms, as a plan that hangs from it does
@@ -84,7 +83,7 @@ def test_a_mode_that_is_hidden_only_by_an_unseen_symmetry_is_passed_over(monkeyp
     ]
     unseen = type(plan)(tuple(pieces), plan.sizes, plan.orbit_counts, plan.root, False)
     monkeypatch.setattr(st.Polymer, "marked_plan", lambda self, beads: unseen)
-    assert_curve(m1_correlation, plain.m1, hanging, (2, 5), ["1e9"])
+    assert_curve(m1_correlation, plain.m1, polymer, (2, 5), ["1e9"])
 
 
 @pytest.mark.parametrize(("polymer", "pair"), [(POLYMERS[1], (0, 5)), (POLYMERS[4], (0, 3))])

@@ -3,7 +3,7 @@ import pytest
 import sympy
 
 import symbolic as st
-from symbolic.observables.spin_echo import dynamic_form_factor
+from symbolic import dynamic_form_factor
 from tests.observables.bead_sums import scattering
 from tests.observables.mode_sums import assert_equals, assert_holds, mp
 from tests.oracles import random_polymer
@@ -65,7 +65,7 @@ def test_the_exact_form():
         (st.Polymer(st.chain(4098), 0), {"k": 1}, "dynamic_beads"),
         (st.Polymer(st.T1(50), 0), {"k": 1}, "dynamic_beads"),
         (st.Polymer(st.T1(4), 0), {"k": 1, "digits": 300}, "would take"),
-        (st.chain(60), {}, "would take"),
+        (st.chain(40), {}, "would take"),
         (SMALL, {}, "needs a wave number"),
         (SMALL, {"k": -1}, "must not be negative"),
         (SMALL, {"k": [1, 2]}, "one wave number"),
