@@ -139,8 +139,24 @@ def close(answer: Any, peer: Any, name: str | None = None) -> bool:
     return bool(numpy.allclose(answer, peer if name is None else peer[name], rtol=1e-5, atol=0))
 
 
+_SINGLE: list[tuple[str, Any]] = [
+    ("displacement of a bead", one_bead),
+    ("M1 of the ends", partial(m1, [0, 1])),
+    ("M1 of all bonds", partial(m1, None)),
+    ("dielectric loss of the ends", partial(dielectric, [0, 1])),
+    ("dielectric loss of all bonds", partial(dielectric, None)),
+]
 CASES = [
-    Case(work, partial(ours, observable), "numpy at I = 4", numpy_spectrum, partial(agree, plain), ratio, 500, same_job=False)
+    Case(
+        work,
+        partial(ours, observable),
+        "numpy at I = 4",
+        numpy_spectrum,
+        partial(agree, plain),
+        ratio,
+        500,
+        same_job=False,
+    )
     for work, observable, plain, ratio in [
         ("G' and G'' at 100 points, I = 10, 15 digits", moduli, plain_moduli, 1 / 3),
         ("G(t) at 100 points, I = 10, 10 digits", relaxation, plain_relaxation, 1 / 3),
@@ -158,13 +174,7 @@ CASES += [
         1,
         same_job=False,
     )
-    for name, observable in [
-        ("displacement of a bead", one_bead),
-        ("M1 of the ends", partial(m1, [0, 1])),
-        ("M1 of all bonds", partial(m1, None)),
-        ("dielectric loss of the ends", partial(dielectric, [0, 1])),
-        ("dielectric loss of all bonds", partial(dielectric, None)),
-    ]
+    for name, observable in _SINGLE
 ]
 CASES += [
     Case(work, partial(ours_at_4, observable), peer_name, peer, close, ratio)

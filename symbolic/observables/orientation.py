@@ -185,7 +185,8 @@ def spectral_density(
     def values(frequencies: Sequence[Fraction]) -> list[Value]:
         vector, scaled = _Vector(polymer, work, pair), [frequency * tau for frequency in frequencies]
         # At high frequencies J is the real part of an integral that is larger by up to omega L.
-        pending, working, found = set(scaled), digits + 2 + max(0, log2(max(scaled) + 1) * 0.3), {}
+        pending, working = set(scaled), digits + 2 + 0.3 * log2(max(scaled) + 1)
+        found: dict[Fraction, arb] = {}
         while pending:
             found |= vector.densities(pending, working)
             missing = {rate: missing_digits(found[rate], digits, working) for rate in pending}

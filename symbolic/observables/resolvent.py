@@ -13,9 +13,11 @@ from typing import Any
 
 from flint import acb, acb_series, arb, arb_series
 
+from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import WORKING_BITS, ball, midpoint, precision
 from symbolic.numbers.errors import InputError
+from symbolic.numbers.rationals import rational
 from symbolic.spectrum.elimination import Elimination
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.search import Search
@@ -98,6 +100,14 @@ class Resolvent:
 
     def slowest_rate(self, bits: int) -> Fraction:
         """A lower bound on the internal modes of these sums, as a rule within 2**-bits of the slowest one."""
+        tree = self.polymer.tree
+        if [tree.functionality(bead) for bead in self.beads] == [1, 1] and tree.bonds_between(
+            *self.beads
+        ) == 2:
+            # Two ends on one bead have one mode, which a plan that hangs from one of them does not show.
+            (parent,) = tree.neighbours(self.beads[0])
+            g, _ = coupling(tree.functionality(parent), rational(self.polymer.stiffness(parent), "q"))
+            return g + Fraction(1, 2)
         plan, bound = self._elimination.plan, spectral_bound(self.polymer, self.work)
         prober = Prober(self.polymer, {felt_motion(plan): 1} if self.beads else self._blocks, self.work, plan)
         index, rough = prober.origin().total, Search(prober, bound, bits)

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import numpy
@@ -100,10 +101,10 @@ def dynamic_form_factor(
     def values(times: Sequence[Fraction]) -> list[Value]:
         scale, kappa = 1 / rational(tau, "tau_mon"), (wave_number * rational(length, "b")) ** 2 / 6
         sums = _sums(polymer, kappa, {time * scale for time in times if time and kappa}, digits)
-        at_rest = len(sums) < len(set(times)) and form_factor(polymer, k, digits=digits, bond_length=length)
         with precision(accuracy_bits(digits) + 16):
             moved = {time: Value.from_ball(total, digits, certified=False) for time, total in sums.items()}
-        return [moved.get(time * scale, at_rest) for time in times]
+        at_rest: Any = cache(partial(form_factor, polymer, k, digits=digits, bond_length=length))
+        return [moved[time * scale] if time and kappa else at_rest() for time in times]
 
     return evaluate_at(required(t, "t", _WORK), "t", values)
 

@@ -13,7 +13,7 @@ from scipy.special import hyp2f1
 import symbolic as st
 from symbolic import dielectric_loss, m1_correlation, p2_correlation, spectral_density
 from tests.observables import bead_sums as plain
-from tests.observables.mode_sums import assert_equals, assert_holds, mp, number
+from tests.observables.mode_sums import assert_equals, assert_holds, mp
 from tests.oracles import random_polymer
 
 POLYMERS = [
@@ -161,10 +161,21 @@ def test_a_chain_of_10_to_the_30_beads_follows_rouse():
     assert_holds(late, 8 / mp.pi**2 * mp.exp(-10 * mp.pi**2))
 
 
-def test_sibling_ends_of_a_huge_dendrimer_have_one_mode():
-    tree = st.dendrimer(3, 60)
-    value = m1_correlation(st.Polymer(tree, "0.5"), 10**6, beads=[tree.size - 2, tree.size - 1], digits=6)
-    assert_holds(value, mp.exp(-number("0.8") * 10**6))
+def test_equal_branches_of_a_huge_tree_move_against_each_other_as_in_a_small_one():
+    small, tree = st.Polymer(st.dendrimer(3, 2), "0.5"), st.dendrimer(3, 40)
+    for pair, alike in ((-1, -2), (9, 8)), ((-1, -3), (9, 7)):
+        value = m1_correlation(st.Polymer(tree, "0.5"), 10**6, beads=[tree.size + k for k in pair], digits=6)
+        assert_holds(value, plain.m1(small, alike, 10**6))
+
+
+def test_the_first_bead_and_its_mirror_image_at_late_times():
+    """Past 5,000 beads a marked plan hangs from bead 0, and so does not show that bead's symmetry."""
+    ends = m1_correlation(st.Polymer(st.comb(10**4, 1, 1), 0), 10**4, beads=[0, 10**4 + 2], digits=6)
+    assert_holds(ends, mp.exp(-(10**4)))
+    polymer = st.Polymer(st.comb(10**4, 2, 2), 0)
+    (tip,) = (b for b in polymer.tree.neighbours(polymer.tree.neighbours(2)[-1]) if b != 2)
+    with pytest.raises(st.LimitError, match="Take earlier times"):
+        m1_correlation(polymer, 10**4, beads=[0, tip], digits=2)
 
 
 def test_units():
