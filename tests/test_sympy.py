@@ -120,10 +120,9 @@ KINDS = {
         rest=((st.lam, 2),),
     ),
     "square root": kind(row("Atilde", 0), rate(1), FOUR),
-    "cubic": kind(row("B", 1), rate(2), T2),
     "quartic": kind(row("B", 4), rate(8), T1),
     "root": kind(row("B", 4, "root"), rate(8), T1),
-    "eigenvalue in f": kind(row("A1", 0), rate(1), st.star(f, 3), st.star(3, 3), ((f, 3),)),
+    "cubic in f": kind(row("A1", 0), rate(1), st.star(f, 3), st.star(3, 3), ((f, 3),)),
     "eigenvalue by index": kind(lambda p: st.eigenvalue(p, 2), rate(2), st.chain(11)),
     "mode": kind(
         lambda p: st.modes(p, block="B", indices=[1], orthonormal=True)[0][0] ** 2,
@@ -214,7 +213,14 @@ def limit(c):
     c.agrees(found, near, 4)
 
 
+def difference_quotient(c):
+    """Its limit is finite only if sympy sees that a value and the first term of a series are equal."""
+    slope = (c.truth(2 * STEP) - c.truth(STEP)) / mp.convert(STEP)
+    c.agrees(sympy.limit((c.single - c.single.subs(c.x, 0)) / c.x, c.x, 0), slope, 2)
+
+
 def solve(c):
+    """It may give up, but it must not miss the solution near 1/2."""
     level = Rational(mp.nstr(c.truth(HALF), 3))
     try:
         found = [complex(each) for each in sympy.solve(c.single - level, c.x)]
@@ -256,7 +262,21 @@ def pickled(c):
     c.agrees(restored.subs(c.x, HALF), c.truth(HALF), 25)
 
 
-USES = [subs, evalf, diff, series, limit, solve, nsolve, simplify, lambdify, plot, latex, pickled]
+USES = [
+    subs,
+    evalf,
+    diff,
+    series,
+    limit,
+    difference_quotient,
+    solve,
+    nsolve,
+    simplify,
+    lambdify,
+    plot,
+    latex,
+    pickled,
+]
 
 
 @pytest.fixture

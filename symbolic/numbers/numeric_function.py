@@ -191,7 +191,7 @@ def _called(name: str, in_doubles: bool, *values: Any) -> Any:
             if not any(map(numpy.iscomplexobj, point)) or any(map(numpy.iscomplex, point)):
                 raise
             return math.nan  # sympy.plot passes x + 0j, and leaves a gap where there is no value
-        return float(number)
+        return math.nan if number.has(sympy.zoo) else float(number)
 
     if not values:
         return double()
@@ -212,6 +212,8 @@ class NumericFunction(sympy.Function):
     _imp_ = staticmethod(_called)
 
     def __new__(cls, partial: Partial | _Leaf, *values: Any, **options: Any) -> sympy.Expr:
+        if not isinstance(partial, Partial | _Leaf):
+            raise NotImplementedError("sympy cannot take this function apart")
         leaf = partial if isinstance(partial, _Leaf) else _Leaf(partial)
         return cls.build([leaf], leaf.partial, values)
 

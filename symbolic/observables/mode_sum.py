@@ -192,7 +192,7 @@ class _Relaxation(Definition):
         symbols = self.modes.family.symbols
         if any(orders):
             expression = sympy.factor(expression.diff(*zip(symbols, orders, strict=False)))
-        return expression.xreplace({s: value for s, value in zip(symbols, point, strict=True) if s != value})
+        return self.modes.family.moved(expression, point)
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
         """At late times: all but the exponentials, which are smaller than any power."""
@@ -297,7 +297,9 @@ class _SumOverModes(NumericFunction):
         return late.xreplace(dict(zip(symbols, sympy.sympify([*point, sympy.oo, unit]), strict=True)))
 
     def _eval_Integral(self, *limits: Any, **assumptions: Any) -> sympy.Expr:
-        return AddWithLimits.__new__(_TimeIntegral, self, *limits, **assumptions)
+        plain = AddWithLimits.__new__(sympy.Integral, self, *limits, **assumptions)
+        is_known = self.antiderivative(plain.variables[0]) is not None
+        return AddWithLimits.__new__(_TimeIntegral, *plain.args) if is_known else plain
 
     def antiderivative(self, t: sympy.Symbol) -> sympy.Expr | None:
         *point, s, unit = self.arguments
@@ -323,10 +325,12 @@ class _SumOverModes(NumericFunction):
 
 
 class _TimeIntegral(sympy.Integral):
+    def _eval_evalf(self, prec: int) -> sympy.Expr:
+        return self.doit().evalf(prec // 3 + 1)
+
     def doit(self, **hints: Any) -> sympy.Expr:
         (t, *ends), *outer = self.limits
-        if (found := self.function.antiderivative(t)) is None:
-            return self
+        found = self.function.antiderivative(t)
         if ends:
             found = found.subs(t, ends[-1]) - (found.subs(t, ends[0]) if len(ends) == 2 else 0)
         return sympy.integrate(found, *outer) if outer else found

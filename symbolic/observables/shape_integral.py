@@ -64,9 +64,7 @@ class _Shape(Definition):
             start = as_expression(self.polymer, family.flint, sympy.S.Zero)
             weights.append((p / start) ** sympy.Rational(-3 * copies, 2))
         integrand = sympy.Mul(y ** (2 * self.order - 1), sympy.Add(*sums), *weights)
-        integrand = integrand.xreplace(
-            {s: value for s, value in zip(symbols, values, strict=True) if s != value}
-        )
+        integrand = self.factors[0][0].moved(integrand, values)
         prefactor = sympy.Rational(15, 2) if self.order == 2 else sympy.Rational(105, 8)
         return prefactor * sympy.Integral(integrand, (y, 0, sympy.oo))
 

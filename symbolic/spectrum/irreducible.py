@@ -102,8 +102,7 @@ class Family(sympy.Atom):
 
     def _conditions(self, values: Values) -> list[tuple[Range, sympy.Expr]]:
         """The ranges whose expression is a number at these values of the symbols, each with that number."""
-        point = dict(zip(self.symbols, values, strict=True))
-        pairs = ((condition, condition.expression.xreplace(point)) for condition in self.ranges)
+        pairs = ((condition, self.moved(condition.expression, values)) for condition in self.ranges)
         return [(condition, value) for condition, value in pairs if value.is_number]
 
     def require_in_range(self, values: Values, poles: bool) -> None:
@@ -151,6 +150,12 @@ class Family(sympy.Atom):
         sizes = {symbol for each in self.ranges if each.least for symbol in each.expression.free_symbols}
         large = {k: bulk(symbol) for k, symbol in enumerate(self.symbols, start=1) if symbol in sizes}
         return 1 if (polynomial.subs(large) or polynomial).coeffs()[-1] > 0 else -1
+
+    def moved(self, expression: sympy.Expr, values: Values) -> sympy.Expr:
+        """An expression in the symbols, at these values of them."""
+        return expression.xreplace(
+            {s: value for s, value in zip(self.symbols, values, strict=True) if s != value}
+        )
 
     def substituted(self, values: tuple[sympy.Expr, ...]) -> sympy.Poly:
         """The Poly in lam at these values of the symbols."""

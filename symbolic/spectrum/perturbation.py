@@ -101,8 +101,8 @@ class Expansion:
         return (-b + (1 if side > 0 else -1) * sympy.sqrt(b**2 - 4 * a * c)) / (2 * a)
 
     def in_number_field(self) -> tuple[Any, int, list[Any]] | None:
-        """For a simple root that starts at a root r of a cubic or a quartic: that polynomial, the rank of r,
-        and each coefficient as a polynomial in r."""
+        """If the root starts at a root r of a cubic or a quartic: that polynomial, the rank of r, and each
+        coefficient as a polynomial in r. Where roots meet, there is only the first."""
         (minimal, rank), field = (
             self._steps[0][1].generator,
             _lifted(self._steps[0][1].generator.polynomial, _a),
@@ -112,7 +112,7 @@ class Expansion:
         rows = coefficients_in(self._along, 0)
         inverse = (in_first_variable(self._along % _t).derivative() % minimal).xgcd(minimal)[1]
         series, root = [fmpq_poly([0, 1])], _a
-        for order in range(1, self.terms):
+        for order in range(1, self.terms if self.multiplicity == 1 else 0):
             residual = _RING.constant(0)
             for row in reversed(rows):
                 residual = (residual * root + row) % _t ** (order + 1) % field

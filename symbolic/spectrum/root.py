@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 from flint import arb
 
+from symbolic.model.symbols import lam
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.numbers.numeric_function import (
@@ -56,12 +57,16 @@ class Ranked(Definition):
     def _diverges(self, values: Values) -> bool:
         return bool(self.family.poles(values)) and self.rank >= self.family.degree_at(values)
 
-    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
+    def finite(self, values: Values) -> tuple[Ranked, sympy.Expr]:
+        """A root that is finite at these values, and what it is to be divided by to give this one."""
         if not self._diverges(values):
-            return None
+            return self, sympy.S.One
         gap = sympy.Mul(*(pole.bound - pole.expression for pole in self.family.poles(values)))
-        scaled = Root(self.family.scaled(gap), self.rank, *symbols)
-        return scaled / gap.xreplace(dict(zip(self.family.symbols, symbols, strict=True)))
+        return Ranked(self.family.scaled(gap), self.rank), gap
+
+    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
+        root, gap = self.finite(values)
+        return None if gap == 1 else root(*symbols) / self.family.moved(gap, symbols)
 
     def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
         if terms == 1:
@@ -81,28 +86,35 @@ class Ranked(Definition):
         if not values or not all(value.is_Rational for value in values):
             return None
         if not any(orders) and (not any(values) or self.family.poles(values)):
-            return self._at(as_point(values)).radicals(0)
+            return self._plain(self._at(as_point(values)))[0]
         if list(values) == [0] and side >= 0:
             path = ((Fraction(0), Fraction(1)),)
-            plain = expand(self.family, self.rank, path, orders[0] + 1).radicals(orders[0])
+            plain = self._plain(expand(self.family, self.rank, path, orders[0] + 1))[-1]
             return None if plain is None else math.factorial(orders[0]) * plain
         return None
+
+    def _plain(self, expansion: Expansion) -> list[sympy.Expr | None]:
+        """The coefficients that are radicals, or polynomials in one root of a cubic or a quartic."""
+        radicals = [expansion.radicals(order) for order in range(expansion.terms)]
+        if radicals[0] is not None or (in_field := expansion.in_number_field()) is None:
+            return radicals
+        minimal, rank, polynomials = in_field
+        start = Root(Family(minimal, (), (), self.family.real), rank)
+        sums = [
+            sum(sympy.Rational(int(c.p), int(c.q)) * start**k for k, c in enumerate(p.coeffs()))
+            for p in polynomials
+        ]
+        return [*sums, *radicals[len(sums) :]]
 
     def series(self, values: Values, x: sympy.Symbol, terms: int) -> sympy.Expr | None:
         if (path := _path(values, x, terms)) is None:
             return None
         expansion = expand(self.family, self.rank, path, terms)
-        coefficients = [expansion.radicals(order) for order in range(terms)]
+        # The first term is written as `subs` writes it, or else sympy would not see that the two cancel.
+        coefficients = [self(*(row[0] for row in path)), *self._plain(expansion)[1:]]
         if None in coefficients and expansion.multiplicity == 1:
-            if (in_field := expansion.in_number_field()) is None:
-                return None
-            minimal, rank, polynomials = in_field
-            start = Root(Family(minimal, (), (), self.family.real), rank)
-            coefficients = [
-                sympy.Add(*(sympy.Rational(int(c.p), int(c.q)) * start**k for k, c in enumerate(p.coeffs())))
-                for p in polynomials
-            ]
-        elif None in coefficients:
+            return None
+        if None in coefficients:
             family = self.family if list(values) == [x] else expansion.family(sympy.Symbol("t"))
             for order in (order for order, known in enumerate(coefficients) if known is None):
                 derivative = Partial(Ranked(family, self.rank), (order,), (0,))(0)
@@ -112,8 +124,7 @@ class Ranked(Definition):
     def formula(self, values: Values) -> sympy.Expr | None:
         if not self.closed:
             return None
-        moved = {s: value for s, value in zip(self.family.symbols, values, strict=True) if s != value}
-        return closed_forms(self.family)[self.rank].xreplace(moved)
+        return self.family.moved(closed_forms(self.family)[self.rank], values)
 
     def text(self, orders: tuple[int, ...], arguments: list[str], latex: bool) -> str:
         family = self.family
@@ -173,7 +184,7 @@ class Root(_OfRoot):
     Returns
     -------
     sympy.Expr
-        The root. At q = 0 and q = 1 it is a fraction or a square root if that suffices.
+        The root. At q = 0 and q = 1 it is a fraction, a square root or a shorter `Root` if that suffices.
 
     Examples
     --------
@@ -192,6 +203,8 @@ class Root(_OfRoot):
         *values: NumberOrSymbol,
         **options: object,
     ) -> sympy.Expr:
+        if isinstance(polynomial, sympy.Symbol) and polynomial != lam:
+            raise NotImplementedError("sympy cannot take a Root apart")
         family = polynomial if isinstance(polynomial, Family) else Family.of_expression(polynomial)
         rank, values = integer(rank, "the rank of a root"), values or family.symbols
         if rank >= family.degree:

@@ -108,7 +108,7 @@ def test_numeric_code():
 
 
 def test_solve_does_not_pretend_that_there_is_no_solution():
-    for equation in (OURS - 2, OURS - x - 2, [OURS - 2], x * OURS.diff(x) - 1):
+    for equation in (OURS - 2, OURS - x - 2, [OURS - 2], x * OURS.diff(x) - 1, OURS > 2):
         with pytest.raises(NotImplementedError):
             sympy.solve(equation, x)
 

@@ -297,6 +297,14 @@ def test_a_float_in_an_exact_amplitude_loses_no_digits(tree, block):
     assert abs(float(amplitude.diff(st.q).subs(st.q, sympy.S.Half))) == pytest.approx(abs(float(slope)))
 
 
+def test_the_rigid_limit_of_a_mode_whose_eigenvalue_diverges():
+    amplitude = st.modes(st.T2(1), orthonormal=True)[-1][0]
+    near = st.modes(st.Polymer(st.T2(1), 1 - Fraction(1, 10**20)), orthonormal=True)[-1][0]
+    found = float(sympy.limit(amplitude, st.q, 1, "-"))
+    assert abs(found) == pytest.approx(abs(float(near)), rel=1e-13)
+    assert found == pytest.approx(float(amplitude.subs(st.q, 0.999999)), rel=1e-4)
+
+
 def test_a_small_block_of_a_large_tree_is_exact():
     (mode,) = st.modes(st.Polymer(st.T1(4)), block="A1", indices=[220])
     assert sorted(mode.amplitudes.values()) == [-1, *[0] * 4095, 1]

@@ -38,14 +38,19 @@ class AtRoot(Definition):
         return self.root.has_kink(point, varied, order)
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
-        return self.at(symbols, self.root(*symbols)) if self.root.family.poles(values) else None
-
-    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
         if not self.root.family.poles(values):
             return None
-        symbols = self.root.family.symbols
-        derivative = self.at(symbols, self.root(*symbols)).diff(*zip(symbols, orders, strict=True))
-        return derivative.xreplace(dict(zip(symbols, values, strict=True)))
+        root, gap = self.root.finite(values)
+        if gap == 1 and self.polynomial.is_polynomial():
+            return None
+        top, bottom = sympy.cancel(self.polynomial.xreplace({lam: lam / gap})).as_numer_denom()
+        return AtRoot(top, root)(*symbols) / root.family.moved(sympy.factor(bottom), symbols)
+
+    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
+        family = self.root.family
+        if (regular := self.near(values, family.symbols)) is None:
+            return None
+        return family.moved(regular.diff(*zip(family.symbols, orders, strict=True)), values)
 
     def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
         steps = (arb_series([ball(at), ball(slope)]) for at, slope in zip(point, line, strict=True))
@@ -66,12 +71,10 @@ class AtRoot(Definition):
         return [series(self.polynomial)[order] for order in range(terms)]
 
     def at(self, values: Values, eigenvalue: sympy.Expr) -> sympy.Expr:
-        moved = {s: value for s, value in zip(self.root.family.symbols, values, strict=True) if s != value}
-        return self.polynomial.xreplace({**moved, lam: eigenvalue})
+        return self.root.family.moved(self.polynomial, values).xreplace({lam: eigenvalue})
 
     def eigenvalue(self, values: Values) -> sympy.Expr:
-        family = self.root.family
-        return family_roots(family)[self.root.rank].xreplace(dict(zip(family.symbols, values, strict=True)))
+        return self.root.family.moved(family_roots(self.root.family)[self.root.rank], values)
 
     def formula(self, values: Values) -> sympy.Expr:
         return self.at(values, self.eigenvalue(values))
