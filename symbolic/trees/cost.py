@@ -74,10 +74,11 @@ def require_time(seconds: float, work: str, instead: str, kind: str | None = Non
     """Refuse `work` if it would take too long. `instead` says what does work; `kind` is an older name."""
     scale = Fraction(_SCALES[kind].value, _DEFAULTS[kind]) if kind else 1
     if seconds > SECONDS.value * scale:
-        scaled = f", which {kind} scales" + (f" by {brief(scale)}" if scale != 1 else "") if kind else ""
+        scaled = f" times {brief(scale)}" if scale != 1 else ""
+        older = f" (for this work alone, {kind})" if kind else ""
         raise LimitError(
             f"{work} would take {duration(seconds)}, past the limit seconds = {SECONDS.value}{scaled}."
-            f"\n{instead}; or raise the limit with set_work_limits(seconds=...) or --limit seconds=..."
+            f"\n{instead}; or raise the limit with set_work_limits(seconds=...) or --limit seconds=...{older}"
         )
 
 
