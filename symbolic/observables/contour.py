@@ -2,8 +2,8 @@
 
 The Bromwich line is bent into the hyperbola z = m (1 + sin(iu - pi/4)), along which exp(zt) dies out.
 The poles and the line Re z = m are both pi/4 away in u, so the trapezoid rule with step h is off by about
-exp(-pi^2 / 2h) times the sum of the magnitudes of its terms. That holds for each mode, and their terms cannot
-cancel, so it is the estimate of the error. Far out, u is log |z|: each further decade of times costs a fixed
+exp(-pi^2 / 2h) times the sum of the magnitudes of its terms. That holds for each mode, and their terms cancel
+little, so it is the estimate of the error. Far out, u is log |z|: each further decade of times costs a fixed
 number of nodes, and all times share them.
 """
 
