@@ -38,8 +38,8 @@ def code(
 ) -> str:
     r"""The source of a function that computes an exact result in double precision.
 
-    The function is tried against high precision, and a comment states the worst error seen. A form that
-    cancels gives a warning if the error exceeds :math:`10^{-12} (|f| + |x f'(x)|)`. Past :math:`10^{-6}` it
+    The function is compared with high precision, and a comment states the worst error seen. A form that
+    cancels gives a warning if the error exceeds :math:`10^{-12} (|y| + |x y'(x)|)`. Past :math:`10^{-6}` it
     is refused; a formula in the sizes of a tree is refused only if it fails at most points.
 
     Parameters
