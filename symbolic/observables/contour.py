@@ -114,9 +114,7 @@ class Contour:
         return sum(terms) + acb(error, error)
 
 
-def contours(
-    times: Iterable[Fraction], digits: float, kernel: Kernel, span: int
-) -> list[Contour]:
+def contours(times: Iterable[Fraction], digits: float, kernel: Kernel, span: int) -> list[Contour]:
     """Contours of up to `span` bits for some positive times. One of increments follows that of its first."""
     groups: list[list[Fraction]] = []
     for time in sorted(set(times)):
