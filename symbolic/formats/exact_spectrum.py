@@ -55,7 +55,7 @@ def exact_table(spectrum: Spectrum, radicals: bool = False) -> str:
     parts: dict[sympy.Expr, sympy.Symbol] = {}
 
     def named(expression: sympy.Expr) -> sympy.Expr:
-        if len(str(expression)) <= _LONG_PART:
+        if expression.is_Atom or len(str(expression)) <= _LONG_PART:
             return expression
         expression = expression.func(*map(named, expression.args))
         if (expression.is_Add or isinstance(expression, sympy.atan2)) and len(str(expression)) > _LONG_PART:
