@@ -120,9 +120,9 @@ KINDS = {
         rest=((st.lam, 2),),
     ),
     "square root": kind(row("Atilde", 0), rate(1), FOUR),
-    "quartic": kind(row("B", 4), rate(8), T1),
+    "cubic": kind(row("B", 3), rate(8), T2),
     "root": kind(row("B", 4, "root"), rate(8), T1),
-    "cubic in f": kind(row("A1", 0), rate(1), st.star(f, 3), st.star(3, 3), ((f, 3),)),
+    "eigenvalue in f": kind(row("A1", 0), rate(1), st.vicsek(f, 1), st.vicsek(3, 1), ((f, 3),)),
     "eigenvalue by index": kind(lambda p: st.eigenvalue(p, 2), rate(2), st.chain(11)),
     "mode": kind(
         lambda p: st.modes(p, block="B", indices=[1], orthonormal=True)[0][0] ** 2,
