@@ -50,7 +50,7 @@ def add_polymer(parser: argparse.ArgumentParser, sweep: bool = False) -> None:
 def tree_from(arguments: argparse.Namespace) -> Topology:
     if (arguments.ends is None) != (arguments.iteration is None):
         raise InputError("a generator needs both --ends U V and --iteration I")
-    spacer = parsed_size(arguments.spacer or "1", "--spacer")
+    spacer = parsed_size("1" if arguments.spacer is None else arguments.spacer, "--spacer")
     tree = _given_tree(arguments)
     if arguments.ends is not None:
         from symbolic.formats.read.bonds import BeadNames
@@ -93,7 +93,7 @@ def polymer_from(arguments: argparse.Namespace) -> Polymer:
         by_functionality = stiffness_symbols(tree)
     elif arguments.qf is not None:
         pairs = [assignment(text, "--qf") for text in arguments.qf.split(",")]
-        if not all(f.isdecimal() or f in map(str, tree.functionalities) for f, _ in pairs):
+        if not all(f[:1].isdecimal() or f in map(str, tree.functionalities) for f, _ in pairs):
             raise InputError(f"--qf takes functionalities and values such as 2=0.7,3=0.2, not {arguments.qf}")
         by_functionality = {parsed_size(f, "a functionality"): value for f, value in pairs}
         if len(by_functionality) < len(pairs):

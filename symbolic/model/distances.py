@@ -15,6 +15,7 @@ from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import accuracy_bits, ball, checked_digits, precision
 from symbolic.numbers.inputs import Number, NumberOrSymbol
 from symbolic.numbers.large import sparse_matrix
+from symbolic.numbers.rationals import exact_text
 from symbolic.numbers.value import Value
 from symbolic.numbers.work_limits import Limit
 from symbolic.trees.plan import Bead, Join, Piece, Site
@@ -24,6 +25,21 @@ DISTANCE_MATRIX_SIZE = Limit(
     "distance_matrix_size", 3_000_000, "beads^2 times the longest path, for an exact distance matrix"
 )
 DISTANCE_ARRAY_ROWS = Limit("distance_array_rows", 4_500, "rows of a numpy array of distances")
+
+
+class _LongFraction(sympy.Rational):
+    """An ordinary fraction that prints, although Python prints no integer of over 4,300 digits."""
+
+    __slots__ = ()
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{exact_text(self.p)}/{exact_text(self.q)}"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\frac{{{exact_text(self.p)}}}{{{exact_text(self.q)}}}"
+
+    def __hash__(self) -> int:
+        return hash(sympy.Rational(self.p, self.q))
 
 
 def mean_square_distance(
@@ -79,7 +95,9 @@ def mean_square_distance(
         "The exact distance of these beads",
         "Give a number for q and ask for digits, which works at any size",
     )
-    return domain.to_sympy(domain.zero + path.length(stiffness)) * unit
+    exact = domain.to_sympy(domain.zero + path.length(stiffness)) * unit
+    is_long = exact.is_Rational and exact.q > 1 and max(exact.p, exact.q) >= 10**4300
+    return _LongFraction(exact.p, exact.q) if is_long else exact
 
 
 def distance_ball(polymer: Polymer, u: Hashable, v: Hashable, bits: int) -> arb:
@@ -154,7 +172,7 @@ def distance_matrix(polymer: PolymerLike, *, bond_length: NumberOrSymbol = 1) ->
 
 def exact_lengths(polymer: Polymer, work: str, instead: str) -> list[sympy.Expr]:
     """The N^2 distances at bond length 1, row by row. `work` and `instead` word a refusal."""
-    polymer.require_sizes(work)
+    polymer.require_sizes("A matrix of distances")
     bonds = longest_path(polymer.plan)
     DISTANCE_MATRIX_SIZE.enforce(polymer.size**2 * bonds, work, instead)
     domain, stiffness = exact_ring(polymer.sites, bonds, polymer.size**2 // 2, work, instead)

@@ -20,7 +20,7 @@ from symbolic.trees.families import T1, T2, tfractal
 from symbolic.trees.fractal import Fractal, Generator
 from symbolic.trees.navigation import Layout, listed_layout
 from symbolic.trees.plan import Bead, Plan, Site
-from symbolic.trees.sizes import Size, bulk, checked_size, needs_numbers, symbols_in
+from symbolic.trees.sizes import Size, bulk, checked_size, needs_numbers, size_text, symbols_in
 from symbolic.trees.spacers import without_spacers
 from symbolic.trees.symmetry import plan_of
 from symbolic.trees.tree import Topology, TreeLike, as_topology
@@ -81,9 +81,17 @@ class Polymer(Rendered):
             q = symbols.q
         q = checked_q(q)
         by_functionality = {
-            checked_size(f, "a functionality", minimum=1): bead_stiffness(value, f"functionality {f}", f)
+            checked_size(f, "a functionality", minimum=1): bead_stiffness(
+                value, f"functionality {brief(f)}", f
+            )
             for f, value in by_functionality.items()
         }
+        if tree.free_symbols and any(isinstance(f, int) and f > 2 for f in by_functionality):
+            for f in filter(symbols_in, set(tree.functionalities) - set(by_functionality)):
+                raise InputError(
+                    f"the functionality {f} may equal a number that has its own stiffness, where a formula "
+                    f"would be wrong; give {f} itself a stiffness, or take a number for it"
+                )
         by_bead = {
             bead: bead_stiffness(value, f"bead {brief(bead)}", tree.functionality(bead))
             for bead, value in by_bead.items()
@@ -146,6 +154,9 @@ class Polymer(Rendered):
     @cached_property
     def bead_sites(self) -> list[Site]:
         """Each bead's site. The colour is its stiffness, where that differs from its functionality's."""
+        if self.by_bead:
+            work = f"Giving single beads of {self.tree.name} their own stiffness"
+            BEADS.enforce(self.size, work, "Set the stiffness by functionality, which works at any size")
         tree = self.tree.explicit()
         sites = [Site(len(around)) for around in tree.adjacency]
         for bead, value in self.by_bead.items():
@@ -164,9 +175,8 @@ class Polymer(Rendered):
     def _laid_out(self) -> tuple[Layout, Callable[[int], int]]:
         if not self.by_bead:
             return self.tree.layout, self.tree.slot
-        layout, slots = listed_layout(
-            self.tree.explicit().adjacency, [site.colour for site in self.bead_sites]
-        )
+        colours = [site.colour for site in self.bead_sites]
+        layout, slots = listed_layout(self.tree.explicit().adjacency, colours)
         return layout, slots.__getitem__
 
     def locate(self, beads: Sequence[Hashable]) -> tuple[Layout, list[int]]:
@@ -221,7 +231,7 @@ class Polymer(Rendered):
         vars(self).update({k: MappingProxyType(v) if isinstance(v, dict) else v for k, v in state.items()})
 
     def __repr__(self) -> str:
-        details = [f"q{f} = {brief(value)}" for f, value in self.by_functionality.items()]
+        details = [f"q{size_text(f)} = {brief(value)}" for f, value in self.by_functionality.items()]
         if self.by_bead:
             details.append(f"{len(self.by_bead)} beads with their own stiffness")
         if not details or self.q != symbols.q:

@@ -101,11 +101,11 @@ Term = tuple[Quotient, Monomial]
 class FormulaField:
     """Calling it converts a number or a sympy expression. What is not rational in it becomes a variable.
 
-    `guard` is told roughly how many terms each product has.
+    `guard` is told roughly how many terms each product has, and how many digits each power of a number.
     """
 
     def __init__(
-        self, sizes: Iterable[sympy.Symbol], guard: Callable[[int], None] = lambda terms: None
+        self, sizes: Iterable[sympy.Symbol], guard: Callable[..., None] = lambda terms=0, digits=0: None
     ) -> None:
         self.guard = guard
         self._meanings: list[Powers] = []
@@ -166,6 +166,7 @@ class FormulaField:
         """A positive base to the power of a size."""
         constant, size = sympy.sympify(exponent).as_coeff_Add()
         number, factors = self._factors(base)
+        self._guard_power(number, constant)
         primes = sympy.factorrat(sympy.Rational(int(number.p), int(number.q)), limit=10**4) if size else {}
         result = self(1) if size else Quotient(self, _ONE * number ** int(constant))
         for factor, count in [*factors, *((_ONE * int(prime), int(n)) for prime, n in primes.items())]:
@@ -179,6 +180,10 @@ class FormulaField:
                 self.generator(self._atoms[-1]) * Quotient(self, factor) ** int(constant - offset)
             ) ** count
         return result
+
+    def _guard_power(self, number: Any, exponent: sympy.Expr) -> None:
+        largest = max(map(abs, exponent.expand().as_coefficients_dict().values()))
+        self.guard(digits=int(largest) * int(max(abs(number.p), number.q) - 1).bit_length() // 3)
 
     def _padded(self) -> list[fmpq]:
         return self._typical + [fmpq(0)] * (_CONTEXT.nvars() - len(self._typical))
@@ -210,6 +215,9 @@ class FormulaField:
         for variable in set(self._atoms):
             pairs = self._meanings[variable].items()
             self._meanings[variable] = {sympy.sympify(b.xreplace(numbers)): exponent for b, exponent in pairs}
+            for base, exponent in self._meanings[variable].items():
+                if base.is_Rational:
+                    self._guard_power(base, exponent)
         return Quotient(self, value.top.subs(point), value.bottom.subs(point))
 
     def expression(self, value: Quotient) -> sympy.Expr:
@@ -277,7 +285,7 @@ def _product(powers: Powers, number: Any = 1) -> sympy.Expr:
     for base, exponent in powers.items():
         exponent = exponent if exponent.is_Atom else sympy.expand_mul(exponent)
         if isinstance(base, sympy.exp):
-            factors.append(sympy.exp(base.exp * exponent))
+            factors.append(sympy.exp(sympy.Mul(base.exp, *exponent.primitive())))
         elif base.is_Rational and base:  # 8^I, and not 2^(3 I)
             factors += [(base**n) ** size for size, n in exponent.as_coefficients_dict().items()]
         else:

@@ -26,7 +26,7 @@ from symbolic.observables.backbone import Backbone
 from symbolic.observables.contacts import contact_rule, node_total, trapezoid_step
 from symbolic.observables.shape import asphericity, prolateness
 from symbolic.observables.size import wiener_terms
-from symbolic.spectrum.decimation import limiting_bracket
+from symbolic.spectrum.decimation import EigenvalueLimit, limiting_bracket
 from symbolic.spectrum.results import Eigenvalue, bracket_bits
 from symbolic.trees.base import Topology
 from symbolic.trees.fractal import Fractal, Generator
@@ -175,7 +175,7 @@ def eigenvalue_amplitude(
         if symbolic:
             return _product(_rounded(flexible, digits), backbone.spacer * backbone.length(), -1)
         limit = flexible / (int(backbone.spacer) * backbone.length_ball(bits))
-        return Eigenvalue.from_ball(limit, digits, index=index, multiplicity=multiplicity)
+        return EigenvalueLimit.from_ball(limit, digits, index=index, multiplicity=multiplicity)
 
 
 @dataclass(frozen=True)

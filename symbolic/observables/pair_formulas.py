@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from symbolic.model.paths import DISTANCE_DIGITS, DISTANCE_TERMS, Passage
+from symbolic.model.paths import DISTANCE_DEGREE, DISTANCE_DIGITS, DISTANCE_TERMS, Passage, longest_path
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.formula_field import FormulaField, Quotient
 from symbolic.numbers.iterated_maps import NoClosedForm
 from symbolic.observables.pairs import Flows, Paths, at_bead, at_join
-from symbolic.trees.architectures import Star
+from symbolic.trees.architectures import Chain, Comb, Dendrimer, Star, Vicsek
 from symbolic.trees.base import Topology
 from symbolic.trees.census import BeadCount, FormulaBuilder
 from symbolic.trees.constructors import Children
@@ -44,9 +44,20 @@ class _PairBuilder(FormulaBuilder):
         return _Piece(paths, total + upper.total + lower.total)
 
 
-def _field(tree: Topology, work: str) -> FormulaField:
+def _field(tree: Topology, work: str, decays: bool = True) -> FormulaField:
+    """`decays` says whether a path carries a power whose exponent is its length."""
     instead = "Give numbers for all sizes and for q, which works at any size"
-    return FormulaField(tree.free_symbols, lambda terms: DISTANCE_TERMS.enforce(terms, work, instead))
+    source = without_spacers(tree)[0]
+    closed = isinstance(source, Chain | Star | Comb | Dendrimer)
+    if decays and not closed and not symbols_in(*getattr(source, "lengths", ())):
+        source = Vicsek(3, *source.lengths) if isinstance(source, Vicsek) else source  # as long at every f
+        DISTANCE_DEGREE.enforce(longest_path(source.plan) - 1, work, instead)
+
+    def guard(terms: int = 0, digits: int = 0) -> None:
+        DISTANCE_TERMS.enforce(terms, work, instead)
+        DISTANCE_DIGITS.enforce(digits, work, "Leave the largest size a symbol")
+
+    return FormulaField(tree.free_symbols, guard)
 
 
 def _pair_sum(tree: Topology, builder: _PairBuilder, refusal: str) -> Quotient:
@@ -93,17 +104,14 @@ def _is_flexible(polymer: Polymer) -> bool:
 def distance_formula(polymer: Polymer, flows: Flows) -> sympy.Expr:
     """The sum of the mean-square distances over unordered pairs, for which `flows` keep the totals."""
     tree, work = polymer.tree, f"The gyration radius of {polymer.tree.name}"
-    field, flexible = _field(tree, work), _is_flexible(polymer)
+    flexible = _is_flexible(polymer)
+    field = _field(tree, work, decays=not flexible)
     # Numbers stand in as symbols, so that their powers keep one base. Zeros stay if all are zero.
     numbers: dict[sympy.Symbol, sympy.Rational] = {}
     stand_ins: dict[sympy.Expr, sympy.Expr] = {}
     for value in () if flexible else (polymer.q, *polymer.by_functionality.values()):
         if value.is_Rational:
             numbers[stand_ins.setdefault(value, sympy.Dummy())] = value
-            longest = max((size for size in getattr(tree, "lengths", ()) if isinstance(size, int)), default=0)
-            DISTANCE_DIGITS.enforce(
-                longest * (value.q - 1).bit_length() // 3, work, "Leave that size a symbol"
-            )
 
     def stiffness(f: Size) -> Quotient:
         if flexible or f in (0, 1):

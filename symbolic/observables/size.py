@@ -171,6 +171,10 @@ def branching_ratio(
     return _distance_sum(polymer) / _distance_sum(Polymer(chain(beads), stiffness)).subs(beads, size)
 
 
+class _BeadCounts(dict[Size, Size]):
+    columns = ("functionality", "beads")  # of its table in LaTeX
+
+
 def bead_counts(tree: PolymerLike) -> dict[Size, Size]:
     """The number of beads of each functionality. They add up to `tree.size`.
 
@@ -193,7 +197,7 @@ def bead_counts(tree: PolymerLike) -> dict[Size, Size]:
     >>> st.bead_counts(st.star(*sympy.symbols("f n")))
     {1: f, 2: f*(n - 1), f: 1}
     """
-    return census(as_polymer(tree).tree)
+    return _BeadCounts(census(as_polymer(tree).tree))
 
 
 def wiener_index(tree: PolymerLike) -> Size:

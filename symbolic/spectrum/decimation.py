@@ -19,10 +19,15 @@ from symbolic.model.polymer import GeneratorLike, as_generator
 from symbolic.numbers.balls import ball, midpoint, precision, rising_precisions
 from symbolic.numbers.inputs import NumberOrSymbol
 from symbolic.numbers.rationals import rational
+from symbolic.spectrum.results import Eigenvalue
 from symbolic.trees.fractal import ITERATION, Generator
 from symbolic.trees.symmetry import walk
 
 _Z = sympy.Symbol("z")
+
+
+class EigenvalueLimit(Eigenvalue):
+    """The limit of lambda_index (n_b n_l)^I."""
 
 
 class Step(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
 from symbolic.trees.base import BEADS, Topology
+from symbolic.trees.cost import require_time
 from symbolic.trees.navigation import Layout, LayoutBuilder
 from symbolic.trees.plan import Plan, PlanBuilder
 from symbolic.trees.sizes import Size, needs_numbers, symbols_in
@@ -40,11 +41,18 @@ class Described(Topology):
     def plan(self) -> Plan:
         if symbols := symbols_in(*self.lengths):
             raise needs_numbers(f"This work on {self.name}", symbols, _FORMULAS)
+        self._require_short_sizes()
         return self._centred(PlanBuilder())
+
+    def _require_short_sizes(self) -> None:
+        """A row has two pieces for each bit of its length, and each piece counts its beads."""
+        bits = sum(int(length).bit_length() for length in self.lengths)
+        require_time(1e-8 * bits**2, f"Describing {brief(self.name)}", "Give a symbol for the size")
 
     @cached_property
     def layout(self) -> Layout:
         self.require_numbers("Finding a bead")
+        self._require_short_sizes()
         builder = LayoutBuilder()
         return Layout(builder.finish(self.describe(builder)))
 

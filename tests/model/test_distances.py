@@ -66,3 +66,11 @@ def test_longest_path_is_the_diameter():
 def test_refusals(call, cause):
     with pytest.raises(st.InputError, match=cause):
         call()
+
+
+def test_a_fraction_of_over_4300_digits_prints():
+    distance = st.mean_square_distance(st.Polymer(st.chain(5002), "0.9"), 0, 5001)
+    expected = 19 * 5001 - 180 * (1 - sympy.Rational(9, 10) ** 5001)
+    assert {distance} == {expected}
+    assert str(distance).endswith("0" * 4000)
+    assert sympy.latex(distance).startswith(r"\frac{94838999")

@@ -181,3 +181,9 @@ def test_contact_slope_to_many_digits():
 def test_refusals(call, cause):
     with pytest.raises(st.InputError, match=cause):
         call()
+
+
+def test_a_limit_is_not_typeset_as_an_eigenvalue():
+    limit = st.eigenvalue_amplitude(st.Polymer(st.T1(1), 0))
+    assert r"(n_b n_l)^I \lambda_{1}" in st.latex(limit)
+    assert r"\lambda" not in st.latex([limit, limit])

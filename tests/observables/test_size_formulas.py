@@ -189,3 +189,27 @@ def test_results_hold_the_very_symbols_of_the_user():
 def test_what_needs_a_number_names_the_symbol(tree, work):
     with pytest.raises(st.InputError, match="n is a symbol"):
         work(st.Polymer(tree, 0.5))
+
+
+def test_a_symbolic_functionality_cannot_hide_a_number_with_its_own_stiffness():
+    with pytest.raises(st.InputError, match="give f itself a stiffness"):
+        st.Polymer(st.dendrimer(f, g), 0, by_functionality={3: "0.2"})
+
+
+@pytest.mark.parametrize(
+    ("tree", "stiffness"),
+    [
+        (st.comb(10**30, 2, n), q),
+        (st.comb(10**4, 10**4, n), "0.5"),
+        (st.star(f, 10**30), q / 2),
+        (st.subdivide(st.T1(30), s), q),
+        (st.vicsek(f, 40), "0.5"),
+    ],
+)
+def test_a_formula_too_long_to_write_is_refused(tree, stiffness):
+    with pytest.raises(st.LimitError):
+        st.gyration_radius_squared(st.Polymer(tree, stiffness))
+
+
+def test_the_table_of_bead_counts_names_its_columns():
+    assert "functionality & beads" in st.latex(st.bead_counts(st.star(f, n)))

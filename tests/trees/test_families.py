@@ -170,3 +170,10 @@ def test_a_polymer_cannot_change():
         polymer.q = 0.3
     with pytest.raises(TypeError):
         polymer.by_bead[2] = 0.1
+
+
+def test_work_that_would_fill_the_memory_is_refused():
+    with pytest.raises(st.LimitError, match="symbol for the size"):
+        st.blocks(st.chain(10**100000))
+    with pytest.raises(st.LimitError, match="by functionality"):
+        st.blocks(st.Polymer(st.chain(10**30), 0, by_bead={1: "0.1"}))

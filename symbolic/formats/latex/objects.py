@@ -27,6 +27,7 @@ from symbolic.numbers.errors import InputError
 from symbolic.numbers.value import Value
 from symbolic.spectrum.block_formulas import BlockFormulas
 from symbolic.spectrum.blocks import Block, Blocks
+from symbolic.spectrum.decimation import EigenvalueLimit
 from symbolic.spectrum.modes.mode import Mode, Modes
 from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
 from symbolic.trees.tree import Topology
@@ -111,7 +112,7 @@ class Describer(ClosedFormLayout):
     def _mapping(self, named: Mapping[Any, Any]) -> list[Part]:
         if named and all(hasattr(value, "paragraphs") for value in named.values()):
             return self._sequence(list(named.values()))
-        header, rows = ["name", "value"], list(named.items())
+        header, rows = list(getattr(named, "columns", ["name", "value"])), list(named.items())
         if rows and all(isinstance(value, Value) for _, value in rows):
             return self._values(header, rows, list)
         return [self._tabular(header, rows, lambda row: row)]
@@ -125,7 +126,8 @@ class Describer(ClosedFormLayout):
             return [Equations([(symbol, chain(terms))])]
         if value.multiplicity > 1:
             terms += self._multiplicity(value.multiplicity)
-        symbol = Formula(rf"\lambda_{{{SLOT}}}", (self._formula(value.index),))
+        limit = r"\lim_{I \to \infty} (n_b n_l)^I " * isinstance(value, EigenvalueLimit)
+        symbol = Formula(rf"{limit}\lambda_{{{SLOT}}}", (self._formula(value.index),))
         return [Equations([(symbol, chain(terms))])]
 
     def _multiplicity(self, count: int) -> list[tuple[str, Formula]]:
@@ -143,9 +145,8 @@ class Describer(ClosedFormLayout):
 
     def _eigenvalues(self, rows: Sequence[Any]) -> list[Part]:
         if all(isinstance(row, Eigenvalue) for row in rows):
-            return self._values(
-                ["index", "mult.", symbols.lam], rows, lambda row: [row.index, row.multiplicity, row]
-            )
+            title = "limit" if any(isinstance(row, EigenvalueLimit) for row in rows) else symbols.lam
+            return self._values(["index", "mult.", title], rows, lambda r: [r.index, r.multiplicity, r])
         return self._exact_eigenvalues(rows)
 
     def _mode(self, mode: Mode) -> list[Part]:
