@@ -49,7 +49,9 @@ def m1_correlation(
 
     .. math:: M_1(t) = \frac{\langle \mathbf{d}(t) \cdot \mathbf{d}(0) \rangle}{\langle d^2 \rangle}
         = \sum_{p \ge 1} \frac{w_p}{L_{ij}} e^{-\lambda_p t / \tau_\mathrm{mon}},
-        \qquad w_p = \frac{(u_{pi} - u_{pj})^2}{\lambda_p}
+        \qquad w_p = \frac{(\psi_{pi} - \psi_{pj})^2}{\lambda_p}
+
+    Here :math:`\psi_p` are the orthonormal modes, and lengths are in units of the bond length.
 
     Parameters
     ----------

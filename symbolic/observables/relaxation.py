@@ -95,9 +95,9 @@ def mean_square_displacement(
 
     .. math:: 2 b^2 \sum_{p \ge 0} a_p \frac{1 - e^{-\lambda_p t / \tau_\mathrm{mon}}}{\lambda_p}
 
-    With the orthonormal modes :math:`u_p`, :math:`a_p` is :math:`u_{pi}^2` for bead :math:`i`,
-    :math:`(u_{pi} - u_{pj})^2` for :math:`i` relative to :math:`j`, and :math:`1/N` for the mean. The term of
-    the zero mode is free diffusion, :math:`a_0 t / \tau_\mathrm{mon}`.
+    With the orthonormal modes :math:`\psi_p`, :math:`a_p` is :math:`\psi_{pi}^2` for bead :math:`i`,
+    :math:`(\psi_{pi} - \psi_{pj})^2` for :math:`i` relative to :math:`j`, and :math:`1/N` for the mean.
+    The term of the zero mode is free diffusion, :math:`a_0 t / \tau_\mathrm{mon}`.
 
     Parameters
     ----------

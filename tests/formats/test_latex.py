@@ -139,7 +139,7 @@ def test_a_quartic_goes_by_its_coefficients_and_pairs_are_written_once():
 
 def test_a_formula_names_the_roots_of_its_quartic():
     rows = exact_spectrum(st.T1(1))
-    text = latex(rows[7].expression / rows[4].expression).replace(r"\Lambda", r"\xi")
+    text = latex(rows[7].expression / rows[4].expression)
     truth = numpy.linalg.eigvalsh(oracles.float_matrix(Polymer(st.T1(1), "3/7")))
     assert r"\frac{\xi_{2}}{\xi_{1}}" in text and "q^{22}" not in text
     (ratio,) = tex_reader.values(text, q="3/7")

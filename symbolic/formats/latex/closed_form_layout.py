@@ -22,7 +22,7 @@ from symbolic.spectrum.root import ClosedForm, Root
 
 
 class ClosedFormLayout(Contents):
-    """Within a formula, the root of a cubic or quartic stands as Lambda_k, unless `radicals` is set."""
+    """Within a formula, the root of a cubic or quartic stands as xi_n, unless `radicals` is set."""
 
     def __init__(self, notebook: bool, radicals: bool = False) -> None:
         super().__init__(notebook)
@@ -35,18 +35,18 @@ class ClosedFormLayout(Contents):
         names = {}
         for form in sorted(expression.atoms(ClosedForm), key=_place):
             self._taken |= expression.free_symbols
-            names[form] = sympy.Symbol(f"Lambda_{self._numbers.setdefault(form, len(self._numbers) + 1)}")
+            names[form] = sympy.Symbol(f"xi_{self._numbers.setdefault(form, len(self._numbers) + 1)}")
         return expression.xreplace(names)
 
     def _named_roots(self) -> list[Part]:
-        """What each Lambda_k so far stands for."""
+        """What each xi_n so far stands for."""
         forms = sorted(self._numbers, key=_place)
         rows = [ExactEigenvalue("", 1, form, Root(form.family, form.rank, *form.arguments)) for form in forms]
         return [
             part
             for factor in factors_of(rows, False, self._taken)
             for part in self._factor(
-                factor, r"\Lambda", [str(self._numbers[row.expression]) for row in factor.rows]
+                factor, r"\xi", [str(self._numbers[row.expression]) for row in factor.rows]
             )
         ]
 

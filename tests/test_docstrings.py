@@ -1,0 +1,102 @@
+"""Every public name is documented in the same way, and the manual lists them all."""
+
+import ast
+import doctest
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import symbolic as st
+from symbolic.cli import COMMANDS
+
+DOCS = Path(__file__).parent.parent / "docs"
+PUBLIC = {name: getattr(st, name) for name in st.__all__}
+CALLABLES = [name for name, value in PUBLIC.items() if inspect.isfunction(value) or inspect.isclass(value)]
+
+
+def sections(docstring):
+    parts = re.split(r"^(\w[\w ]*)\n-{3,}\n", inspect.cleandoc(docstring), flags=re.M)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def described(section):
+    """The names at the heads of a section's entries, such as `u, v : label`."""
+    heads = re.findall(r"^(\S.*?)(?: :.*)?$", section, flags=re.M)
+    return {name.strip("*\\ ") for head in heads for name in head.split(",")}
+
+
+def faults(value):
+    """What its docstring lacks. A result class, which users do not build, has Attributes instead."""
+    found = sections(value.__doc__ or "")
+    is_class = inspect.isclass(value)
+    is_result = (
+        is_class and "Parameters" not in found and ("Attributes" in found or issubclass(value, Exception))
+    )
+    if not is_result:
+        signature = inspect.signature(value)
+        given = described(found.get("Parameters", ""))
+        named = {name for name, each in signature.parameters.items() if each.kind != each.VAR_POSITIONAL}
+        open_ended = any(
+            each.kind in (each.VAR_POSITIONAL, each.VAR_KEYWORD) for each in signature.parameters.values()
+        )
+        yield from (f"{name} is not described" for name in sorted(named - given))
+        if not open_ended:
+            yield from (f"{name} is no parameter" for name in sorted(given - named))
+        if not is_class and signature.return_annotation not in (None, "None") and "Returns" not in found:
+            yield "no Returns"
+
+    code = ast.parse(
+        "".join(each.source for each in doctest.DocTestParser().get_examples(found.get("Examples", "")))
+    )
+    used = {
+        node.attr
+        for node in ast.walk(code)
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "st"
+    }
+    imports = {ast.unparse(node) for node in ast.walk(code) if isinstance(node, ast.Import | ast.ImportFrom)}
+    if not used or not any("symbolic as st" in line for line in imports):
+        yield "no example with st"
+    yield from (f"st.{name} is not public" for name in sorted(used - set(PUBLIC)))
+    yield from (line for line in sorted(imports) if re.search(r"\bsymbolic\b(?! as st)", line))
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_the_docstring_is_complete(name):
+    assert list(faults(PUBLIC[name])) == []
+
+
+def test_an_incomplete_docstring_is_found():
+    def stale(tree, digits) -> int:
+        """A summary.
+
+        Parameters
+        ----------
+        tree, precision : int
+            digits
+
+        Examples
+        --------
+        >>> from symbolic.trees import tree
+        >>> st.trees  # doctest: +SKIP
+        """
+
+    assert list(faults(stale)) == [
+        "digits is not described",
+        "precision is no parameter",
+        "no Returns",
+        "no example with st",
+        "st.trees is not public",
+        "from symbolic.trees import tree",
+    ]
+
+
+def test_the_manual_lists_every_public_name():
+    _, table = (DOCS / "python.md").read_text(encoding="utf-8").split("## All public names")
+    assert sorted(re.findall(r"`(\w+)`", table)) == sorted(PUBLIC)
+
+
+def test_the_manual_lists_every_command():
+    _, table, *_ = (DOCS / "command-line.md").read_text(encoding="utf-8").split("\n## ")
+    assert set(re.findall(r"^\| `([a-z]+)", table, flags=re.M)) == set(COMMANDS)
