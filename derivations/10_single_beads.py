@@ -28,16 +28,19 @@ section.add(
     r"""
     Let $(\lambda_p, u_p)$ be the orthonormal modes of $A$, and $w = e_i$ or $w = e_i - e_j$. All that one
     bead or one pair of beads does follows from
-    \[ R(z) = w^T (A + z)^{-1} w = \sum_p \frac{(w \cdot u_p)^2}{\lambda_p + z}. \]
+    \begin{equation}
+      R(z) = w^\top (A + z)^{-1} w = \sum_p \frac{(w \cdot u_p)^2}{\lambda_p + z}.
+    \end{equation}
     The mean-square displacement of $w \cdot r$ has the Laplace transform $2R(z)/z$. For a pair,
     $R(0) = L_{ij}$, the transform of $M_1(t)$ is $(1 - R(z)/L_{ij})/z$, and the dielectric loss is
     $-\operatorname{Im} R(i\omega)/L_{ij}$.
 
     \subsection*{Sources in the elimination}
-    Add $2\,w \cdot r$ to the form $r^T (A - x)\, r$. Its stationary value is then $-R(-x)$. In the form $E$
-    of Section~6, a bead with the entry $w_v$ has $(\sum \pm F - w_v)^2/x$ in place of $(\sum \pm F)^2/x$.
-    So a piece that holds such a bead leaves $\kappa + 2\ell \cdot v$ beside its quadratic form on its outer
-    bonds $v$, and no pivot changes. Marking the beads splits only the pieces between them and the root.
+    Add $2\,w \cdot r$ to the form $r^\top (A - x)\, r$. Its stationary value is then $-R(-x)$. In the form
+    $E$ of Eq.~\eqref{bond-form}, a bead with the entry $w_v$ has $(\sum \pm F - w_v)^2/x$ in place of
+    $(\sum \pm F)^2/x$. So a piece that holds such a bead leaves $\kappa + 2\ell \cdot v$ beside its quadratic
+    form on its outer bonds $v$, and no pivot changes. Marking the beads splits only the pieces between them
+    and the root.
 
     \paragraph{Join.} If the shared bond has the pivot $P$ and the linear term $\ell$, it comes to rest at
     $-P^{-1}\ell$. That adds $-\ell \cdot P^{-1}\ell$ to $\kappa$, and passes to the outer bonds through the
@@ -63,7 +66,7 @@ def loaded(name: str, *bonds: Matrix, form: Matrix | None = None) -> tuple[sympy
     entries = form[0, 0], form[0, 1], form[1, 1]
     if size == 2:
         return energy, elimination.Branch(0, None, *entries), sources.Load(constant, *linear)
-    piece = elimination.Segment(0, None, *entries, *form[:2, 2:], form[2, 2], form[2, 3], form[3, 3])
+    piece = elimination.Segment._make([0, None, *entries, *form[:2, 2:], form[2, 2], form[2, 3], form[3, 3]])
     return energy, piece, sources.Load(constant, *linear)
 
 
@@ -114,7 +117,7 @@ for polymer in polymers:
     assert all(pivot > 0 for pivot, _ in pivots)
     assert sympy.prod(pivot**power for pivot, power in pivots) == matrix.det()
     pivots = machine.pivots(-z, {site: (pair[0] + h / 2, pair[1]) for site, pair in couplings.items()})
-    assert sum(power * pivot.diff(h) / pivot for pivot, power in pivots).subs(h, 0) == over_bonds
+    assert sum(power * (pivot.diff(h) / pivot).subs(h, 0) for pivot, power in pivots) == over_bonds
 
 # The two forms of P2 have one series in M1.
 m = sympy.Symbol("M_1", positive=True)
@@ -129,9 +132,9 @@ section.add(
     beads of the @count trees with two to six beads.
 
     \subsection*{All bonds at once}
-    The sum of $w w^T$ over the bonds is the Laplacian $\Delta$. So the sum of their $R(z)$ is the derivative
-    of $\log\det(A + z + h\Delta)$ at $h = 0$, and adding $h\Delta$ is adding $h/2$ to every $g$. The script
-    asserts this on the same trees.
+    The sum of $w w^\top$ over the bonds is the Laplacian $\Delta$. So the sum of their $R(z)$ is the
+    derivative of $\log\det(A + z + h\Delta)$ at $h = 0$, and adding $h\Delta$ is adding $h/2$ to every
+    $\gamma_v$. The script asserts this on the same trees.
 
     \subsection*{From transforms to times}
     The transforms have poles on the negative real axis only, so the inverse is an integral along a hyperbola
@@ -147,9 +150,13 @@ section.add(
 
     \subsection*{$P_2$ and the spectral density}
     For a Gaussian vector, the usual form of $P_2$ is
-    \[ P_2 = @usual. \]
+    \begin{equation}
+      P_2 = @usual.
+    \end{equation}
     Its terms cancel where $M_1$ is small. The package then uses
-    \[ P_2 = @hypergeometric = @series, \]
+    \begin{equation}
+      P_2 = @hypergeometric = @series,
+    \end{equation}
     and the script compares the two series to that order. All coefficients are positive, so $P_2(t)$ is again
     a sum of decaying exponentials with positive weights. It is therefore analytic for
     $\operatorname{Re} t > 0$, and $J(\omega) = 2 \operatorname{Re} \int_0^\infty P_2(t)\, e^{-i\omega t}\,dt$

@@ -10,7 +10,7 @@ import symbolic as st
 from symbolic import lam, q
 
 section = Section(__file__, "The first iteration in closed form")
-root, amplitude = sympy.symbols("lambda_0 c")
+root, amplitude = sympy.symbols("x c")
 ORDER = 2
 POINTS = [Rational(k, 10) for k in range(10)] + [Rational(1, 10**6), 1 - Rational(1, 10**6)]
 
@@ -155,8 +155,9 @@ def examine(name: str, polynomial: Poly, forms: list[sympy.Expr]) -> tuple[list[
 
 
 for tree_name, motions in MOTIONS.items():
-    polymer = st.Polymer(getattr(st, tree_name)(1))
-    tree, spectrum = polymer.tree.generator.tree, st.eigenvalues(polymer)
+    fractal = getattr(st, tree_name)(1)
+    polymer = st.Polymer(fractal)
+    tree, spectrum = fractal.generator.tree, st.eigenvalues(polymer)
     assert (
         Matrix.hstack(*(basis(tree, orbits) for copies in motions.values() for orbits in copies)).rank() == 9
     )
@@ -196,7 +197,7 @@ for tree_name, motions in MOTIONS.items():
     section.add(
         r"""
         \paragraph{The flexible and the rigid tree.} The series at $q = 0$ follow order by order from the
-        polynomials, whose roots are simple there. As $q \to 1$ an eigenvalue either tends to a finite
+        polynomials, whose roots $x$ are simple there. As $q \to 1$ an eigenvalue either tends to a finite
         $\lambda$, or grows like $c/(1-q)$.
         \begin{align} @lines \end{align}
         """,

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 
 import numpy
 import paper_recursion
 import sympy
-from document import Section, block_name, tex, vanishes
+from document import Section, block_name, vanishes
 from paper_recursion import Misfit, Printed, Sparse, t1_matrices, t2_matrices
 
 import symbolic as st
@@ -149,13 +150,13 @@ section.table(
 
 
 # What the faults that leave the shapes intact do to the spectrum.
-def value_of(symbol: sympy.Symbol, q: object) -> sympy.Expr:
+def value_of(symbol: sympy.Symbol, q: Any) -> sympy.Expr:
     letter = symbol.name.rstrip("0123456789_")
     first, *others = (int(digit) for digit in symbol.name if digit.isdigit())
     return st.mu(first, others, q=q) if letter == "mu" else getattr(st, letter)(first, *others, q=q)
 
 
-def with_values(matrix: Sparse, q: object) -> Sparse:
+def with_values(matrix: Sparse, q: Any) -> Sparse:
     values = {s: value_of(s, q) for s in set().union(*(e.free_symbols for e in matrix.entries.values()))}
     valued = {entry: entry.xreplace(values) for entry in set(matrix.entries.values())}
     return matrix._replace(entries={place: valued[entry] for place, entry in matrix.entries.items()})
@@ -172,7 +173,7 @@ def spectrum(matrix: Sparse) -> numpy.ndarray:
     return numpy.sort_complex(numpy.linalg.eigvals(array))
 
 
-def shift(fault: Printed, q: object) -> str:
+def shift(fault: Printed, q: Any) -> str:
     """The largest error of an eigenvalue through I = 3, or an exact 0 where no entry changes."""
     pairs = zip(t1_matrices(3, fault), t1_matrices(3), strict=True)
     changed = [(wrong, right) for (*_, wrong), (*_, right) in pairs if wrong != right]

@@ -36,14 +36,18 @@ section.add(
     $2F\,(d - r_v + r_u)$ for each bond. Integrate out $d$ and $F$ first. Each of the $N-1$ bonds gives one
     negative direction and the factor $-1$, and $A - x$ remains. Now integrate out the positions first
     instead. Each of the $N$ beads gives the pivot $-x$, and there remains
-    \[ E = \sum_{\text{bonds}} 2Fd + \sum_{\text{beads}} \Bigl[g\sum d^2 + \rho\Bigl(\sum \pm d\Bigr)^2
-       + \frac1x\Bigl(\sum \pm F\Bigr)^2\Bigr], \]
+    \begin{equation}\label{bond-form}
+      E = \sum_{\text{bonds}} 2Fd + \sum_{\text{beads}} \Bigl[\gamma\sum d^2 + \rho\Bigl(\sum \pm d\Bigr)^2
+      + \frac1x\Bigl(\sum \pm F\Bigr)^2\Bigr],
+    \end{equation}
     where the inner sums run over a bead's bonds, with $+$ for the bond to its parent. The two orders must
     agree:
-    \[ n(x) = 1 + \operatorname{neg} E, \qquad \det(A - x) = -x^N \det E. \]
+    \begin{equation}
+      n(x) = 1 + \operatorname{neg} E, \qquad \det(A - x) = -x^N \det E.
+    \end{equation}
     $E$ couples only bonds that share a bead, in $2\times2$ blocks on $(d, F)$. A piece of the tree with $k$
     beads, its inner bonds $E_0$ integrated out, leaves a form on its one or two outer bonds. With that form
-    we carry the \emph{count} $1 + \operatorname{neg} E_0$ and the \emph{product} $-x^k \det E_0$.
+    we keep the \emph{count} $1 + \operatorname{neg} E_0$ and the \emph{product} $-x^k \det E_0$.
     """
 )
 
@@ -104,6 +108,19 @@ for lower_bonds in (middle,), (middle, far):
     assert count == 1 + (upper.below - 1) + (lower.below - 1) + signs.of(matrix_of(form, [*middle]))
     assert vanishes(Matrix(found) - Matrix([-upper.product * lower.product * pivots, *entries(rest)]))
 
+# The last bond of a block. The central bond of a mirrored tree carries both halves.
+branch_form, branch = generic("k", 1)
+for motion, pivot in (
+    (Motion(0, SITE), branch_form + diag(g, 0) + PAIRING),
+    (Motion(0, SITE, -1), 2 * branch_form + PAIRING),
+):
+    signs = Signs()
+    count, product = elimination.close_block(motion, branch, {SITE: (g, rho)}, 1, signs)
+    assert count == branch.below - 1 + signs.of(pivot)
+    assert vanishes(product + branch.product * det(pivot))
+for motion in Motion(0, None), Motion(0, SITE, 1):
+    assert elimination.close_block(motion, branch, {SITE: (g, rho)}, 1, Signs()) == branch[:2]
+
 # A bead with no, one and two kinds of children, each in any number of copies.
 R = diag(rho, 1 / x)
 for kinds, through in itertools.product(range(3), (False, True)):
@@ -137,19 +154,6 @@ compliance = inverse(any_R) + m * inverse(any_K)
 assert vanishes(rest * compliance - sympy.eye(2))
 assert vanishes(pivots / m**2 - det(any_K) * det(any_R) * det(compliance))
 
-# The last bond of a block. The central bond of a mirrored tree carries both halves.
-branch_form, branch = generic("k", 1)
-for motion, pivot in (
-    (Motion(0, SITE), branch_form + diag(g, 0) + PAIRING),
-    (Motion(0, SITE, -1), 2 * branch_form + PAIRING),
-):
-    signs = Signs()
-    count, product = elimination.close_block(motion, branch, {SITE: (g, rho)}, 1, signs)
-    assert count == branch.below - 1 + signs.of(pivot)
-    assert vanishes(product + branch.product * det(pivot))
-for motion in Motion(0, None), Motion(0, SITE, 1):
-    assert elimination.close_block(motion, branch, {SITE: (g, rho)}, 1, Signs()) == branch[:2]
-
 section.add(
     r"""
     \subsection*{The steps}
@@ -161,16 +165,20 @@ section.add(
     $\bigl(\begin{smallmatrix}0&1\\1&0\end{smallmatrix}\bigr)$. The new form is the Schur complement, the
     counts add with $\operatorname{neg} P - 1$, and the products multiply with $-\det P$.
 
-    \paragraph{Bead.} Let $K_i$ be the form of child $i$ with the bead's $gd^2$ and the bond's $2Fd$ added,
-    and let $m_i$ copies of it move alike. The children feel each other only through the form
+    \paragraph{Bead.} Let $K_i$ be the form of child $i$ with the bead's $\gamma d^2$ and the bond's $2Fd$
+    added, and let $m_i$ copies of it move alike. The children feel each other only through the form
     $R = \operatorname{diag}(\rho, 1/x)$ on the sums over the bead's bonds. Let $M$ be the form on all the
-    children's bonds. Border the $K_i$ with two rows for these sums and the corner $-R^{-1}$. Integrating
-    out the border gives $M$, and integrating out the $K_i$ gives $-C$, where
-    \[ C = R^{-1} + \sum_i m_i K_i^{-1}. \]
+    children's bonds. Border the $K_i$ with two rows for these sums and the corner $-R^{-1}$. Integrating out
+    the border gives $M$, and integrating out the $K_i$ gives $-C$, where
+    \begin{equation}
+      C = R^{-1} + \sum_i m_i K_i^{-1}.
+    \end{equation}
     Comparing the two orders, and since $R$ is positive,
-    \[ \operatorname{neg} M = \sum_i \operatorname{neg} K_i - \operatorname{neg} C, \qquad
-       \det M = \det R\,\det C \prod_i \det K_i. \]
-    The outer bonds are left with $gd^2$ each and with $C^{-1}$ on their sum. The package works with
+    \begin{equation}
+      \operatorname{neg} M = \sum_i \operatorname{neg} K_i - \operatorname{neg} C, \qquad
+      \det M = \det R\,\det C \prod_i \det K_i.
+    \end{equation}
+    The outer bonds are left with $\gamma d^2$ each and with $C^{-1}$ on their sum. The package works with
     $\rho\det C$ and $\rho\,C_{11}$, which have the same signs and stay finite as $\rho \to 0$. (The script
     takes up to two kinds of children through the package's step, and proves the step from any number to the
     next.)

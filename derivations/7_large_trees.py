@@ -51,7 +51,7 @@ def wiener(generator: st.Generator) -> tuple[sympy.Expr, sympy.Expr]:
     steps = dict(networkx.all_pairs_shortest_path_length(graph))
     inner, joints = bonds - 1, [bead for bead in graph if bead not in (u, v)]
 
-    def gap(one: tuple[str, ...], other: tuple[str, ...]) -> sympy.Expr:
+    def gap(one: tuple[object, ...], other: tuple[object, ...]) -> sympy.Expr:
         return length * min(steps[a][b] for a in one for b in other)
 
     from_end = solved(
@@ -167,7 +167,7 @@ def ratio_T2(at: sympy.Expr, levels: int) -> sympy.Expr:
 
 
 taylor = sympy.Poly(ratio_T2(q, 2), q).all_coeffs()[::-1][:SHOWN]  # right below q^15
-series = st.gyration_amplitude(st.T2(1)).series(q, 0, SHOWN).removeO()
+series = sympy.sympify(st.gyration_amplitude(st.T2(1))).series(q, 0, SHOWN).removeO()
 assert vanishes(series - amplitudes["T2"] * sum(c * q**k for k, c in enumerate(taylor)))
 rows = []
 for at in Rational(3, 10), Rational(6, 10), Rational(9, 10):

@@ -224,7 +224,7 @@ numerator, denominator = (total * (m - 1) ** 3).clear_denoms(convert=True)[::-1]
 near_chain = sympy.Poly(numerator.as_expr(), m, m_power, k, q_power, q)
 ring = sympy.ring([gap, k, q_power, q], sympy.QQ)[0]
 images = [ring(image) for image in (1 + gap, binomial_series, k, q_power, q)]
-expanded = sum(
+expanded: Any = sum(
     ring(c) * math.prod(image**power for image, power in zip(images, powers, strict=True))
     for powers, c in near_chain.terms()
 )
@@ -236,7 +236,7 @@ chain_terms = [
     2 * q**2 * (n - 1) / (n**2 * (1 - q) ** 3),
     -2 * q**3 * (1 - q ** (n - 1)) / (n**2 * (1 - q) ** 4),
 ]
-for chain in sum(chain_terms), st.gyration_radius_squared(st.chain(n)):
+for chain in sympy.Add(*chain_terms), sympy.sympify(st.gyration_radius_squared(st.chain(n))):
     limit = orders[3] / denominator.subs(m, 1) / (2 * k + 1) ** 2
     assert vanishes(limit - from_package(chain.subs(n, 2 * g + 1)))
 

@@ -282,7 +282,8 @@ section.add(
 DISTINCT, columns = 7, []
 for generator in NAMED.values():
     iteration = 120 // generator.backbone_length
-    polymer, index, cells = st.Polymer(st.Fractal(generator, iteration), 0), 1, []
+    polymer, index = st.Polymer(st.Fractal(generator, iteration), 0), 1
+    cells: list[list[object]] = []
     scale = (generator.bond_count * generator.backbone_length) ** iteration
     while len(cells) < DISTINCT:
         limit = st.eigenvalue_amplitude(polymer, index, digits=17)

@@ -29,6 +29,7 @@ PREAMBLE = r"""\documentclass[a4paper]{article}
 \setcounter{tocdepth}{1}
 \numberwithin{equation}{section}
 \allowdisplaybreaks
+\renewcommand{\numberline}[1]{\makebox[2em][l]{#1}}
 \begin{document}
 \begin{center}\LARGE Derivations for \texttt{symbolic-trees}\end{center}
 
@@ -55,7 +56,8 @@ $\Delta$ & the graph Laplacian, which is $A$ at $q = 0$ \\
 $L_{ij}$, $R_g^2$ & the mean-square distance of two beads, and the mean-square gyration radius \\
 \bottomrule\end{tabular}\end{center}
 A \emph{block} is one of the reduced matrices into which the symmetry of a tree splits $A$. An \emph{orbit} is
-a class of beads or bonds that this symmetry exchanges.
+a class of beads or bonds that this symmetry exchanges. A \emph{piece} is a part of the tree that one or two
+bonds connect to the rest.
 \clearpage
 """
 
@@ -78,7 +80,7 @@ def run(scripts: Sequence[Path]) -> None:
 
 
 def bind(sections: Sequence[str], folder: Path) -> Path:
-    """Typeset these sections of `folder` as one PDF. An error or an overfull line leaves no PDF."""
+    """Typeset these sections of `folder`. An error, a bad label or an overfull line leaves no PDF."""
     source = folder / "derivations.tex"
     pdf, log = source.with_suffix(".pdf"), source.with_suffix(".log")
     write_text(source, PREAMBLE + "".join(f"\\input{{{name}}}\n" for name in sections) + "\\end{document}\n")
@@ -97,6 +99,9 @@ def bind(sections: Sequence[str], folder: Path) -> Path:
         if faults or result.returncode:
             pdf.unlink(missing_ok=True)
             raise SystemExit("\n".join([f"derivations: typesetting failed; see {log}", *faults]))
+    if "undefined references" in result.stdout or "multiply-defined" in result.stdout:
+        pdf.unlink()
+        raise SystemExit(f"derivations: a label is missing or used twice; see {log}")
     return pdf
 
 

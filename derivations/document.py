@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -88,7 +89,9 @@ class Section:
     def add(self, template: str, /, **values: Any) -> None:
         """Add a paragraph of LaTeX, in which @name stands for the value of that name."""
         typeset = {name: tex(value) for name, value in values.items()}
-        self.parts.append(_Template(textwrap.dedent(template).strip()).substitute(typeset))
+        paragraph = _Template(textwrap.dedent(template).strip()).substitute(typeset)
+        assert not re.search(r"(?<!\\)\\\[|\\begin\{\w+\*\}", paragraph), "an equation has no number to cite"
+        self.parts.append(paragraph)
 
     def table(self, columns: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         """Add a table. Strings are text, and other cells are mathematics."""

@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 from derivations import __main__ as binder
-from derivations.document import vanishes
+from derivations.document import Section, vanishes
 from symbolic.spectrum import elimination, sources, transfer
 
 FOLDER = Path(binder.__file__).parent
@@ -33,7 +33,7 @@ def test_a_script_writes_its_section(derive, tmp_path):
     [
         *(("5_transfer_rule", transfer, step) for step in ("start", "attach", "merge", "close_branch")),
         *(("6_counting", elimination, step) for step in ("join", "bead", "close_block")),
-        ("10_single_beads", sources, "join_load"),
+        *(("10_single_beads", sources, step) for step in ("join_load", "bead_load")),
     ],
 )
 def test_a_wrong_step_in_the_package_fails_its_proof(derive, monkeypatch, tmp_path, script, module, step):
@@ -73,15 +73,33 @@ def test_python_without_assertions_is_refused():
     assert "without python -O" in result.stderr
 
 
-@pytest.mark.parametrize(("text", "fault"), [(r"\rule{30cm}{1pt}", "Overfull"), (r"\nonsense", "Undefined")])
-def test_bad_typesetting_leaves_no_pdf(require_tool, tmp_path, text, fault):
+def test_the_scripts_are_one_sequence():
+    numbers = [int(script.name.split("_")[0]) for script in binder.SCRIPTS]
+    assert numbers == list(range(1, len(numbers) + 1))
+
+
+@pytest.mark.parametrize("text", [r"\[ x \]", r"\begin{align*} x \end{align*}"])
+def test_an_equation_without_a_number_is_refused(text):
+    with pytest.raises(AssertionError, match="no number"):
+        Section("1_example.py", "Example").add(text)
+
+
+def test_bad_typesetting_leaves_no_pdf(require_tool, tmp_path):
     require_tool("pdflatex")
     (tmp_path / "section.tex").write_text("Fine.")
-    assert binder.bind(["section"], tmp_path).read_bytes().startswith(b"%PDF")
-    (tmp_path / "section.tex").write_text(text)
-    with pytest.raises(SystemExit, match=fault):
-        binder.bind(["section"], tmp_path)
-    assert not (tmp_path / "derivations.pdf").exists()
+    pdf = binder.bind(["section"], tmp_path)
+    good = pdf.read_bytes()
+    assert good.startswith(b"%PDF")
+    for text, fault in (
+        (r"\rule{30cm}{1pt}", "Overfull"),
+        (r"\nonsense", "Undefined"),
+        (r"\eqref{x}", "label"),
+    ):
+        pdf.write_bytes(good)
+        (tmp_path / "section.tex").write_text(text)
+        with pytest.raises(SystemExit, match=fault):
+            binder.bind(["section"], tmp_path)
+        assert not pdf.exists()
 
 
 def test_missing_pdflatex_is_explained(monkeypatch, tmp_path):
