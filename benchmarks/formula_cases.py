@@ -63,8 +63,12 @@ def case(work: str, ours: Any, agrees: Any) -> Case:
 
 CASES = [
     *(
-        case(f"formula for {title} of {job[1]} --spacer s", partial(formula, *job), partial(agree, *job))
-        for title, *job in [
+        case(
+            f"formula for {title} of {name} --spacer s",
+            partial(formula, observable, name, stiffness),
+            partial(agree, observable, name, stiffness),
+        )
+        for title, observable, name, stiffness in [
             ("Rg^2 in q", "rg2", "dendrimer:f,g", st.q),
             ("Rg^2 in q", "rg2", "comb:m,g,n", st.q),
             ("Rg^2 at q = 0", "rg2", "vicsek:f,g", 0),

@@ -61,7 +61,8 @@ def same_contacts(density: Any, _: Any) -> bool:
 
 def family_gyration(name: str, clock: Clock) -> float:
     with clock:
-        return float(st.gyration_radius_squared(st.Polymer(named_tree(name), Q), digits=30))
+        tree: Any = named_tree(name)
+        return float(st.gyration_radius_squared(st.Polymer(tree, Q), digits=30))
 
 
 def flexible_gyration(name: str) -> float:

@@ -247,7 +247,7 @@ class FormulaField:
 
     def _shortest(self, coefficient: Quotient, exponential: Monomial, sizes: list[int]) -> list[Term]:
         """A coefficient stays whole, or is collected by powers of the sizes."""
-        ways = (
+        ways: Iterator[list[Term]] = (
             [
                 (part, [*exponential, *zip(by, n, strict=True)])
                 for n, part in coefficient.collected(by).items()

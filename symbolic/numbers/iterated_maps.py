@@ -108,7 +108,7 @@ def iterate(
                     matrix[row, block.index(factors[0])] = coefficient
                 elif set(factors) <= known.keys():
                     constant = ExponentialPolynomial([(field(1), 0, coefficient)])
-                    sources[row] += math.prod((known[n] for n in factors), start=constant)  # type: ignore[call-overload]
+                    sources[row] += math.prod((known[n] for n in factors), start=constant)
                 else:
                     raise NoClosedForm
         start = numpy.array([first[j] for j in block])

@@ -33,10 +33,10 @@ class _Totals(NamedTuple):
     length: Any
     carry: Any
 
-    def __add__(self, other: Any) -> _Totals:  # type: ignore[override]
+    def __add__(self, other: Any) -> _Totals:
         return _Totals(self.paths + other.paths, self.length + other.length, self.carry + other.carry)
 
-    def __mul__(self, count: Any) -> _Totals:  # type: ignore[override]
+    def __mul__(self, count: Any) -> _Totals:
         return _Totals(self.paths * count, self.length * count, self.carry * count)
 
 

@@ -73,4 +73,4 @@ def test_a_fraction_of_over_4300_digits_prints():
     expected = 19 * 5001 - 180 * (1 - sympy.Rational(9, 10) ** 5001)
     assert {distance} == {expected}
     assert str(distance).endswith("0" * 4000)
-    assert sympy.latex(distance).startswith(r"\frac{94838999")
+    assert sympy.latex(distance) == r"\frac{" + str(distance).replace("/", "}{") + "}"
