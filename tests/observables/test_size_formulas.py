@@ -173,8 +173,6 @@ def test_results_hold_the_very_symbols_of_the_user():
         lambda polymer: st.eigenvalue(polymer, 1),
         lambda polymer: st.count_below(polymer, 1),
         lambda polymer: st.mean_square_distance(polymer, 0, 1),
-        lambda polymer: st.relaxation_modulus(polymer, 1),
-        lambda polymer: st.storage_modulus(polymer, 1),
         lambda polymer: st.form_factor(polymer, 1),
         lambda polymer: polymer.tree.ends and polymer.tree.centre,
         st.dynamical_matrix,
@@ -213,3 +211,12 @@ def test_a_formula_too_long_to_write_is_refused(tree, stiffness):
 
 def test_the_table_of_bead_counts_names_its_columns():
     assert "functionality & beads" in st.latex(st.bead_counts(st.star(f, n)))
+
+
+@pytest.mark.parametrize("modulus", [st.relaxation_modulus, st.storage_modulus])
+def test_moduli_take_a_symbolic_functionality_but_no_symbolic_length(modulus):
+    formula = modulus(st.Polymer(st.star(f, 2), 0.5), 1)
+    assert float(formula.subs(f, 3)) == pytest.approx(float(modulus(st.Polymer(st.star(3, 2), 0.5), 1)))
+    for tree in st.chain(n), st.T1(n), st.subdivide(st.chain(3), n):
+        with pytest.raises(st.InputError, match="n is a symbol"):
+            modulus(st.Polymer(tree, 0.5), 1)
