@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -28,7 +27,9 @@ from symbolic.observables.size import gyration_ball
 _WORK = "The contact density"
 
 
-def contact_density(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact: bool = False) -> Any:
+def contact_density(
+    polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS, exact: bool = False
+) -> Value | sympy.Expr:
     r"""The number of contacts per bead, for a tree of any size. It has no unit.
 
     .. math:: \hat\rho_c = \frac1N \sum_{i<j} \Bigl(\frac{3 b^2}{2 \pi L_{ij}}\Bigr)^{3/2}
@@ -71,7 +72,7 @@ def hydrodynamic_radius(
     digits: int = DEFAULT_DIGITS,
     bond_length: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | sympy.Expr:
     r"""Kirkwood's hydrodynamic radius, for a tree of any size.
 
     .. math:: \frac1{R_h} = \frac1{N^2} \sum_{i \ne j} \Bigl\langle \frac1{r_{ij}} \Bigr\rangle

@@ -20,7 +20,7 @@ from symbolic.model.distances import distance_ball
 from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, midpoint, precision
-from symbolic.numbers.curve import evaluate_at
+from symbolic.numbers.curve import Curve, evaluate_at
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import Number, NumberOrSymbol, Points
 from symbolic.numbers.numeric_function import Definition, Point, Values
@@ -44,7 +44,7 @@ def m1_correlation(
     digits: int = DEFAULT_DIGITS,
     tau_mon: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | Curve | sympy.Expr:
     r"""The correlation of the vector :math:`\mathbf{d}` between two beads, in a tree of any size.
 
     .. math:: M_1(t) = \frac{\langle \mathbf{d}(t) \cdot \mathbf{d}(0) \rangle}{\langle d^2 \rangle}
@@ -96,7 +96,7 @@ def p2_correlation(
     digits: int = DEFAULT_DIGITS,
     tau_mon: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | Curve | sympy.Expr:
     r"""The second Legendre polynomial of the angle by which the vector between two beads turns, averaged.
 
     .. math:: P_2(t) = \tfrac35 M_1^2 \, {}_2F_1\bigl(1, 1; \tfrac72; M_1^2\bigr)
@@ -149,7 +149,7 @@ def spectral_density(
     beads: Beads = None,
     digits: int = DEFAULT_DIGITS,
     tau_mon: Number = 1,
-) -> Any:
+) -> Value | Curve:
     r"""The spectral density that NMR relaxation measures, for the vector between two beads.
 
     .. math:: J(\omega) = 2 \int_0^\infty P_2(t) \cos \omega t \, dt
@@ -208,7 +208,7 @@ def dielectric_loss(
     digits: int = DEFAULT_DIGITS,
     tau_mon: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | Curve | sympy.Expr:
     r"""The dielectric loss of a dipole along the vector between two beads, over its dielectric strength.
 
     .. math:: \frac{\varepsilon''(\omega)}{\Delta\varepsilon} = \sum_{p \ge 1} \frac{w_p}{L_{ij}}

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+import sympy
 from flint import acb
 
 from symbolic.model.polymer import PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, precision
-from symbolic.numbers.curve import evaluate_at
+from symbolic.numbers.curve import Curve, evaluate_at
 from symbolic.numbers.inputs import NumberOrSymbol, Points
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
@@ -30,7 +31,7 @@ def relaxation_modulus(
     tau_mon: NumberOrSymbol = 1,
     modulus_unit: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | Curve | sympy.Expr:
     r"""The shear relaxation modulus, for a tree of any size.
 
     .. math:: G(t) = \frac{c k_B T}{N - 1} \sum_{p \ge 1} e^{-2 \lambda_p t / \tau_\mathrm{mon}}
@@ -90,7 +91,7 @@ def mean_square_displacement(
     bond_length: NumberOrSymbol = 1,
     tau_mon: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | Curve | sympy.Expr:
     r"""The mean-square displacement of one bead, of one relative to another, or its mean over all beads.
 
     .. math:: 2 b^2 \sum_{p \ge 0} a_p \frac{1 - e^{-\lambda_p t / \tau_\mathrm{mon}}}{\lambda_p}

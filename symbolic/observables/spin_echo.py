@@ -18,7 +18,7 @@ from symbolic.model.distances import exact_lengths
 from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, checked_digits, precision
-from symbolic.numbers.curve import evaluate_at, is_many
+from symbolic.numbers.curve import Curve, evaluate_at, is_many
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.inputs import NumberOrSymbol, Points
 from symbolic.numbers.rationals import rational
@@ -47,7 +47,7 @@ def dynamic_form_factor(
     bond_length: NumberOrSymbol = 1,
     tau_mon: NumberOrSymbol = 1,
     exact: bool = False,
-) -> Any:
+) -> Value | Curve | sympy.Expr:
     r"""The coherent scattering function that neutron spin echo measures, for a tree of up to 4,097 beads.
 
     .. math:: S(k, t) = \frac1N \sum_{i,j}

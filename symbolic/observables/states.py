@@ -118,7 +118,7 @@ def density_of_states(
     window : number
         The factor :math:`w`, above 1.
     cumulative : bool
-        Give the share of the N eigenvalues that lie strictly below ``lam``, the zero mode among them.
+        Give the fraction of the eigenvalues that lie strictly below ``lam``, the zero mode among them.
 
     Returns
     -------

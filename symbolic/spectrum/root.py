@@ -164,9 +164,9 @@ class _OfRoot(NumericFunction):
 
 
 class Root(_OfRoot):
-    r"""The k-th smallest root of a polynomial whose roots are all real, as a sympy expression.
+    r"""A root of a polynomial whose roots are all real, chosen by its rank, as a sympy expression.
 
-    .. math:: P(\lambda_k, q) = 0, \qquad \lambda_0 \le \lambda_1 \le \dots
+    .. math:: P(\lambda_\mathrm{rank}, q) = 0, \qquad \lambda_0 \le \lambda_1 \le \dots
 
     It substitutes, evaluates to any precision, differentiates, has series and limits, and works in
     ``lambdify``, ``plot`` and ``nsolve``. A float that is substituted means the decimal that it prints as,
@@ -177,7 +177,7 @@ class Root(_OfRoot):
     polynomial : sympy.Expr or sympy.Poly
         A polynomial in ``lam`` and any other symbols, with rational coefficients.
     rank : int
-        The place k among the roots: ascending, from 0, counted with multiplicity.
+        The place among the roots: ascending, from 0, counted with multiplicity.
     *values
         A value for each of the other symbols, in alphabetical order. By default they stay symbols.
 

@@ -34,7 +34,7 @@ def modes(
 ) -> Modes:
     r"""Independent eigenvectors of the dynamical matrix, each with the symmetry of its block.
 
-    .. math:: A u_p = \lambda_p u_p
+    .. math:: A \psi_p = \lambda_p \psi_p
 
     Parameters
     ----------
