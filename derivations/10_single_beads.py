@@ -151,11 +151,11 @@ section.add(
     \subsection*{$P_2$ and the spectral density}
     For a Gaussian vector, the usual form of $P_2$ is
     \begin{equation}
-      P_2 = @usual.
+      P_2 = 1 - \frac{3(1 - M_1^2)}{M_1^2} + \frac{3(1 - M_1^2)^{3/2}}{M_1^3} \arcsin M_1.
     \end{equation}
     Its terms cancel where $M_1$ is small. The package then uses
     \begin{equation}
-      P_2 = @hypergeometric = @series,
+      P_2 = \tfrac35 M_1^2\,{}_2F_1\bigl(1, 1; \tfrac72; M_1^2\bigr) = @series,
     \end{equation}
     and the script compares the two series to that order. All coefficients are positive, so $P_2(t)$ is again
     a sum of decaying exponentials with positive weights. It is therefore analytic for
@@ -169,8 +169,6 @@ section.add(
     """,
     z=z,
     count=len(polymers),
-    usual=usual,
-    hypergeometric=hypergeometric,
     series=series,
 )
 section.save()

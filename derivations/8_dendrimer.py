@@ -217,7 +217,7 @@ wiener = f * ((g * f * (f - 2) - 2 * f + 1) * (f - 1) ** (2 * g) + 2 * f * (f - 
 flexible = total.as_expr().subs({q: 0, q_power: 0})
 assert vanishes(flexible - from_package(wiener), flexible - from_package(st.wiener_index(st.dendrimer(f, g))))
 
-# The chain. Only the third order in m - 1 is left of the numerator, as (m - 1)^3 is the highest pole.
+# The chain. The highest pole is (m - 1)^3, so the limit comes from the numerator's third order in m - 1.
 gap = sympy.Symbol("epsilon")
 binomial_series = sum(sympy.expand_func(sympy.binomial(k, j)) * gap**j for j in range(4))
 numerator, denominator = (total * (m - 1) ** 3).clear_denoms(convert=True)[::-1]
@@ -252,7 +252,8 @@ section.add(
     \paragraph{The flexible dendrimer.} At $q = 0$, $L_{ij}$ is the number of bonds between two beads, and
     Eq.~\eqref{dendrimer-gyration} becomes the Wiener index,
     \begin{equation}\label{dendrimer-wiener}
-      N^2R_g^2 = @wiener.
+      N^2R_g^2 = \frac{f}{(f - 2)^3}
+        \Bigl\{\bigl[gf(f - 2) - 2f + 1\bigr](f - 1)^{2g} + 2f(f - 1)^g - 1\Bigr\}.
     \end{equation}
 
     \paragraph{The chain.} At $f = 2$ the coefficients have poles, up to the third order. Expand $m^g$ in
@@ -271,7 +272,6 @@ section.add(
     factor $f/(f - 2)$ in this limit. For $f = 3$, $g = 100$ and $q = 0.9$, Eq.~\eqref{dendrimer-large} agrees
     with the certified value to 27 decimals.
     """,
-    wiener=r"\frac{f}{(f - 2)^3}\Bigl\{\bigl[gf(f - 2) - 2f + 1\bigr](f - 1)^{2g} + 2f(f - 1)^g - 1\Bigr\}",
     offset=" ".join(signed(offset)),
 )
 section.save()
