@@ -18,7 +18,6 @@ from symbolic.checks.standard import (
     Standard,
     Values,
     as_decimal,
-    counted,
     describe,
     factor_cause,
     factor_fault,
@@ -33,7 +32,7 @@ from symbolic.formats.read.bonds import BeadNames
 from symbolic.formats.read.curve_values import Point, curve_points, single_value, with_points
 from symbolic.formats.read.file_kinds import kind_of
 from symbolic.formats.read.matrix_values import read_matrix
-from symbolic.formats.read.numerals import parse
+from symbolic.formats.read.numerals import counted, parse
 from symbolic.formats.read.sheet import Sheet, read_sheet, source_of
 from symbolic.formats.write.reference import HOW_COMPUTED
 from symbolic.model.polymer import Polymer, PolymerLike

@@ -15,13 +15,13 @@ from symbolic.checks.standard import (
     Standard,
     Values,
     chosen_block,
-    counted,
     describe,
     factor_and_rest,
     file_notes,
     numeric_polymer,
 )
 from symbolic.formats.read.eigenvalue_lists import Listed, listed_eigenvalues
+from symbolic.formats.read.numerals import counted
 from symbolic.formats.read.sheet import read_sheet
 from symbolic.model.polymer import Polymer, PolymerLike
 from symbolic.numbers.errors import brief

@@ -14,13 +14,13 @@ from symbolic.checks.standard import (
     Standard,
     abridged,
     at_place,
-    counted,
     factor_cause,
     factor_fault,
     inaccuracy,
     relative_error,
 )
 from symbolic.formats.read.eigenvalue_lists import Listed
+from symbolic.formats.read.numerals import counted
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import brief
 from symbolic.spectrum.eigenvalues import eigenvalue, eigenvalues, largest_eigenvalue

@@ -18,7 +18,6 @@ from symbolic.checks.standard import (
     Values,
     at_place,
     chosen_block,
-    counted,
     describe,
     factor_and_rest,
     factor_cause,
@@ -30,6 +29,7 @@ from symbolic.checks.standard import (
     without_factor,
 )
 from symbolic.formats.read.matrix_values import Matrix, read_matrix
+from symbolic.formats.read.numerals import counted
 from symbolic.formats.read.sheet import CHECKED_VALUES
 from symbolic.model.distances import distance_array, distance_matrix
 from symbolic.model.matrix import exact_entries

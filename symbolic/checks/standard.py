@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 from symbolic.checks.report import Comparison, Fault, number_text, worst_of
 from symbolic.formats.read.matrix_values import Matrix
-from symbolic.formats.read.numerals import arithmetic, whole
+from symbolic.formats.read.numerals import arithmetic, counted, whole
 from symbolic.formats.read.sheet import Sheet
 from symbolic.formats.read.source import Source
 from symbolic.formats.write.provenance import EXTENDED_VERSION
@@ -86,11 +86,6 @@ def file_notes(read: Sheet | Matrix, polymer: Polymer, standard: Standard, faile
 
 def written_digits(number: Decimal) -> int:
     return len(number.as_tuple().digits)
-
-
-def counted(count: int, noun: str) -> str:
-    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
-    return f"{brief(count)} {noun if count == 1 else plural}"
 
 
 def relative_error(value: Decimal, reference: Decimal) -> Decimal:

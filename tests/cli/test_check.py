@@ -79,6 +79,8 @@ def test_a_matrix_as_rows_of_text(run):
         ("observe distances {}", "text csv json npy", ""),
         ("observe loss {} --at 1 2 --digits 4", "tts", ""),
         ("matrix {}", "text csv json mtx npy", ""),
+        ("matrix {} --sparse", "text csv json", ""),
+        ("observe relaxation {} --at 1 1e30", "csv", ""),
         ("observe rg2 {} --bond-length 2", "csv json", ""),
         ("observe rg2 {}", "text", "--observable rg2"),
         ("observe storage {} --at 0 1/3 5 --tau-mon 2", "csv json", ""),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy
 
-from symbolic.formats.read.arrays import is_npy, load_npy
+from symbolic.formats.read.arrays import load_npy
 from symbolic.formats.read.bonds import Bond, FileTree, build_tree, integer_label, note_weights
 from symbolic.formats.read.delimited import Delimited
 from symbolic.formats.read.numerals import is_number, parse
@@ -21,7 +21,7 @@ _TRUTH = {"true": 1, "false": 0}
 
 def adjacency_of_array(source: Source, declared: bool) -> FileTree | None:
     """The tree of a .npy file, if that holds an adjacency matrix."""
-    if not is_npy(source):
+    if not source.is_npy:
         return None
     array = load_npy(source)
     if (

@@ -19,10 +19,6 @@ from symbolic.numbers.value import Value
 _EXACT_FORM_DIGITS = 50
 
 
-def is_npy(source: Source) -> bool:
-    return source.data.startswith(b"\x93NUMPY")
-
-
 def load_npy(source: Source) -> Any:
     """The array in a .npy file. Pickled objects are never loaded, since that would run code."""
     try:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from symbolic.formats.read.numerals import parse, whole
+from symbolic.formats.read.numerals import counted, parse, whole
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError, LimitError, brief
 from symbolic.trees.base import Topology
@@ -53,7 +53,7 @@ class Reading:
     notes: tuple[str, ...]
 
     def __str__(self) -> str:
-        counts = f"{amount(self.beads, 'bead')}, {amount(self.bonds, 'bond')}"
+        counts = f"{counted(self.beads, 'bead')}, {counted(self.bonds, 'bond')}"
         return "; ".join([f"read {self.file} as {self.description}: {counts}", *self.notes])
 
 
@@ -69,16 +69,18 @@ class Bond(NamedTuple):
     second: str
 
 
-def amount(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def integer_label(text: str) -> int | None:
     """The integer that a label stands for, if it does."""
     if _INTEGER.fullmatch(text):
         return int(text)
     number = parse(text) if _INTEGER_AS_REAL.fullmatch(text) else None
     return int(number) if number is not None and number == int(number) else None
+
+
+def bead_key(text: str) -> int | str:
+    """The same for all spellings of one number."""
+    number = integer_label(text)
+    return text if number is None else number
 
 
 def word_label(text: str) -> str:
@@ -179,6 +181,14 @@ class Components:
         self._parents[self.of(v)] = self.of(u)
 
 
+def connected_parts(bonds: Sequence[Bond]) -> list[list[Bond]]:
+    parts = Components(bond[1:] for bond in bonds)
+    groups: dict[Hashable, list[Bond]] = defaultdict(list)
+    for bond in bonds:
+        groups[parts.of(bond.first)].append(bond)
+    return list(groups.values())
+
+
 def _culprit(
     bonds: Sequence[Bond], pairs: Sequence[tuple[Any, Any]], beads: Sequence[tuple[int | str, Any]] | None
 ) -> int | str | None:
@@ -232,15 +242,12 @@ def bonded_molecule(
 
     Without `ids`, the parts count from 1.
     """
-    parts = Components(bond[1:] for bond in bonds)
-    groups: dict[Hashable, list[Bond]] = defaultdict(list)
-    for bond in bonds:
-        groups[parts.of(bond.first)].append(bond)
-    members = [dict.fromkeys(atom for bond in group for atom in bond[1:]) for group in groups.values()]
+    groups = connected_parts(bonds)
+    members = [dict.fromkeys(atom for bond in group for atom in bond[1:]) for group in groups]
     claims = [{k if ids is None else ids.get(atom) for atom in atoms} for k, atoms in enumerate(members, 1)]
     owners = Counter(number for claim in claims for number in claim)
     choices = {}
-    for group, atoms, (number, *others) in zip(groups.values(), members, claims, strict=True):
+    for group, atoms, (number, *others) in zip(groups, members, claims, strict=True):
         name = f"atom:{min(atoms, key=lambda atom: (len(atom), atom))}"
         if str(molecule).startswith("atom:") and str(molecule).removeprefix("atom:") in atoms:
             name = str(molecule)

@@ -14,7 +14,7 @@ from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import integer
 
 _COMMENT_LINE = re.compile(r'[#%!]|//|"# |```')
-_COMMENT_OR_QUOTE = re.compile(r'"[^"]*+"|(?<=\s)([#%!]|//)(?=\s|$)|(?<=[\d\s]\s)([#!])')
+_COMMENT_OR_QUOTE = re.compile(r'(?=["#%!/])(?:"[^"]*+"|(?<=\s)([#%!]|//)(?=\s|$)|(?<=[\d\s]\s)([#!]))')
 _QUOTED = re.compile(r'"[^"]*+"')
 _DECLARED = re.compile(r'"?sep=([^\w"])"?', re.IGNORECASE)  # Excel's first line
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NUM!|DIV/0!|VALUE!|REF!|NAME\?)")
@@ -27,6 +27,11 @@ class Row(NamedTuple):
 
     def __str__(self) -> str:
         return brief(" ".join(self.cells))
+
+    @property
+    def numbers_columns(self) -> bool:
+        """Whether this is the header that pandas writes over an index and unnamed columns."""
+        return len(self.cells) > 1 and not self.cells[0] and counts_rows(self.cells[1:])
 
 
 @dataclass

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 
-from symbolic.formats.read.arrays import is_npy, load_npy
-from symbolic.formats.read.matrix_values import is_matrix_market, read_matrix
+from symbolic.formats.read.arrays import load_npy
+from symbolic.formats.read.matrix_values import read_matrix
 from symbolic.formats.read.sheet import read_sheet
+from symbolic.formats.read.signatures import is_matrix_market
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import InputError
 
-_JSON_KEY = re.compile(r'"(eigenvalues|matrix|values)"\s*+:\s*+\[')
-_MATRIX_HEADER = re.compile(r"bead[ \t,;]")
+_JSON_KEY = re.compile(r'"(eigenvalues|matrix|entries|values)"\s*+:\s*+\[')
+_MATRIX_HEADER = re.compile(r"bead[ \t,;]|row\W++column\W++entry\b")
 _CURVE_HEADER = re.compile(
     r"^\W{0,3}(?:(?:at|t|time|w|omega)[ \t,;]++(?:value|G)|value\W++error\W++certified|Q\(1/A\))",
     re.MULTILINE,
@@ -22,13 +23,14 @@ _PROGRAM_HEADERS = {"w G' G''": ["storage", "loss"], "t Gt": ["relaxation"], "# 
 
 def kind_of(source: Source) -> str:
     """'matrix', 'curve' or, if nothing speaks for those, 'eigenvalues'."""
-    if is_npy(source):
+    if source.is_npy:
         shape = load_npy(source).shape
         return "matrix" if len(shape) == 2 and shape[0] == shape[1] > 1 else "eigenvalues"
     if source.suffix == ".mtx" or is_matrix_market(source) or _MATRIX_HEADER.match(source.text):
         return "matrix"
     if key := _JSON_KEY.search(source.text):
-        return key[1] if key[1] != "values" else "curve" if '"certified"' in source.text else "eigenvalues"
+        is_curve = key[1] == "values" and '"certified"' in source.text
+        return "matrix" if key[1] in ("matrix", "entries") else "curve" if is_curve else "eigenvalues"
     return "curve" if _CURVE_HEADER.search(source.text[:5000]) else "eigenvalues"
 
 

@@ -11,12 +11,11 @@ from symbolic.formats.read.bonds import (
     Components,
     FileTree,
     Molecule,
-    amount,
     bonded_molecule,
     build_tree,
 )
 from symbolic.formats.read.delimited import Row
-from symbolic.formats.read.numerals import is_word, whole
+from symbolic.formats.read.numerals import counted, is_word, whole
 from symbolic.formats.read.signatures import looks_like_json
 from symbolic.formats.read.source import Source
 
@@ -56,7 +55,7 @@ def read_lammps(source: Source, molecule: Molecule = None) -> FileTree:
     elif atoms and "Atoms" in sections:
         ids = _molecule_ids(source, atoms, sections["Atoms"].style, bonds)
     if unbonded := len((atoms or {}).keys() - {atom for bond in bonds for atom in bond[1:]}):
-        source.note(f"{amount(unbonded, 'atom')} without bonds left out")
+        source.note(f"{counted(unbonded, 'atom')} without bonds left out")
     if len({row.cells[1] for row in sections["Bonds"].rows}) > 1:
         source.note("bonds of all types are taken alike")
     return build_tree(source, bonded_molecule(source, bonds, molecule, ids))

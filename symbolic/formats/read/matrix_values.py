@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
 import numpy
 
-from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
+from symbolic.formats.read.arrays import load_npy, number_text, real_array
 from symbolic.formats.read.delimited import Row
 from symbolic.formats.read.imaginary import real_parts
-from symbolic.formats.read.numerals import Numerals, arithmetic, whole
+from symbolic.formats.read.numerals import Numerals, arithmetic, counts_rows, whole
 from symbolic.formats.read.sheet import read_sheet, record_in, source_of
+from symbolic.formats.read.signatures import is_matrix_market
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
 
@@ -37,20 +38,23 @@ class Matrix:
     notes: list[str] = field(default_factory=list)
 
 
-def is_matrix_market(source: Source) -> bool:
-    return not is_npy(source) and source.text.lstrip()[:20].lstrip("%").lower().startswith("matrixmarket")
-
-
 def read_matrix(data: Any, **reading: Any) -> Matrix:
     """The matrix in a file or a Python object. `reading` has the options of `read_sheet`."""
     source = source_of(data, reading.get("encoding"))
     if source is None:
         return _from_object(Source("the matrix", b""), data)
-    if is_npy(source):
+    if source.is_npy:
         return _from_object(source, load_npy(source))
     if is_matrix_market(source) or source.suffix == ".mtx":
         return _from_matrix_market(Numerals(source, reading.get("decimal")))
     sheet = read_sheet(source, narrowest=2, **reading)
+    if sheet.names == ["row", "column", "entry"]:  # our sparse table, which names the beads in their order
+        rows, columns = sheet.column(0), sheet.column(1)
+        order = {label: k for k, label in enumerate(dict.fromkeys(rows + columns))}
+        places = ((order[row], order[column]) for row, column in zip(rows, columns, strict=True))
+        return _gathered(len(order), _summed(sheet.numerals, sheet.rows, places))
+    if len(sheet.rows) == len(sheet.names) + 1 and counts_rows(sheet.rows[0].cells):  # as pandas writes
+        sheet.notes.append(f"Line {sheet.rows.pop(0).place} is taken for the numbers of the columns.")
     size = len(sheet.rows)
     labelled = len(sheet.names) == size + 1 and any(sheet.names)  # a first column names the rows
     _require_square(source, (size, len(sheet.names) - labelled))
@@ -134,23 +138,27 @@ def _from_matrix_market(numerals: Numerals) -> Matrix:
         sizes.append(size * (size + 1) // 2 if symmetric else size * size)
     if len(body) != sizes[2]:
         raise source.error(head.place, f"this line announces {sizes[2]} entries, but {len(body)} follow")
-    places = (
-        _array_places(size, symmetric) if layout == "array" else (_place(source, row, size) for row in body)
-    )
-    entries: _Entries = {}
-    for row, (i, j) in zip(body, places, strict=True):
-        value = numerals.read(row.place, row.cells[-1])
-        if symmetric and i != j and (j, i) in entries:
-            raise source.error(
-                row.place,
-                f"a symmetric file lists one triangle, but line {entries[j, i][0]} has this entry's mirror",
-            )
-        if (i, j) in entries:  # repeated entries add up, as in scipy
-            value = arithmetic(len(row.cells[-1]) + 40).add(value, entries[i, j][1])
-        entries[i, j] = row.place, value
-    mirrored = {(j, i): entry for (i, j), entry in entries.items()} if symmetric else {}
+    places = _array_places(size, symmetric) if layout == "array" else (_place(source, r, size) for r in body)
+    entries = _summed(numerals, body, places)
+    mirrored = {(j, i): entry for (i, j), entry in entries.items() if symmetric and i != j}
+    for at in mirrored.keys() & entries.keys():
+        first, second = sorted((entries[at][0], mirrored[at][0]))
+        raise source.error(
+            second, f"a symmetric file lists one triangle, but line {first} has this entry's mirror"
+        )
     header = "\n".join(source.text.split("\n", int(head.place))[:-1])
     return replace(_gathered(size, entries | mirrored), recorded=record_in(header))
+
+
+def _summed(numerals: Numerals, rows: Sequence[Row], places: Iterable[tuple[int, int]]) -> _Entries:
+    """The last cell of each row at its place. Repeated entries add up, as in scipy."""
+    entries: _Entries = {}
+    for row, at in zip(rows, places, strict=True):
+        value = numerals.read(row.place, row.cells[-1])
+        if at in entries:
+            value = arithmetic(len(row.cells[-1]) + 40).add(value, entries[at][1])
+        entries[at] = row.place, value
+    return entries
 
 
 def _array_places(size: int, symmetric: bool) -> Iterator[tuple[int, int]]:

@@ -16,13 +16,13 @@ from symbolic.formats.read.bonds import (
     Components,
     FileTree,
     Molecule,
-    amount,
     as_tree,
     bonded_molecule,
     build_tree,
     numbered,
     pick_molecule,
 )
+from symbolic.formats.read.numerals import counted
 from symbolic.formats.read.source import Source
 from symbolic.numbers.errors import brief
 
@@ -69,7 +69,7 @@ def read_molecular(source: Source, format: str, molecule: Molecule, residues: bo
     if sum(bead[u] != bead[v] for _, u, v in bonds) > len(links):
         source.note("several bonds between the same two residues count as one")
     if unbonded := len(set(bead.values()) - {label for link in links for label in link}):
-        source.note(f"{amount(unbonded, noun)} without bonds left out")
+        source.note(f"{counted(unbonded, noun)} without bonds left out")
     return build_tree(source, chosen)
 
 
@@ -79,6 +79,7 @@ def _parse(source: Source, format: str, text: str) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             from MDAnalysis.topology.core import get_parser_for
+            from MDAnalysis.topology.ITPParser import GmxTopIterator
     except ImportError:
         raise source.error(
             None,
@@ -91,14 +92,33 @@ def _parse(source: Source, format: str, text: str) -> Any:
             warnings.simplefilter("always")
             path = Path(folder, "molecule")
             path.write_text("".join(line.rstrip() + "\n" for line in text.splitlines()), errors="replace")
-            topology = get_parser_for(str(path), format=_PARSERS[format])(str(path)).parse()
+            parser = get_parser_for(str(path), format=_PARSERS[format])(str(path))
+            topology = parser.parse()
+            lines = (
+                list(GmxTopIterator(str(path), parser.lines.include_dir, {})) if format == "gromacs" else []
+            )
     except Exception as error:  # the parsers let errors of many kinds through
         cause = brief(f"{type(error).__name__}: {error}", 200)
         raise source.error(None, f"MDAnalysis cannot read this {format.upper()} file: {cause}") from None
     for message in (str(warning.message) for warning in caught):
         if "bonds" in message and "not" in message:
             raise source.error(None, f"bonds would be lost, for MDAnalysis reports: {message}")
+    _require_listed_atoms(source, lines)
     return topology
+
+
+def _require_listed_atoms(source: Source, gromacs_lines: Sequence[str]) -> None:
+    """MDAnalysis drops a bond to an unlisted atom without a word."""
+    section, atoms = "", set[str]()
+    for line in gromacs_lines:
+        if line.startswith("["):
+            section = line.strip("[] \t")
+        elif section == "moleculetype":
+            atoms.clear()
+        elif section == "atoms":
+            atoms.add(line.split()[0])
+        elif section in ("bonds", "constraints") and not atoms.issuperset(line.split()[:2]):
+            raise source.error(None, f"the bond {brief(line)} has an atom that its molecule does not list")
 
 
 def _contents(
@@ -188,7 +208,7 @@ def _require_all_connected(source: Source, atoms: _Atoms, bonds: Sequence[Bond])
         part = f"atom:{bonds[0].first}"
         raise source.error(
             None,
-            f"the CONECT records give no bond to {amount(len(loose), 'atom')}, such as atom {loose[0]}; "
+            f"the CONECT records give no bond to {counted(len(loose), 'atom')}, such as atom {loose[0]}; "
             f"add them, or take a bonded part alone, as in molecule={part!r} (--molecule {part})",
         )
 
@@ -211,9 +231,8 @@ def _ring(bonds: Sequence[Bond], links: dict[frozenset[str], Bond], atoms: _Atom
 
     cycle = networkx.find_cycle(networkx.Graph([bond[1:] for bond in bonds]))
     members = dict.fromkeys(atom for edge in cycle for atom in links[frozenset(edge)][1:])
-    listing = ", ".join(f"{atom} ({atoms[atom].name})" for atom in list(members)[:24]) + ", ..." * (
-        len(members) > 24
-    )
+    named = [f"{atom} ({atoms[atom].name})" for atom in members]
+    listing = ", ".join(named[:24] + ["..."] * (len(named) > 24))
     if residues:
         through = brief(" - ".join(u for u, _ in cycle), 100).strip("'")
         return f"not a tree: the residues {through} form a ring (a cycle), through the atoms {listing}"

@@ -14,7 +14,7 @@ from symbolic.numbers.errors import InputError, brief
 _NUMBER = re.compile(
     r"""(?P<figures> [+-]? (?: [0-9]++ (?:[.,][0-9]*+)? | [.,][0-9]++ ) )
         (?: `[0-9.]*+ )?                                                  # Mathematica's precision mark
-        (?: (?: [eEdDqQ] | \*\^ | \ ?[x*\u00d7]\ ?10\^ ) (?P<power> [+-]?[0-9]{1,15} )
+        (?: (?: [eEdDqQ] | \*\^ | \ ?[x*\u00d7]\ ?10\^ ) (?P<power> [+-]?[0-9]{1,15} | -[0-9]{16,4000} )
           | (?<=[.,0-9]{2}) (?P<bare_power> [+-][0-9]{3} )                # Fortran's 3 digits, without E
           | / (?P<denominator> 0*+[1-9][0-9]*+ ) )?""",
     re.VERBOSE,
@@ -59,7 +59,10 @@ def parse(text: str) -> Decimal | None:
     match = _match(text)
     if match is None:
         return None
-    number = Decimal(f"{match['figures'].replace(',', '.')}e{match['power'] or match['bare_power'] or 0}")
+    power = int(match["power"] or match["bare_power"] or 0)
+    if power < decimal.MIN_EMIN // 2:  # as are our own values, below the range of `Decimal`
+        return Decimal(0)
+    number = Decimal(f"{match['figures'].replace(',', '.')}e{power}")
     if match["denominator"]:
         return arithmetic(len(text) + 40).divide(number, Decimal(match["denominator"]))
     return number
@@ -95,6 +98,11 @@ def _complaint(text: str) -> str:
         return f"{brief(text)} is a number that overflowed its Fortran format; widen the format"
     cause = ": its imaginary part is more than rounding" if HAS_IMAGINARY.search(text) else ""
     return f"{brief(text)} is not a finite real number{cause}"
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{brief(count)} {noun if count == 1 else plural}"
 
 
 def counts_rows(cells: Iterable[str]) -> bool:

@@ -11,10 +11,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from symbolic.formats.read.arrays import is_npy, load_npy, number_text, real_array
+from symbolic.formats.read.arrays import load_npy, number_text, real_array
 from symbolic.formats.read.delimited import Row, split
 from symbolic.formats.read.imaginary import HAS_IMAGINARY, real_parts
-from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_word, whole
+from symbolic.formats.read.numerals import Numerals, is_number, is_word, whole
+from symbolic.formats.read.signatures import looks_like_json
 from symbolic.formats.read.source import Source
 from symbolic.numbers.curve import Curve
 from symbolic.numbers.errors import brief
@@ -23,8 +24,7 @@ from symbolic.spectrum.results import Eigenvalue, Spectrum
 
 CHECKED_VALUES = Limit("checked_values", 2_000_000, "values in one check")
 
-_JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"])')
-_JSON_LISTS = ("eigenvalues", "values", "matrix", "rows", "data")
+_JSON_LISTS = ("eigenvalues", "values", "matrix", "entries", "rows", "data")
 _PRINTED_LIST = re.compile(r"\s*+(?:array\()?[\[{](?=[\s\[{]*+(?:[-+.\d]|np\.float))")
 _LIST_MARKS = re.compile(r"array\(|np\.float\d++\(|[\[\]{}),]")
 _RECORD = re.compile(r"(?:^[#% ]*+|;)[ \t]*+(\w{1,40})[ \t]*+[:=][ \t]*+([^;\n]*+)", re.MULTILINE)
@@ -58,18 +58,13 @@ class Sheet:
         width = Counter(len(row.cells) for row in self.rows).most_common(1)[0][0]
         for row in self.rows:
             if len(row.cells) != width:
-                raise self.source.error(
-                    row.place, f"expected {_columns(width)} as in the other rows, not {row}"
-                )
+                columns = "one column" if width == 1 else f"{width} columns"
+                raise self.source.error(row.place, f"expected {columns}, as in the other rows, not {row}")
         return width
 
     def numeric_columns(self) -> list[int]:
         """The columns that hold more than words."""
         return [k for k in range(len(self.names)) if not all(is_word(c) or not c for c in self.column(k))]
-
-
-def _columns(count: int) -> str:
-    return "one column," if count == 1 else f"{count} columns,"
 
 
 def source_of(data: Any, encoding: str | None = None) -> Source | None:
@@ -91,7 +86,7 @@ def read_sheet(
     source = source_of(data, encoding)
     if source is None:
         sheet = _without_imaginary(_from_object(Numerals(Source("the values", b""), "."), data))
-    elif is_npy(source):
+    elif source.is_npy:
         sheet = _from_object(Numerals(source), load_npy(source))
     else:
         notes: list[str] = []
@@ -100,7 +95,7 @@ def read_sheet(
             source = Source(source.name, text.encode(), notes=source.notes)
         if _PRINTED_LIST.match(source.text) and '"' not in source.text:
             sheet = _from_printed_list(source, decimal)
-        elif _JSON.match(source.text):
+        elif looks_like_json(source.text):
             sheet = _from_json(Numerals(source, decimal))
         else:
             sheet = _from_text(Numerals(source, decimal), narrowest, skip_rows)
@@ -158,7 +153,7 @@ def _from_object(numerals: Numerals, data: Any) -> Sheet:
 def _from_printed_list(source: Source, decimal: str | None) -> Sheet:
     """A list as Python, numpy, Julia or Mathematica prints it: its line breaks mean nothing."""
     if re.match(r"[^\[{]*+[\[{]\s*+[\[{]", source.text):
-        if _JSON.match(source.text) and "," in source.text:
+        if looks_like_json(source.text) and "," in source.text:
             return _from_json(Numerals(source, decimal))
         raise source.error(1, "this is a printed list of lists; save it as CSV, JSON or .npy")
     if not source.text.rstrip(");\n\t ").endswith(("]", "}")):
@@ -236,8 +231,8 @@ def _first_data(rows: Sequence[Row], shape: tuple[bool, ...]) -> int:
     under_header = False
     for position, row in enumerate(rows[:-1]):
         own = _shape(row)
-        if len(row.cells) > 1 and row.cells[:2] == ["", "0"] and counts_rows(row.cells[1:]):
-            continue  # pandas numbers unnamed columns
+        if row.numbers_columns and row.cells[1] == "0":
+            continue
         first_is_real = is_number(row.cells[0]) and whole(row.cells[0]) is None
         has_data = len(own) >= len(shape) and _has_number_in_place(row, shape)
         leads_with_data = has_data and len(own) == len(shape) and is_number(row.cells[0])

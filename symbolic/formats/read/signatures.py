@@ -28,6 +28,7 @@ _FOREIGN = {
         r"\A\s*+(?:\d++(?:[ \t]++[^\d\s].*+)?[ \t]*+\n){2,}+#[ \t]*+\n\d++[ \t]++\d",
         "keep only the bonds below its '#'",
     ),
+    "a multiline adjacency list": ("", r"(?m)^\S++ \{.*\}$", _WITH_NETWORKX.format("read_multiline_adjlist")),
     "GML": (".gml", _LINE + r"graph\s*+\[", _WITH_NETWORKX.format("read_gml")),
     "GEXF": (".gexf", r"<gexf\b", _WITH_NETWORKX.format("read_gexf")),
     "a Pajek network": ("", _LINE + r"(?i:\*vertices)\b.*+\n\s*+\d", _WITH_NETWORKX.format("read_pajek")),
@@ -64,11 +65,11 @@ _LAMMPS_BODY = re.compile(_LINE + r"(?:Atoms|Bonds|Coords|Types)[ \t]*+(?:#|$)|x
 
 
 def looks_like_json(text: str) -> bool:
-    return re.match(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{])', text) is not None
+    return re.match(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"])', text) is not None
 
 
-def is_matrix_market(text: str) -> bool:
-    return re.match(r"\s*+%*+matrixmarket", text, re.IGNORECASE) is not None
+def is_matrix_market(source: Source) -> bool:
+    return not source.is_npy and re.match(r"\s*+%*+matrixmarket", source.text, re.IGNORECASE) is not None
 
 
 def marked_format(source: Source, as_table: bool) -> str | None:

@@ -70,6 +70,10 @@ class Source:
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
     @property
+    def is_npy(self) -> bool:
+        return self.data.startswith(b"\x93NUMPY")
+
+    @property
     def is_workbook(self) -> bool:
         return self.data.startswith(b"PK\x03\x04")
 

@@ -8,19 +8,19 @@ from collections.abc import Sequence
 
 from symbolic.formats.files import PathLike
 from symbolic.formats.read.adjacency import adjacency_of_array, adjacency_of_cells, read_matrix_market
-from symbolic.formats.read.arrays import is_npy
 from symbolic.formats.read.bonds import WARNING, Bond, FileTree, Molecule, Reading, as_tree
 from symbolic.formats.read.delimited import chosen_columns
 from symbolic.formats.read.edge_list import read_edge_list
 from symbolic.formats.read.graphml import read_graphml
 from symbolic.formats.read.lammps import read_lammps
+from symbolic.formats.read.layouts import layout_of
 from symbolic.formats.read.molecular import read_molecular
 from symbolic.formats.read.newick import read_newick
 from symbolic.formats.read.node_link import read_node_link
-from symbolic.formats.read.parents import SWC_COLUMNS, is_swc, parent_columns, read_parents
+from symbolic.formats.read.parents import read_parents
 from symbolic.formats.read.signatures import is_matrix_market, marked_format
 from symbolic.formats.read.source import Source
-from symbolic.formats.read.tree_tables import cells_of, printed_rows, table_of
+from symbolic.formats.read.tree_tables import cells_of, named_ends, printed_rows, table_of
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.rationals import integer
 
@@ -131,7 +131,7 @@ def read_tree(
 
 def _format_of(source: Source, as_table: bool) -> str | None:
     """None stands for a table, whose cells must tell what it holds."""
-    if is_npy(source) or source.is_workbook:
+    if source.is_npy or source.is_workbook:
         return None
     format = marked_format(source, as_table)
     rows = printed_rows(source.text) if format in ("json", "newick") else []
@@ -157,7 +157,7 @@ def _read_table(
     molecule: Molecule,
 ) -> tuple[str, FileTree]:
     may_be_matrix = format == "adjacency" or (format is None and columns is None)
-    if may_be_matrix and not is_npy(source) and is_matrix_market(source.text):
+    if may_be_matrix and is_matrix_market(source):
         return "adjacency", read_matrix_market(source)
     if may_be_matrix and not skip_rows and (tree := adjacency_of_array(source, format is not None)):
         return "adjacency", tree
@@ -170,8 +170,11 @@ def _read_table(
     ends = None if columns is None else chosen_columns(source, columns, table.names)
     if ends is not None and len(ends) != 2:
         raise InputError(f"a bond has two beads, so columns must name two, not {brief(columns)}")
-    if format == "swc" or (format is None and ends is None and is_swc(table)):
-        return "swc", read_parents(table, SWC_COLUMNS, molecule)
-    if format != "edges" and (pair := parent_columns(table, ends, declared=format is not None)):
-        return "parents", read_parents(table, pair, molecule)
-    return "edges", read_edge_list(table, ends, declared=format is not None)
+    is_named = ends or named_ends(table.names)
+    if not is_named:  # a title may be wider than the rows
+        table.names = table.names[: max(2, *(len(row.cells) for row in table.rows))]
+    layout = layout_of(table, format, ends)
+    if layout.format != "edges":
+        return layout.format, read_parents(table, layout.columns, molecule)
+    table.require_width(max(layout.columns) + 1 if is_named else len(table.names), len(table.names))
+    return "edges", read_edge_list(table, layout.columns, declared=format is not None)

@@ -8,11 +8,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symbolic.formats.read.arrays import is_npy, load_npy
-from symbolic.formats.read.bonds import Bond, amount, as_tree, integer_label, note_weights
+from symbolic.formats.read.arrays import load_npy
+from symbolic.formats.read.bonds import Bond, integer_label, note_weights
 from symbolic.formats.read.delimited import Delimited, Row, plain_name, split
-from symbolic.formats.read.numerals import counts_rows, is_number, is_word, whole
+from symbolic.formats.read.numerals import counted, counts_rows, is_number, is_word, whole
 from symbolic.formats.read.source import Source
+from symbolic.formats.read.workbook import cell_text
 from symbolic.numbers.errors import InputError, brief
 
 ALL_BONDS = "if every row is a bond, give skip_rows=0 (--tree-skip-rows 0)"
@@ -50,8 +51,11 @@ class Table:
         return [row.cells[position] if position < len(row.cells) else "" for row in self.rows]
 
     def bonds(self, ends: Sequence[int]) -> list[Bond]:
-        first, second = map(self.column, ends)
-        return [Bond(row.place, u, v) for row, u, v in zip(self.rows, first, second, strict=True)]
+        """Those in two columns. With no `ends`, each column is a bond between the first row and the last."""
+        if not ends:
+            top, bottom = self.rows
+            return [Bond(top.place, u, v) for u, v in zip(top.cells, bottom.cells, strict=False)]
+        return list(map(Bond, (row.place for row in self.rows), *map(self.column, ends)))
 
     def require_width(self, least: int, most: int, exempt: Collection[int | str] = ()) -> None:
         for row in self.rows:
@@ -64,8 +68,10 @@ class Table:
         """Note every line and column that gave no bond. A line of numbers must count the beads or bonds."""
         counts = (beads, beads - 1, len(self.rows))
         note_skipped(self.source, self.cells, self.above, counts)
-        unused = [k for k in range(len(self.names)) if k not in used]
-        if unused:
+        unused = [k for k in range(len(self.names)) if used and k not in used]
+        if not used:
+            self.source.note("the two rows hold the two ends of each bond")
+        elif unused:
             self.source.note(f"of {len(self.names)} columns, {used[0] + 1} and {used[1] + 1} hold the beads")
         for k in unused if weights else ():
             if k > max(used) or self.names[k]:
@@ -88,7 +94,7 @@ def note_skipped(source: Source, cells: Delimited, above: Sequence[Row], counts:
         more = f" and {len(above) - 3} more" if len(above) > 3 else ""
         source.note(f"{shown}{more} {'are' if above[1:] else 'is'} skipped as a header")
     if cells.comments:
-        source.note(f"{amount(len(cells.comments), 'comment line')} skipped")
+        source.note(f"{counted(len(cells.comments), 'comment line')} skipped")
 
 
 def skip(row: Row) -> str:
@@ -97,7 +103,7 @@ def skip(row: Row) -> str:
 
 def cells_of(source: Source, skip_rows: int | None) -> Delimited:
     """The cells of text, a workbook, a printed list or a .npy file."""
-    if is_npy(source):
+    if source.is_npy:
         return Delimited(_array_rows(source, load_npy(source))[skip_rows:])
     if not skip_rows and (rows := printed_rows(source.text)):
         return Delimited(rows)
@@ -107,7 +113,7 @@ def cells_of(source: Source, skip_rows: int | None) -> Delimited:
         )
     cells = split(source, narrowest=2, skip_rows=skip_rows)
     if skip_rows:
-        source.note(f"{amount(skip_rows, 'line')} at the top skipped, as asked")
+        source.note(f"{counted(skip_rows, 'line')} at the top skipped, as asked")
     for row in cells.rows:
         # networkx ends each row with a dictionary.
         if len(row.cells) > 2 and row.cells[2].startswith("{") and row.cells[-1].endswith("}"):
@@ -135,13 +141,7 @@ def printed_rows(text: str) -> list[Row]:
 def _array_rows(source: Source, array: Any) -> list[Row]:
     if array.ndim + bool(array.dtype.names) != 2 or not array.size:
         raise source.error(None, f"an array of bonds has the shape (bonds, 2), not {array.shape}")
-    return [Row(f"row {k}", list(map(_array_cell, row))) for k, row in enumerate(array.tolist())]
-
-
-def _array_cell(cell: Any) -> str:
-    if isinstance(cell, bytes):
-        return cell.decode("latin-1")
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return [Row(f"row {k}", list(map(cell_text, row))) for k, row in enumerate(array.tolist())]
 
 
 def table_of(source: Source, cells: Delimited, skip_rows: int | None) -> Table:
@@ -152,7 +152,7 @@ def table_of(source: Source, cells: Delimited, skip_rows: int | None) -> Table:
     if len(rows) == 1 and len(rows[0].cells[0]) > 1 and named_ends(rows[0].cells) is not None:
         raise source.error(rows[0].place, f"there are no bonds under the header {rows[0]}")
     width = widths.most_common(1)[0][0]
-    start = 0 if is_npy(source) else _first_data(source, rows, width)
+    start = 0 if source.is_npy else _first_data(source, rows, width)
     names = cells.names(rows[:start], rows[start], width)
     table = Table(source, rows[start:], names, rows[:start], cells, skip_rows)
     if skip_rows is None and cells.lines and len(rows[start].cells) == width == 2 and not named_ends(names):
@@ -162,8 +162,8 @@ def table_of(source: Source, cells: Delimited, skip_rows: int | None) -> Table:
 
 def _require_data_on_top(table: Table) -> None:
     """Stop if the first row reads as a bond, but may as well be a header or a line of counts."""
-    top, rest = table.rows[0], table.bonds((0, 1))[1:]
-    ends, beads = set(top.cells), {label for bond in rest for label in bond[1:]}
+    top, *rest = table.rows
+    ends, beads = set(top.cells), {label for row in rest for label in row.cells[:2]}
     words = [cell for cell in top.cells if is_word(cell) and not is_root_mark(cell)]
 
     def doubt(other: str) -> InputError:
@@ -173,7 +173,7 @@ def _require_data_on_top(table: Table) -> None:
 
     if rest and not beads & ends and is_word(top.cells[0]):
         raise doubt("be a header, or a bond apart from all others, which makes a forest")
-    if ends == {str(len(beads)), str(len(rest))} and len(rest) > 1 and as_tree(rest):
+    if ends == {str(len(beads)), str(len(rest))} and len(rest) > 1:
         fills_a_gap = _consecutive(beads | ends) and not _consecutive(beads)
         if not fills_a_gap and not any(is_number(row.cells[0]) for row in table.above):
             raise doubt("count the beads and bonds, or be a bond")
@@ -206,52 +206,43 @@ def _first_data(source: Source, rows: Sequence[Row], width: int) -> int:
     """How many rows at the top are titles or a header."""
     uses = Counter(cell for row in rows for cell in row.cells)
     numbered = any(sum(integer_label(cell) is not None for cell in row.cells) > 1 for row in rows[-2:])
-    for position, row in enumerate(rows[:-1]):
+
+    def is_title(position: int) -> bool:
+        row = rows[position]
         cells, words = row.cells, " ".join(row.cells).split()
-        ends = {*cells[:width], cells[-1], words[0], words[-1]}
+        ends = cells if len(cells) == width else [*cells[:width], cells[-1], words[0], words[-1]]
         shares_a_bead = any(end and uses[end] > cells.count(end) for end in ends)
-        if len(cells) == width and not cells[0] and width > 2 and counts_rows(cells[1:]):
-            is_title = True  # pandas numbers unnamed columns
-        elif len(cells) == width:
-            above_header = named_ends(rows[position + 1].cells) is not None
-            is_header = named_ends(cells) is not None and not _like_labels(cells, rows[-1].cells)
-            in_words = all(is_word(cell) for cell in cells if cell)
-            is_title = in_words and not shares_a_bead and (numbered or above_header or is_header)
-        elif (
-            len(cells) == 1 < len(rows[position + 1].cells)
-            and position < 9
-            and _is_lone_root(cells[0], rows[position + 1 :])
-        ):
-            is_title = False
-        elif all(map(is_number, cells)):
+        if len(cells) == width:
+            if width > 2 and row.numbers_columns:
+                return True
+            is_header = named_ends(cells) and not _like_labels(cells, rows[-1].cells)
+            stands_out = numbered or is_header or named_ends(rows[position + 1].cells)
+            return bool(stands_out) and not shares_a_bead and all(is_word(cell) for cell in cells if cell)
+        if len(cells) == 1 and position < 9 and _is_lone_root(cells[0], rows[position + 1 :]):
+            return False
+        if all(map(is_number, cells)):  # a line of counts, unless a header stands over it
             under_header = position and named_ends(rows[position - 1].cells)
-            is_title = len(cells) == 1 or (len(cells) < width and not under_header)  # it must hold counts
-        elif numbered:
-            is_title = len(cells) == 1 or any(map(is_word, cells[:2]))
-        elif not (is_title := not shares_a_bead or cells == words[:1]) and not 1 < len(cells) < width:
-            raise _title_or_bond(source, row)
-        if not is_title:
-            return position
-    return len(rows) - 1
+            return len(cells) == 1 or (len(cells) < width and not under_header)
+        if numbered:
+            return len(cells) == 1 or any(map(is_word, cells[:2]))
+        if shares_a_bead and len(words) > 1 and not 1 < len(cells) < width:
+            raise source.error(
+                row.place,
+                f"{row} may be a title, or a bond whose cells differ from the other rows'; if a title, "
+                f"{skip(row)};\n"
+                "if a bond, separate its beads as below, and put a label with spaces in quotes",
+            )
+        return not shares_a_bead or len(words) == 1
+
+    return next((k for k in range(len(rows) - 1) if not is_title(k)), len(rows) - 1)
 
 
 def _is_lone_root(cell: str, below: Sequence[Row]) -> bool:
     """Whether a cell alone on its line is the root of a parent table, whose parent is left blank."""
-    beads = {row.cells[0] for row in below}
-    is_parent = any(
-        {cell, f"{cell}.0"} & {*row.cells[1:]} for row in below
-    )  # pandas writes reals beside a blank
-    return (
-        is_parent and len(beads) == len(below) and cell not in {*beads, str(len(below)), str(len(below) + 1)}
-    )
-
-
-def _title_or_bond(source: Source, row: Row) -> InputError:
-    return source.error(
-        row.place,
-        f"{row} may be a title, or a bond whose cells differ from the other rows'; if a title, {skip(row)};\n"
-        "if a bond, separate its beads as below, and put a label with spaces in quotes",
-    )
+    beads, counts = {row.cells[0] for row in below}, {str(len(below)), str(len(below) + 1)}
+    spellings = {cell, f"{cell}.0"}  # pandas writes reals beside a blank
+    is_parent = any(spellings & {*row.cells[1:]} for row in below)
+    return is_parent and len(below[0].cells) > 1 and len(beads) == len(below) and cell not in beads | counts
 
 
 def _like_labels(header: Sequence[str], data: Sequence[str]) -> bool:

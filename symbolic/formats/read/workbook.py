@@ -44,7 +44,7 @@ def sheet_as_csv(data: bytes, wanted: str | None) -> tuple[str, str]:
             if any(cell is not None for cell in written) and all(cell is None for cell in computed):
                 raise InputError(f"the formulas in row {number} have no value; save the workbook in Excel")
     text = io.StringIO()
-    csv.writer(text, delimiter=";", lineterminator="\n").writerows(map(_text, row) for row in rows)
+    csv.writer(text, delimiter=";", lineterminator="\n").writerows(map(cell_text, row) for row in rows)
     return title, text.getvalue()
 
 
@@ -69,7 +69,9 @@ def _is_prose(row: Any) -> bool:
     return not cells or (len(cells) == 1 and isinstance(cells[0], str) and cells[0].lstrip()[:1].isalpha())
 
 
-def _text(cell: object) -> str:
+def cell_text(cell: object) -> str:
+    if isinstance(cell, bytes):
+        return cell.decode("latin-1")
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return str(int(cell))
     return "" if cell is None else " ".join(str(cell).splitlines())

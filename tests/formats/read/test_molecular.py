@@ -67,6 +67,12 @@ def test_a_gromacs_system_with_its_includes(written, saved):
         read_tree(saved(system.replace("other", "lost")))
 
 
+def test_a_gromacs_bond_to_an_unlisted_atom_is_not_dropped(written, saved):
+    saved(FORK + "4 5 1\n", "fork.itp")
+    with pytest.raises(InputError, match="'4 5 1' has an atom that its molecule does not list"):
+        read_tree(saved('#include "fork.itp"\n[ molecules ]\nTREE 1\n'))
+
+
 def test_without_the_extra_the_error_gives_the_command(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "MDAnalysis.topology.core", None)
     with pytest.raises(InputError, match=r"GROMACS.*\n.*pip install .*molecules"):

@@ -202,6 +202,10 @@ def test_matrices_as_numpy_and_scipy_write_them(tmp_path, symmetric):
         numpy.testing.assert_allclose(dense(read_matrix(data)), array, rtol=1e-14)
 
 
+def test_a_matrix_under_the_column_numbers_of_pandas(saved):
+    assert dense(read_matrix(saved("0,1\n1.0,-1.0\n-1.0,1.0\n"))).tolist() == [[1, -1], [-1, 1]]
+
+
 BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"
 
 

@@ -48,6 +48,7 @@ def bond_set(bonds):
         "# caf\xe9\n".encode("cp1252") + CLEAN.encode(),
         "source,target\n1,2\n2,3\n,\n2,4\n4,5\n,\n",
         ",source,target\n0,1,2\n1,2,3\n2,2,4\n3,4,5\n",
+        "bead 1,bead 2\n" + CLEAN.replace(" ", ","),
         ",0,1\n0,1,2\n1,2,3\n2,2,4\n3,4,5\n",
         '"a" "b"\n"1" 1 2\n"2" 2 3\n"3" 2 4\n"4" 4 5\n',
         "from,to,note\n1,2,\n2,3,\n2,4,stiff\n4,5,\n",
@@ -106,6 +107,11 @@ def test_a_code_page_changes_only_the_spelling(saved):
             "line 4: the parent '9' has no row",
         ),
         ("1 0\n2 1\n3 1\n", "line 1: .*--tree-format parents.*\n.*--tree-format edges"),
+        ("6 4\n1 2\n2 6\n3 4\n4 5\n", "line 1: .*may count the beads"),
+        ("1 2 a b\n2 1 b c\n3 1 d e\n", "line 3: .*forest"),
+        ("0 a\na b\na c\n", "line 1: '0' may mark the root"),
+        ("0 1 1\n1 2 3\n", "line 1: .*in each row, or in each column"),
+        ("a 1\nb {}\nb 1\nc {}\nc 0\n", "multiline adjacency list"),
         ("id,parent\n1,0\n2,0\n3,1\n", "2 molecules.*\n.*if 0 is a bead"),
         ("id,parent\n1,NA\n2,3\n3,2\n", "line 3: .*each other's parents"),
         ("1 -1\n2 3\n3 4\n4 2\n", "line 4: .*cycle"),
@@ -185,6 +191,11 @@ def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
         "1 0 1\n2 1 2\n3 1 3\n",
     ):
         assert read_tree(saved(content)).beads == (0, 1, 2, 3)
+
+
+def test_weights_of_networkx_beside_names(saved):
+    with pytest.warns(UserWarning, match="may hold weights"):
+        assert read_tree(saved("a b {'weight': 1}\nb c {'weight': 5}\nb d {}\n")).beads == tuple("abcd")
 
 
 def test_a_laplacian_gives_its_tree(saved):
@@ -358,7 +369,9 @@ def test_a_printed_list_of_bonds(saved, content):
     assert bond_set(read_tree(saved(content)).bonds) == bond_set(BONDS)
 
 
-@pytest.mark.parametrize("content", ["a b b c b d", "a,b,c", "edges: [(1, 2), (2, 3)]", "2 3 3 4 3 5"])
+@pytest.mark.parametrize(
+    "content", ["a b b c b d", "a,b,c", "{0 <-> 1, 0 <-> 2}", "edges: [(1, 2), (2, 3)]", "2 3 3 4 3 5"]
+)
 def test_all_bonds_on_one_line_are_not_taken_for_one_bond(saved, content):
     with pytest.raises(InputError, match="line 1"):
         read_tree(saved(content))
