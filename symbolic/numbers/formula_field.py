@@ -202,9 +202,18 @@ class FormulaField:
     def _as_powers(self, factor: Any) -> Powers:
         if len(factor) == 1 and not factor.is_constant():
             return self._monomial(enumerate(factor.degrees()))
+        if len(parts := self._by_weight(Quotient(self, factor), [])) > 1 and len(parts) < len(factor):
+            return {sympy.Add(*(self.factored(*part) for part in parts)): sympy.S.One}
         used = len(self._meanings)
         terms = (_product(self._monomial(enumerate(powers[:used])), n) for powers, n in factor.terms())
         return {sympy.Add(*terms): sympy.S.One}
+
+    def _by_weight(self, value: Quotient, monomial: Monomial) -> list[Term]:
+        """Collected by the powers of a variable such as exp(-k^2/6), unless the denominator holds it."""
+        degrees = value.bottom.degrees()
+        weights = (v for v, bases in enumerate(self._meanings) if all(b.func is sympy.exp for b in bases))
+        by = [v for v in weights if not degrees[v]]
+        return [(part, [*monomial, *zip(by, n, strict=True)]) for n, part in value.collected(by).items()]
 
     def _monomial(self, exponents: Monomial) -> Powers:
         return _merged((self._meanings[variable], int(n)) for variable, n in exponents if n)
@@ -246,7 +255,9 @@ class FormulaField:
         return self.factored(front) * sympy.Add(*(self.factored(*term) for term in chosen))
 
     def _shortest(self, coefficient: Quotient, exponential: Monomial, sizes: list[int]) -> list[Term]:
-        """A coefficient stays whole, or is collected by powers of the sizes."""
+        """A coefficient stays whole, or is collected by powers of a weight or else of the sizes."""
+        if len(parts := self._by_weight(coefficient, exponential)) > 1:
+            return min([(coefficient, exponential)], parts, key=self._length)
         ways: Iterator[list[Term]] = (
             [
                 (part, [*exponential, *zip(by, n, strict=True)])

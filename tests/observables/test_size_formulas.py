@@ -220,3 +220,9 @@ def test_moduli_take_a_symbolic_functionality_but_no_symbolic_length(modulus):
     for tree in st.chain(n), st.T1(n), st.subdivide(st.chain(3), n):
         with pytest.raises(st.InputError, match="n is a symbol"):
             modulus(st.Polymer(tree, 0.5), 1)
+
+
+def test_a_form_factor_is_collected_by_the_weight_of_a_bond():
+    k = sympy.Symbol("k")
+    assert st.form_factor(st.Polymer(st.star(f, n), 0), k).count(sympy.exp(-(k**2) / 3)) == 1
+    assert st.form_factor(st.Polymer(st.dendrimer(f, g), 0), k).has(1 - (f - 1) * sympy.exp(-(k**2) / 6))
