@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,17 +22,9 @@ _TRUTH = {"true": 1, "false": 0}
 
 def adjacency_of_array(source: Source, declared: bool) -> FileTree | None:
     """The tree of a .npy file, if that holds an adjacency matrix."""
-    if not source.is_npy:
-        return None
     array = load_npy(source)
-    if (
-        array.ndim != 2
-        or array.shape[0] != array.shape[1]
-        or array.dtype.kind not in "biuf"
-        or not array.size
-    ):
-        return None
-    if not (declared or _is_adjacency(array)):
+    is_square = array.ndim == 2 and array.shape[0] == array.shape[1] > 0
+    if not (is_square and array.dtype.kind in "biuf" and (declared or _is_adjacency(array))):
         return None
     return _tree(source, [f"row {k}" for k in range(len(array))], None, array)
 
@@ -45,18 +38,15 @@ def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> File
             continue
         header = above[-1].cells[-size:] if above and len(above[-1].cells) in (size, width) else None
         header = header if header and len(set(header)) == size else None
-        if any(
-            len(row.cells) > 2 and all(map(is_number, row.cells)) for row in above[: -1 if header else None]
-        ):
+        titles = above[:-1] if header else above
+        if any(len(row.cells) > 2 and all(map(is_number, row.cells)) for row in titles):
             continue
-        values = {
-            text: _TRUTH.get(text.lower(), parse(text)) for row in rows for text in set(row.cells[-size:])
-        }
+        texts = Counter(text for row in rows for text in row.cells[-size:])
+        values = {text: _TRUTH.get(text.lower(), parse(text)) for text in texts}
         faulty = [text for text, value in values.items() if value is None]
-        if len(faulty) == 1 and size > 2 and {*values.values()} == {0, 1, None}:
+        if sum(texts[text] for text in faulty) == 1 and size > 2 and {*values.values()} == {0, 1, None}:
             place = next(row.place for row in rows if faulty[0] in row.cells[-size:])
-            if sum(row.cells[-size:].count(faulty[0]) for row in rows) == 1:
-                raise source.error(place, f"{brief(faulty[0])} in this adjacency matrix is no number")
+            raise source.error(place, f"{brief(faulty[0])} in this adjacency matrix is no number")
         if faulty:
             continue
         matrix = numpy.array([[values[text] for text in row.cells[-size:]] for row in rows], dtype=float)
@@ -67,7 +57,7 @@ def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> File
             raise source.error(
                 above[-1].place, "the rows and columns of this matrix have different labels, or another order"
             )
-        note_skipped(source, cells, above[: -1 if header else None], (size, size - 1))
+        note_skipped(source, cells, titles, (size, size - 1))
         if labels:
             source.note(f"line {above[-1].place} names the beads" if header else "column 1 names the beads")
         return _tree(source, [row.place for row in rows], labels, matrix)
@@ -121,13 +111,9 @@ def _tree(source: Source, places: Sequence[int | str], labels: Sequence[str] | N
     if laplacian := _is_laplacian(matrix):
         source.note("the rows sum to zero, so the diagonal is that of a Laplacian")
     rows, columns = matrix.nonzero()
-    entries = {
-        (i, j): value
-        for i, j, value in zip(
-            rows.tolist(), columns.tolist(), matrix[rows, columns].tolist() if len(rows) else (), strict=True
-        )
-        if i != j or not laplacian
-    }
+    values = matrix[rows, columns].tolist() if len(rows) else ()
+    found = zip(rows.tolist(), columns.tolist(), values, strict=True)
+    entries = {(i, j): value for i, j, value in found if i != j or not laplacian}
     if len(set(entries.values())) > 1:
         note_weights(source, "the matrix", map(str, entries.values()))
     if any((j, i) not in entries for i, j in entries):

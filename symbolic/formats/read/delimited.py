@@ -54,9 +54,7 @@ class Delimited:
         for row in [*reversed(titles), *comments[-1:]]:
             if len(row.cells) == width:
                 return row.cells
-        if (
-            titles and width > 1 and len(titles[-1].cells) == width - 1
-        ):  # R and pandas leave the index unnamed
+        if titles and len(titles[-1].cells) == width - 1 > 0:  # R and pandas leave the index unnamed
             return ["", *titles[-1].cells]
         return [""] * width
 

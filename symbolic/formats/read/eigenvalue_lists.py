@@ -43,11 +43,9 @@ def listed_eigenvalues(sheet: Sheet, column: Any = None) -> list[Listed]:
     wide = len(sheet.names) > 1
     index = named_column(sheet.names, _INDEX_NAMES) if wide else None
     copies = named_column(sheet.names, _COPIES_NAMES) if wide else None
-    chosen = (
-        [_value_column(sheet, index, copies)]
-        if column is None
-        else chosen_columns(sheet.source, column, sheet.names)
-    )
+    if column is None:
+        column = _value_column(sheet, index, copies) + 1
+    chosen = chosen_columns(sheet.source, column, sheet.names)
     if len(chosen) != 1:
         raise InputError(f"eigenvalues stand in one column, not in {brief(column)}")
     places = [row.place for row in sheet.rows]
@@ -76,12 +74,8 @@ def _is_wrapped(sheet: Sheet) -> bool:
     """Whether a short last row follows full ones, as Fortran breaks a long list into lines."""
     *full, last = sheet.rows
     widths = {len(row.cells) for row in full}
-    return (
-        len(widths) == 1
-        and len(last.cells) < min(widths)
-        and not any(sheet.names)
-        and whole(full[-1].cells[0]) is None
-    )
+    is_short = len(widths) == 1 and len(last.cells) < min(widths)
+    return is_short and not any(sheet.names) and whole(full[-1].cells[0]) is None
 
 
 def _unclear(sheet: Sheet) -> InputError:

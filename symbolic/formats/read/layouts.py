@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from symbolic.formats.read.bonds import Bond, as_tree, bead_key, integer_label
 from symbolic.formats.read.numerals import counts_rows, is_number, whole
-from symbolic.formats.read.parents import AS_EDGES, AS_PARENTS, root_rows
+from symbolic.formats.read.parents import AS_EDGES, root_rows
 from symbolic.formats.read.tree_tables import Table, bare_name, named_ends
 from symbolic.numbers.errors import InputError, brief
 
@@ -39,39 +39,36 @@ def layout_of(table: Table, format: str | None, chosen: Sequence[int] | None) ->
     edges = [Layout("edges", ends)] if ends else _edge_layouts(table)
     parents = [layout for layout in marked if not _is_usual_edge_list(table, layout, edges)]
     for layout in parents:
-        edges = [other for other in edges if {*other.columns} != {*layout.columns}]
-        edges += [Layout("edges", layout.columns)] * _may_be_a_bead(table, layout)
-    layout = _only_tree(table, parents + edges)
+        if _may_be_a_bead(table, layout) and _tree(table, rival := Layout("edges", layout.columns)):
+            raise _unclear(table, layout, rival)
+    taken = [{*layout.columns} for layout in parents]
+    layout = _only_tree(table, parents + [each for each in edges if {*each.columns} not in taken])
     if layout.format == "edges" and layout.columns:
-        if not ends and _more_beads_follow(table, max(layout.columns)):
-            raise _unclear(table, layout, Layout("edges", [k + 1 for k in layout.columns]))
+        if not ends and (rival := _unaccounted(table, layout, edges)):
+            raise _unclear(table, layout, rival)
         if marked and (marked[0].columns[0] < marked[0].columns[1] or _named_columns(table)):
             mark = brief(marked[0].roots[0].second)
-            table.source.note(f"{mark} is not taken for a root's mark ({AS_PARENTS})")
+            table.source.note(f"{mark} is not taken for a root's mark (--tree-format parents)")
     return layout
 
 
 def _only_tree(table: Table, layouts: Sequence[Layout]) -> Layout:
-    if not layouts:
-        raise _unclear(table, Layout("edges", (0, 1)), Layout("edges", (1, 2)))
     if len(layouts) == 1:
         return layouts[0]
-    trees = {tree: layout for layout in reversed(layouts) if (tree := _tree(table, layout))}
-    first, *others = sorted(trees.values(), key=layouts.index) or layouts[:1]
-    if others:
-        raise _unclear(table, first, others[0])
-    if first.roots[1:] and _may_be_a_bead(table, first):  # several trees, or one through the mark
-        raise _unclear(table, first, Layout("edges", first.columns))
-    return first
+    fitting = [(tree, layout) for layout in layouts if (tree := _tree(table, layout))]
+    for tree, layout in fitting[1:]:
+        if tree != fitting[0][0]:
+            raise _unclear(table, fitting[0][1], layout)
+    return fitting[0][1] if fitting else layouts[0]
 
 
-def _tree(table: Table, layout: Layout) -> frozenset[object]:
+def _tree(table: Table, layout: Layout) -> object:
     """The bonds of the layout's tree, if any. An index and a type pass for one only by repeating a bond."""
     bonds = table.bonds(layout.columns)
     if len(layout.roots) == 1:
         bonds.remove(layout.roots[0])
     tree = as_tree(bonds) or set()
-    return frozenset(tree if len(bonds) in (len(tree), 2 * len(tree)) else ())
+    return tree if len(bonds) in (len(tree), 2 * len(tree)) else None
 
 
 def _unclear(table: Table, one: Layout, other: Layout) -> InputError:
@@ -80,7 +77,7 @@ def _unclear(table: Table, one: Layout, other: Layout) -> InputError:
         return table.source.error(
             one.roots[0].place,
             f"{brief(one.roots[0].second)} may mark the root of a parent table, or belong to a bond of an "
-            f"edge list; for a parent table, give format='parents' ({AS_PARENTS});\n"
+            "edge list; for a parent table, give format='parents' (--tree-format parents);\n"
             f"for an edge list, {AS_EDGES}",
         )
     first, second = sorted(",".join(str(k + 1) for k in layout.columns) for layout in (one, other))
@@ -98,31 +95,31 @@ def _unclear(table: Table, one: Layout, other: Layout) -> InputError:
 
 def _edge_layouts(table: Table) -> list[Layout]:
     """The beads stand after an index and a type, after an index, or first; or each column is a bond."""
-    width = max(2, *(len(row.cells) for row in table.rows))
-    if width == 2:
-        return [Layout("edges", (0, 1))]
-    starts = [k for k in ((2, 1, 0) if counts_rows(table.column(0)) else (0,)) if _hold_beads(table, k)]
-    if 2 in starts and _is_constant(table, 1) and is_number(kind := table.column(1)[0]):
-        starts = [2] if kind == "1" or not _is_constant(table, 3) else starts  # as in LAMMPS
-    layouts = [Layout("edges", (k, k + 1)) for k in starts]
-    if len(table.rows) > 2 or any(table.names):
-        return layouts
-    is_one_kind = len({_kind(cell) for row in table.rows for cell in row.cells}) == 1
-    is_transposed = len(table.rows) == 2 and is_one_kind and _tree(table, Layout("edges", ()))
-    # One or two long rows are more likely a row of bonds than a bond with much beside it.
-    is_long = width > 4 and (is_transposed or len(table.rows) == 1)
-    return [Layout("edges", ())] * bool(is_transposed) + ([] if is_long else layouts)
+    is_indexed = len(table.names) > 2 and counts_rows(table.column(0))
+    layouts = [Layout("edges", (k, k + 1)) for k in (2, 1) if is_indexed and _hold_beads(table, k)]
+    if Layout("edges", (2, 3)) in layouts and {*table.column(1)} == {"1"}:  # one type, as in LAMMPS
+        return layouts[:1]
+    if not layouts or _hold_beads(table, 0):
+        layouts.append(Layout("edges", (0, 1)))
+    if len(table.rows) == 2 < len(table.names) and not any(table.names):
+        is_one_kind = len({_kind(cell) for row in table.rows for cell in row.cells}) == 1
+        if is_one_kind and _tree(table, transposed := Layout("edges", ())):
+            return [transposed, *layouts] if len(table.names) < 5 else [transposed]
+    return layouts
 
 
-def _more_beads_follow(table: Table, last: int) -> bool:
-    """Whether the column after the `last` one of beads is not accounted for by a weight or a type."""
-    is_typed = last == 3 and _is_constant(table, 1)
-    like_atoms = last == 1 and len(table.names) > 4 and counts_rows(table.column(0))  # ID, type, x, y, z
-    if like_atoms and len(set(table.column(1))) < len(table.rows):
-        return True
-    return last + 1 < len(table.names) and (
-        _hold_beads(table, last) and not _is_constant(table, last + 1) and not is_typed
-    )
+def _unaccounted(table: Table, layout: Layout, edges: Sequence[Layout]) -> Layout | None:
+    """Other columns that may hold the beads, unless those beside `layout` look like types and weights."""
+    start, width = layout.columns[0], len(table.names)
+    if width == 2 or (start == 2 and {*table.column(1)} == {"1"}):
+        return None
+    if start == 2 and Layout("edges", (1, 2)) in edges and not (_varies(table, 3) and _tree(table, layout)):
+        return Layout("edges", (1, 2))  # the fourth column may be their type or weight
+    like_atoms = start == 0 and counts_rows(table.column(0)) and len({*table.column(1)}) < len(table.rows)
+    is_no_list = width > 4 and (like_atoms or len(table.rows) == 1)  # ID, type, x, y, z; or a row of bonds
+    more_follow = _hold_beads(table, start + 1) and _varies(table, start + 2)
+    is_clear = _hold_beads(table, start) and not more_follow and not is_no_list
+    return None if is_clear else Layout("edges", (start + 1, start + 2))
 
 
 def _hold_beads(table: Table, start: int) -> bool:
@@ -131,8 +128,8 @@ def _hold_beads(table: Table, start: int) -> bool:
     return bool(first & second - {"blank"}) and "value" not in first | second
 
 
-def _is_constant(table: Table, column: int) -> bool:
-    return len(set(table.column(column))) == 1 < len(table.rows)
+def _varies(table: Table, column: int) -> bool:
+    return len(set(table.column(column))) > 1 or len(table.rows) == 1
 
 
 def _kind(cell: str) -> str:

@@ -18,7 +18,6 @@ from symbolic.formats.read.tree_tables import Table, is_root_mark
 from symbolic.numbers.errors import InputError, brief
 
 AS_EDGES = "give format='edges' (--tree-format edges)"
-AS_PARENTS = "--tree-format parents"
 
 
 def root_rows(table: Table, columns: Sequence[int]) -> list[Bond]:

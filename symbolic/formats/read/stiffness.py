@@ -8,7 +8,7 @@ from fractions import Fraction
 from symbolic.formats.files import PathLike
 from symbolic.formats.read.bonds import BeadNames
 from symbolic.formats.read.delimited import Row, named_column, split
-from symbolic.formats.read.numerals import Numerals, counts_rows, is_number, is_word
+from symbolic.formats.read.numerals import Numerals, counts_rows, is_word
 from symbolic.formats.read.signatures import looks_like_json
 from symbolic.formats.read.source import Source
 from symbolic.model.polymer import bead_stiffness
@@ -81,13 +81,8 @@ def _rows(source: Source, beads: BeadNames) -> list[Row]:
     width = len(table.rows[-1].cells)
 
     def is_title(row: Row) -> bool:
-        if len(row.cells) == width:
-            return all(is_word(cell) for cell in row.cells if cell) and not beads.has(row.cells[0])
-        return (
-            is_word(row.cells[0])
-            and not beads.has(row.cells[0])
-            and not (len(row.cells) == 2 and is_number(row.cells[1]))
-        )
+        words = row.cells if len(row.cells) == width else row.cells[: 2 if len(row.cells) == 2 else 1]
+        return all(is_word(cell) for cell in words if cell) and not beads.has(row.cells[0])
 
     start = next((k for k, row in enumerate(table.rows) if not is_title(row)), len(table.rows) - 1)
     rows = table.rows[start:]

@@ -156,13 +156,14 @@ def _read_table(
     skip_rows: int | None,
     molecule: Molecule,
 ) -> tuple[str, FileTree]:
+    declared = format is not None
     may_be_matrix = format == "adjacency" or (format is None and columns is None)
     if may_be_matrix and is_matrix_market(source):
         return "adjacency", read_matrix_market(source)
-    if may_be_matrix and not skip_rows and (tree := adjacency_of_array(source, format is not None)):
+    if may_be_matrix and source.is_npy and not skip_rows and (tree := adjacency_of_array(source, declared)):
         return "adjacency", tree
     cells = cells_of(source, skip_rows)
-    if may_be_matrix and (tree := adjacency_of_cells(source, cells, format is not None)):
+    if may_be_matrix and (tree := adjacency_of_cells(source, cells, declared)):
         return "adjacency", tree
     if format == "adjacency":
         raise source.error(None, "an adjacency matrix is a square table of numbers, but this is none")
@@ -177,4 +178,4 @@ def _read_table(
     if layout.format != "edges":
         return layout.format, read_parents(table, layout.columns, molecule)
     table.require_width(max(layout.columns) + 1 if is_named else len(table.names), len(table.names))
-    return "edges", read_edge_list(table, layout.columns, declared=format is not None)
+    return "edges", read_edge_list(table, layout.columns, declared)

@@ -109,6 +109,8 @@ def test_a_code_page_changes_only_the_spelling(saved):
         ("1 0\n2 1\n3 1\n", "line 1: .*--tree-format parents.*\n.*--tree-format edges"),
         ("6 4\n1 2\n2 6\n3 4\n4 5\n", "line 1: .*may count the beads"),
         ("1 2 a b\n2 1 b c\n3 1 d e\n", "line 3: .*forest"),
+        ("1 a b single\n2 c d single\n3 e f single\n", "line 1: .*columns 2,3 or 3,4"),
+        ("a NA\nb a\nc NA\n", "line 1: 'NA' may mark the root"),
         ("0 a\na b\na c\n", "line 1: '0' may mark the root"),
         ("0 1 1\n1 2 3\n", "line 1: .*in each row, or in each column"),
         ("a 1\nb {}\nb 1\nc {}\nc 0\n", "multiline adjacency list"),
