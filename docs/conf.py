@@ -5,6 +5,7 @@ follows that of python.md.
 """
 
 import inspect
+import pkgutil
 import re
 from pathlib import Path
 
@@ -45,14 +46,19 @@ RESULTS = {
     "modes": ["spectrum.modes.mode.Modes", "spectrum.modes.mode.Mode"],
     "Report": ["checks.report.Fault", "checks.report.Comparison"],
 }
-# The methods that are meant for users. Attributes stand in the docstring of their class.
-METHODS = {
+# The methods and properties that are meant for users. Attributes stand in the docstring of their class.
+MEMBERS = {
     "Tree": "ends centre shell neighbours functionality bonds_between position label explicit to_networkx",
     "Generator": "bond_count backbone_length",
     "Polymer": "size stiffness free_symbols is_symbolic",
     "Block": "matrix array charpoly eigenvalues orbit_sizes",
     "Recurrence": "at",
-    "Report": "worst as_dict table text",
+    "Eigenvalue": "block",
+    "Root": "polynomial rank",
+    "Mode": "amplitudes formulas vector certified is_exact",
+    "EigenvalueSeries": "expression",
+    "Crossing": "expression",
+    "Report": "passed digits worst as_dict table text",
 }
 SYMBOLS = {"q": "The stiffness", "lam": r"The variable :math:`\lambda` of characteristic polynomials"}
 
@@ -63,13 +69,18 @@ def table_rows(text):
     return [(re.sub(r"\[(.+?)\]\(.+?\)", r"\1", topic), cell) for topic, cell in rows]
 
 
-def entry(name):
+def entry(path):
+    name = path.rpartition(".")[2]
     if name in SYMBOLS:
         return f'.. py:data:: {name}\n\n   {SYMBOLS[name]}: a plain ``sympy.Symbol("{name}")``.\n'
-    if not inspect.isclass(getattr(symbolic, name)):
+    value = pkgutil.resolve_name(f"symbolic.{path}")
+    if not inspect.isclass(value):
         return f".. autofunction:: {name}\n"
-    methods = ", ".join(METHODS.get(name, "").split())
-    return f".. autoclass:: {name}\n" + (f"   :members: {methods}\n" if methods else "")
+    signature = "" if "Parameters" in value.__doc__ else "()"  # users do not build a result themselves
+    members = (
+        f"   :members: {', '.join(MEMBERS[name].split())}\n   :undoc-members:\n" if name in MEMBERS else ""
+    )
+    return f".. autoclass:: symbolic.{path}{signature}\n{members}"
 
 
 def write_reference(app):
@@ -79,7 +90,7 @@ def write_reference(app):
     for topic, cell in table_rows((DOCS / "python.md").read_text(encoding="utf-8")):
         parts = [f"{topic}\n{'=' * len(topic)}\n", ".. currentmodule:: symbolic\n"]
         for name in re.findall(r"`(\w+)`", cell):
-            parts += [entry(name), *(f".. autoclass:: symbolic.{each}()\n" for each in RESULTS.get(name, ()))]
+            parts += map(entry, [name, *RESULTS.get(name, ())])
         pages[folder / f"{'-'.join(re.findall('[a-z]+', topic.lower()))}.rst"] = "\n".join(parts)
     for stale in set(folder.iterdir()) - set(pages):
         stale.unlink()

@@ -36,7 +36,6 @@ class SweepRow(NamedTuple):
     q : number
         As it was given.
     eigenvalue : Eigenvalue
-        It has the index.
     """
 
     tree: Topology
