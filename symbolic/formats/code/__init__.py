@@ -44,7 +44,7 @@ def code(
 
     Parameters
     ----------
-    obj : expression, Poly, matrix, list of expressions, Block, Polymer or exact Spectrum
+    obj : sympy expression, Poly, matrix, list of expressions, Block, Polymer or exact Spectrum
         What to compute. A polymer stands for its dynamical matrix. Its symbols become the arguments:
         stiffnesses first, and then the others by name.
     language : {"c", "fortran", "numpy"}

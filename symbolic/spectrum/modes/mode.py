@@ -87,7 +87,7 @@ class Mode(Rendered):
 
     @property
     def is_exact(self) -> bool:
-        """Whether the eigenvalue and the amplitudes are sympy expressions, not `Value`s."""
+        """Whether the eigenvalue and the amplitudes are sympy expressions, not `Value` objects."""
         return isinstance(self._vector, ExactVector)
 
     @property
@@ -97,7 +97,7 @@ class Mode(Rendered):
 
     @cached_property
     def amplitudes(self) -> dict[Hashable, Any]:
-        """Each bead's amplitude. `Value`s all end at the decimal place where the largest one's digits do."""
+        """Each bead's amplitude. Numbers all end at the decimal place where the largest one's digits do."""
         if isinstance(self._vector, NumericVector):
             return self._by_label(_rounded(self._vector, self._placement(), self.eigenvalue.digits))
         root, eigenvalue = self._vector.root, self.eigenvalue
