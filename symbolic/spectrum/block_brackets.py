@@ -16,6 +16,8 @@ from symbolic.numbers.balls import accuracy_bits, precision
 from symbolic.spectrum import enclosures
 from symbolic.spectrum.corrections import DETERMINANT_BITS, corrected
 from symbolic.spectrum.fixed_point import SMALL_BLOCK, FixedPointBlock
+from symbolic.spectrum.isolation import all_roots
+from symbolic.spectrum.polynomials import block_polynomials
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.results import bracket_bits
 from symbolic.spectrum.search import START_BITS, Search
@@ -77,6 +79,9 @@ class BlockBrackets:
             del costs["sparse"]
         if count < self.size or self._least_bits > _PROVED_BITS:
             del costs["corrections"]
+        plan, stiffnesses = self.polymer.plan, self.polymer.sites.values()
+        if plan.orbit_counts[plan.root] > SMALL_BLOCK or any(q.q > 10**9 for q in stiffnesses):
+            del costs["polynomial"]  # its coefficients would be long
         return min((seconds, name) for name, seconds in costs.items())
 
     def enclose_lowest(self, count: int) -> arb | None:
@@ -103,9 +108,16 @@ class BlockBrackets:
         self._bound, route = bound, self.route(count)[1]
         if route == "dense":
             block = FixedPointBlock(self.polymer, self.motion)
-            self._balls = dict(
-                enumerate(enclosures.prove(block, *enclosures.all_pairs(block), self.size) or ())
-            )
+            balls = enclosures.prove(block, *enclosures.all_pairs(block), self.size)
+            self._balls = dict(enumerate(balls or ()))
+        elif route == "polynomial":
+            (polynomial,) = block_polynomials(self.polymer, [self.motion])
+            roots = all_roots(polynomial.factor_squarefree()[1], self._bits + 4)
+            with precision(self._bits + 32):
+                margin = arb(1, arb((1, -self._bits - 4)))  # equal roots of two blocks must overlap
+                self._balls = dict(
+                    enumerate(root.ball() * margin for root in roots for _ in range(root.roots))
+                )
         elif route == "sparse":
             self.enclose_lowest(count)
         ranks = [rank for rank in range(count) if rank not in self._brackets]

@@ -35,7 +35,7 @@ def pass_seconds(pieces: int, bits: float, terms: int = 1, *, is_complex: bool =
 
 
 def listing_seconds(rows: int, pieces: int, count: int, bits: int, beyond_doubles: bool) -> dict[str, float]:
-    """The lowest `count` eigenvalues of a block, by each route. Past about 17 digits all end in counting."""
+    """The lowest `count` eigenvalues of a block, by each route. Past about 17 digits most end in counting."""
     size, wanted, probe = min(rows, 1e30), min(count, 1e30), pass_seconds(pieces, bits)
     refining = wanted * (1e-4 + (2 + 2 * math.log2(1 + bits / 70)) * probe * beyond_doubles)
     starts = pieces * (2.5e-3 + 2e-6 * wanted)
@@ -44,6 +44,7 @@ def listing_seconds(rows: int, pieces: int, count: int, bits: int, beyond_double
         + min(25 * wanted * probe, starts + (1 if beyond_doubles else 5) * wanted * probe),
         "dense": refining + 5e-4 + size * (3e-5 + size * (6e-8 + size * 2.5e-10)),
         "sparse": refining + 0.01 + probe + size * (3e-5 + wanted * (1e-6 + wanted * 1e-8)),
+        "polynomial": 1e-3 + size * (4e-4 + size * (6e-6 + pass_seconds(0, bits) / 6)),
         "corrections": refining + starts + wanted * (1.2 * probe + 6e-9 * wanted),
     }
 

@@ -12,7 +12,7 @@ from tests.oracles import holds
 
 def by_route(name, polymer, digits=15, lowest=None):
     """The spectrum, with every block on this route if it can take it, and else on counting."""
-    costs = {"counting": 1e-3, "dense": 1, "sparse": 1, "corrections": 1, name: 0}
+    costs = {"counting": 1e-3, "dense": 1, "sparse": 1, "corrections": 1, "polynomial": 1, name: 0}
     with mock.patch.object(block_brackets, "listing_seconds", lambda *_: dict(costs)):
         return st.eigenvalues(polymer, digits=digits, lowest=lowest)
 

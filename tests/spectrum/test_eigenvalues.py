@@ -11,6 +11,7 @@ import pytest
 
 import symbolic as st
 from symbolic.spectrum.paper_table import paper_table
+from symbolic.spectrum.probing import Prober
 from tests.oracles import GENERATORS, all_trees, exact_eigenvalues, holds, random_polymer
 from tests.paper import TABLE_I
 from tests.spectrum.routes import assert_rows_hold, by_route, polynomial_roots
@@ -68,6 +69,20 @@ def test_a_thousand_digits():
     truths = exact_eigenvalues(polymer, 3500)
     for row in st.eigenvalues(polymer, digits=1000):
         assert holds(row, truths[row.index], slack=Fraction(1, 2**3450))
+
+
+@pytest.mark.parametrize("q", [0, "0.9"])
+def test_roots_of_polynomials_share_rows_as_counts_do(q):
+    """At q = 0, several blocks have the root 1 exactly."""
+    polymer = st.Polymer(st.T2(2), q)
+    roots, counted = (by_route(route, polymer, 20) for route in ("polynomial", "counting"))
+    assert [(r.index, str(r), r.blocks) for r in roots] == [(r.index, str(r), r.blocks) for r in counted]
+
+
+def test_a_hopeless_search_is_refused_before_the_first_count(monkeypatch):
+    monkeypatch.delattr(Prober, "attempt")
+    with pytest.raises(st.LimitError, match=r"eigenvalue of T1:2000 would take about \d+ minutes"):
+        st.eigenvalue(st.Polymer(st.T1(2000), "0.9"), 1)
 
 
 def test_a_pair_that_doubles_cannot_split():
