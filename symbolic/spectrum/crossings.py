@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -57,6 +57,8 @@ class Crossing(Rendered):
         The names of their blocks.
     polynomial : sympy.Poly
         The minimal polynomial of `q`.
+    rank : int
+        How many of its positive roots lie below `q`.
 
     Examples
     --------
@@ -70,11 +72,12 @@ class Crossing(Rendered):
     indices: range
     blocks: tuple[str, ...]
     polynomial: sympy.Poly
+    rank: int
 
     @property
     def expression(self) -> sympy.Expr:
         """The stiffness exactly: a fraction, a radical or a ``CRootOf``."""
-        return min(self.polynomial.real_roots(), key=lambda root: abs(root.evalf(self.q.digits + 5) - self.q))
+        return [root for root in self.polynomial.real_roots() if root > 0][self.rank]
 
     def _sympy_(self) -> sympy.Expr:
         return self.expression
@@ -143,21 +146,22 @@ def crossings(polymer: PolymerLike, *, digits: int = DEFAULT_DIGITS) -> list[Cro
         raise InputError(f"crossings need stiffnesses that are numbers or multiples of {symbol}")
     # The discriminant of the largest block takes most of the time.
     terms, bits = max(estimated_size(polymer, motion) for motion in motions(polymer.plan))
-    with job(
+    seconds, work = (
         min(terms, 1e30) ** 3 * min(bits, 1e30) * 2e-10,
-        1,
         f"Finding all crossings of {polymer.tree.name}",
-        "Follow the block of an eigenvalue over q with eigenvalue(polymer, index).block",
-    ):
+    )
+    instead = "Follow the block of an eigenvalue over q with eigenvalue(polymer, index).block"
+    with job(seconds, 1, work, instead) as bar:
         factors = _factors(polymer)
-        meetings = _meetings(itertools.combinations_with_replacement(factors, 2))
+        all_pairs = list(itertools.combinations_with_replacement(factors, 2))
+        bar.total = sum(_degree(*pair) + 1 for pair in all_pairs)
         found = [
-            crossing
-            for minimal, pairs in meetings
-            for interval in _isolated(minimal, end)
-            for crossing in _crossings_at(factors, pairs, minimal, interval, digits)
+            each
+            for minimal, pairs in _meetings(all_pairs, bar.update)
+            for rank, interval in enumerate(_isolated(minimal, end))
+            for each in _crossings_at(factors, pairs, minimal, rank, interval, digits)
         ]
-    return sorted(found, key=lambda crossing: (crossing.q.decimal.fraction(), crossing.indices[0]))
+    return [crossing for _, crossing in sorted(found, key=lambda each: each[0])]
 
 
 def closed_form(polymer: Polymer, index: int) -> sympy.Expr | None:
@@ -204,29 +208,39 @@ def _factors(polymer: Polymer) -> _Factors:
     return factors
 
 
-def _meetings(pairs: Iterable[_Pair]) -> list[tuple[fmpz_poly, list[_Pair]]]:
+def _meetings(
+    pairs: Iterable[_Pair], advance: Callable[[], Any] = lambda: None
+) -> list[tuple[fmpz_poly, list[_Pair]]]:
     """Irreducible polynomials in the stiffness, each with the pairs whose roots meet at its zeros."""
     found: dict[tuple[Any, ...], list[_Pair]] = {}
     for one, other in pairs:
-        for minimal, _ in _eliminated(one, other).factor()[1]:
+        for minimal, _ in _eliminated(one, other, advance).factor()[1]:
             found.setdefault(tuple(minimal.coeffs()), []).append((one, other))
     return [(fmpz_poly(list(minimal)), meeting) for minimal, meeting in found.items()]
 
 
-def _eliminated(one: Family, other: Family) -> fmpz_poly:
+def _degree(one: Family, other: Family) -> int:
+    """A bound on the degree of `_eliminated`."""
+    return one.degree * int(other.flint.degrees()[1]) + other.degree * int(one.flint.degrees()[1])
+
+
+def _eliminated(one: Family, other: Family, advance: Callable[[], Any]) -> fmpz_poly:
     """The resultant in lam, or the discriminant of one factor. Interpolation beats flint here."""
     first, second = ([_in_stiffness(c) for c in coefficients_in(each.flint, 0)] for each in (one, other))
-    degree = one.degree * int(other.flint.degrees()[1]) + other.degree * int(one.flint.degrees()[1])
-    leading = first[-1] * second[-1]
+    degree, leading = _degree(one, other), first[-1] * second[-1]
     points = next(
         run for start in itertools.count() if all(map(leading, run := range(start, start + degree + 1)))
     )
-    pairs = ([fmpz_poly([c(q) for c in each]) for each in (first, second)] for q in points)
-    values = fmpz_poly([a.discriminant() if one == other else a.resultant(b) for a, b in pairs])
-    newton = []
-    for order in range(degree + 1):
-        newton.append(values[0])
-        values = (values.right_shift(1) - values).truncate(degree - order) / (order + 1)
+    newton: list[Any] = []
+    differences: list[Any] = []  # divided ones, backwards from the last point
+    for q in points:
+        a, b = (fmpz_poly([c(q) for c in each]) for each in (first, second))
+        row = [a.discriminant() if one == other else a.resultant(b)]
+        for earlier in differences:
+            row.append((row[-1] - earlier) // len(row))
+        differences = row
+        newton.append(row[-1])
+        advance()
     result = fmpz_poly()
     for point, coefficient in zip(reversed(points), reversed(newton), strict=True):
         result = result.left_shift(1) - point * result + coefficient
@@ -299,9 +313,9 @@ def _places(factors: _Factors, roots: list[_Root], run: list[_Root]) -> range:
 
 
 def _crossings_at(
-    factors: _Factors, pairs: list[_Pair], minimal: fmpz_poly, interval: _Interval, digits: int
-) -> Iterator[Crossing]:
-    """The eigenvalues that meet at a root of `minimal`: those of the `pairs` that agree to 40 digits."""
+    factors: _Factors, pairs: list[_Pair], minimal: fmpz_poly, rank: int, interval: _Interval, digits: int
+) -> Iterator[tuple[Fraction, Crossing]]:
+    """A point near a root of `minimal`, with the eigenvalues of the `pairs` that agree there to 40 digits."""
     bits = 140 + 2 * max(factor.copies for factor in factors.values()).bit_length()
     low, high = _narrowed(minimal, interval, max(2 * bits, accuracy_bits(digits)))
     with precision(accuracy_bits(digits) + 16):
@@ -325,4 +339,4 @@ def _crossings_at(
         ):
             names = tuple(sorted({name for root in run for name in factors[root.family].blocks}))
             exact = sympy.Poly([int(c) for c in reversed(minimal.coeffs())], *run[0].family.symbols)
-            yield Crossing(q, _places(factors, roots, run), names, exact)
+            yield low, Crossing(q, _places(factors, roots, run), names, exact, rank)

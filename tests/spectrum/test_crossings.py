@@ -36,6 +36,15 @@ def test_the_eigenvalues_are_equal_there():
     assert len(crossing.indices) == 2 and abs(crossing.expression.evalf(50) - crossing.q) < 1e-39
 
 
+def test_few_digits_change_neither_the_order_nor_the_exact_stiffness():
+    """Two crossings round to 0.4, and two share a minimal polynomial."""
+    coarse, fine = (st.crossings(st.dendrimer(3, 8), digits=digits) for digits in (1, 6))
+    assert [each.indices for each in coarse] == [each.indices for each in fine]
+    assert [str(each.q) for each in coarse[1:3]] == ["0.4", "0.4"]
+    assert coarse[2].polynomial == coarse[-1].polynomial
+    assert all(abs(coarse[k].expression.evalf(8) - fine[k].q) < 1e-6 for k in (2, -1))
+
+
 def test_crossings_within_one_block():
     """The three arms of the star differ, except at x = 1/4. There its symmetry makes three pairs equal."""
     x, at = sympy.Symbol("x"), sympy.Rational(1, 4)
