@@ -79,7 +79,7 @@ class IndexedEigenvalue(Definition):
         return next((path for path in (up, up.reversed()) if path.is_physical), None)
 
     def require(self, values: Values) -> None:
-        rigid = self._rigid_path(values)
+        rigid = self._rigid_path([value if value.is_number else sympy.S.Zero for value in values])
         if rigid is not None and (
             not rigid.diverges(self.index) or (self.pole and self.pole == _pole(rigid))
         ):
@@ -88,7 +88,11 @@ class IndexedEigenvalue(Definition):
             if value.is_number and not (value.is_comparable and 0 <= value < limits.bound):
                 raise InputError(
                     f"{brief(limits.expression)} must lie in [0, {limits.bound}), but it is {brief(value)}"
-                    + (f"; {self.name(False)} diverges there, so use series or limit" if rigid else "")
+                    + (
+                        f"; {self.name(False)} diverges there, so use series or limit, with dir='-'"
+                        if rigid
+                        else ""
+                    )
                 )
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:

@@ -17,6 +17,7 @@ from symbolic.numbers.inputs import Number
 from symbolic.numbers.rationals import exact_text, integer, rational
 from symbolic.numbers.value import Value
 from symbolic.spectrum.eigenvalues import checked_index
+from symbolic.spectrum.results import bracket_bits
 from symbolic.spectrum.splitting import UNRESOLVED, has_kink, taylor
 from symbolic.spectrum.stiffness_path import Path, only_symbol
 
@@ -167,24 +168,21 @@ def eigenvalue_series(
             "q must lie in [0, 1], and a bead's own stiffness in [0, 1/(f - 1)]"
         )
     chosen: Side = side or min(paths)
-    coefficients = _coefficients(paths[chosen], index, order, digits)
-    crossing = len(paths) == 2 and index > 0 and has_kink(up, index, max(order, 1), _first_bits(digits))
+    coefficients, bits = _coefficients(paths[chosen], index, order, digits)
+    crossing = len(paths) == 2 and index > 0 and has_kink(up, index, max(order, 1), bits)
     return EigenvalueSeries(
         index, symbol, point, coefficients, chosen if crossing or len(paths) == 1 else "both", crossing
     )
 
 
-def _first_bits(digits: int) -> int:
-    return accuracy_bits(max(digits, DEFAULT_DIGITS)) + 16
-
-
-def _coefficients(path: Path, index: int, order: int, digits: int) -> dict[int, Value]:
+def _coefficients(path: Path, index: int, order: int, digits: int) -> tuple[dict[int, Value], int]:
+    """The coefficients by power, and the precision that they took."""
     if index == 0:
-        return dict.fromkeys(range(order + 1), Value.from_fraction(0, digits))
+        return dict.fromkeys(range(order + 1), Value.from_fraction(0, digits)), 0
     first, wanted = -int(path.diverges(index)), accuracy_bits(digits)
     # A ball around an exact zero never gets a relative accuracy.
     negligible = 2 * wanted + 4 * path.polymer.size.bit_length() + 100
-    for bits in rising_precisions(_first_bits(digits)):
+    for bits in rising_precisions(bracket_bits(digits) + 16):
         series, proved, _ = taylor(path, index, order + 1 - first, bits)
         if all(c.rel_accuracy_bits() >= wanted or (bits > negligible and c.contains(0)) for c in series):
             break
@@ -193,4 +191,4 @@ def _coefficients(path: Path, index: int, order: int, digits: int) -> dict[int, 
         return {
             power: Value.from_ball(c * int(path.line[0]) ** abs(power), digits, power - first < proved)
             for power, c in enumerate(balls, start=first)
-        }
+        }, bits

@@ -8,9 +8,9 @@ symmetry or by exact polynomials. Failing that, the result encloses every branch
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
-from functools import cmp_to_key, lru_cache, reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import sympy
@@ -61,10 +61,14 @@ def has_kink(path: Path, index: int, order: int, bits: int) -> bool:
     if not (path.is_physical and path.reversed().is_physical) or is_alone(path, index, bits):
         return False
     bits += 2 * path.polymer.size.bit_length()  # slopes may differ by a power of 1/N
-    above, below = (taylor(side, index, order + 1, bits).coefficients for side in (path, path.reversed()))
+    above, below = (taylor(side, index, order + 1, bits) for side in (path, path.reversed()))
     with precision(bits + 32):
-        noise = arb(0, (above[0] * arb((1, 16 - bits))).upper())
-        return bool(_compare(above, [(-1) ** power * c + noise for power, c in enumerate(below)]))
+        noise = arb(0, above.coefficients[0] * arb((1, 16 - bits)))  # more than an estimate is wrong by
+        proved = min(above.proved, below.proved)
+        mirrored = [
+            (-1) ** power * c + noise * (power >= proved) for power, c in enumerate(below.coefficients)
+        ]
+        return not _overlap(above.coefficients, mirrored)
 
 
 @lru_cache(maxsize=64)
@@ -132,17 +136,17 @@ def _chosen(found: Cluster, branches: list[Branch], index: int, bits: int) -> Se
 
 def _narrowing(found: Cluster, branches: list[Branch], place: int, bits: int) -> Iterator[list[Branch]]:
     """The branches that may stand at this place in the cluster, after ever more costly proofs."""
-    names: list[list[Hashable]] = [[_symmetry(found, branch)] for branch in branches]
-    yield _candidates(branches, names, place)
+    yield _by_terms(branches, [[_symmetry(found, branch)] for branch in branches], place)
     if _start_together(found):
-        names = [["common root"] for _ in branches]
-        yield _candidates(branches, names, place)
+        yield _by_terms(branches, [["common root"]] * len(branches), place)
     if all(_is_small(found, [branch.motion]) for branch in branches):
-        exact = [_radicals(found, branch) for branch in branches]
-        if all(terms[0] is not None for terms in exact):
-            yield _candidates(branches, exact, place)
-    if exact_order := _exact_candidates(found, branches, place, bits):
-        yield exact_order
+        yield _by_terms(branches, [_radicals(found, branch) for branch in branches], place)
+    ranks = _ranks(found)
+    if _is_small(found, list(ranks)):  # the roots of the product of the blocks come in their true order
+        first, terms = sum(held.start for held in ranks.values()), len(branches[0].series)
+        roots = [_exact_series(found, list(ranks), first + k, terms, bits) for k in range(len(branches))]
+        fits = [[k for k, root in enumerate(roots) if _overlap(branch.series, root)] for branch in branches]
+        yield _candidates(branches, lambda i, j: fits[i][-1] < fits[j][0], place)
 
 
 def _enclosure(found: Cluster, branches: Sequence[Branch], bits: int) -> Series:
@@ -152,8 +156,8 @@ def _enclosure(found: Cluster, branches: Sequence[Branch], bits: int) -> Series:
     return Series(hull, [*narrow, False].index(False), branches)
 
 
-def _candidates(branches: Sequence[Branch], names: Sequence[Sequence[Hashable]], place: int) -> list[Branch]:
-    """The branches that may stand at this place. Terms with equal `names`, other than None, are equal."""
+def _by_terms(branches: Sequence[Branch], names: Sequence[Sequence[Hashable]], place: int) -> list[Branch]:
+    """`_candidates` by the first terms not known to be equal, as are those with equal `names` but None."""
 
     def is_below(i: int, j: int) -> bool:
         one, other = branches[i], branches[j]
@@ -163,6 +167,11 @@ def _candidates(branches: Sequence[Branch], names: Sequence[Sequence[Hashable]],
         power = [*equal[: len(one.series) - 1], False].index(False)
         return bool(one.series[power] < other.series[power])
 
+    return _candidates(branches, is_below, place)
+
+
+def _candidates(branches: Sequence[Branch], is_below: Callable[[int, int], bool], place: int) -> list[Branch]:
+    """The branches that may stand at this place, if the i-th is surely below the j-th where `is_below`."""
     return [
         branch
         for i, branch in enumerate(branches)
@@ -193,24 +202,8 @@ def _start_together(found: Cluster) -> bool:
     return bool(common(low) * common(high) < 0)
 
 
-def _exact_candidates(found: Cluster, branches: list[Branch], place: int, bits: int) -> list[Branch] | None:
-    """Take terms that overlap as equal, and prove the order by the roots of the product of the blocks."""
-    ranks = _ranks(found)
-    if not _is_small(found, list(ranks)):
-        return None
-    by_terms = cmp_to_key(_compare)
-    ordered = sorted(branches, key=lambda branch: by_terms(branch.series))
-    for rank, branch in enumerate(ordered, start=sum(held.start for held in ranks.values())):
-        if _compare(branch.series, _exact_series(found, list(ranks), rank, len(branch.series), bits)):
-            return None
-    while place >= ordered[0].copies:
-        place -= ordered.pop(0).copies
-    return [branch for branch in branches if not _compare(branch.series, ordered[0].series)]
-
-
-def _compare(one: Sequence[arb], other: Sequence[arb]) -> int:
-    """The sign of the first difference between two series that is sure, or 0."""
-    return next((1 if a > b else -1 for a, b in zip(one, other, strict=True) if not a.overlaps(b)), 0)
+def _overlap(one: Sequence[arb], other: Sequence[arb]) -> bool:
+    return all(a.overlaps(b) for a, b in zip(one, other, strict=True))
 
 
 def _is_small(found: Cluster, blocks: Sequence[Motion], rows: int = _ROWS_IN_T) -> bool:

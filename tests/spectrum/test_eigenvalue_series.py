@@ -52,6 +52,13 @@ def test_stiffnesses_that_are_functions_of_one_symbol(seed):
     assert_sums_to_the_spectrum(st.Polymer(tree, 0, by_bead=by_bead), about, step)
 
 
+def test_a_crossing_at_a_tiny_angle_has_two_sides():
+    polymer = st.Polymer(st.T2(1), {3: sympy.Rational(1, 7) + (x - 1) / 10**40, 4: "1/7"})
+    above, below = (st.eigenvalue_series(polymer, 3, about=1, order=1, side=s) for s in ("above", "below"))
+    assert (above.side, below.side) == ("above", "below")
+    assert above.coefficients[1] < 0 and below.coefficients[1] == 0
+
+
 def test_an_eigenvalue_that_splits_within_a_block():
     polymer = st.Polymer(st.vicsek(3, 3))
     flexible = st.Polymer(polymer.tree, 0)
@@ -121,13 +128,20 @@ def test_a_crossing_whose_slopes_differ_only_far_down():
     assert st.eigenvalue_series(polymer, 3, about="1/7", order=1, digits=25).crossing
 
 
-@pytest.mark.parametrize("exponent, certified", [(40, True), (400, False)])
-def test_branches_that_nearly_meet_get_no_wrong_certificate(exponent, certified):
+@pytest.mark.parametrize("exponent", [40, 400])
+def test_branches_that_nearly_meet_keep_their_order(exponent):
     """1/(1 + x) falls below the constant 1/(1 + 10^-exponent) only at x = 10^-exponent."""
     polymer = st.Polymer(st.T2(1), {3: x, 4: Fraction(1, 10**exponent)})
     start, slope = st.eigenvalue_series(polymer, 3, order=1).coefficients.values()
-    assert start.certified and slope.certified == certified
-    assert float(slope) == (0 if certified else -1)
+    assert start.certified and slope.certified and float(slope) == 0
+
+
+def test_the_rigid_limit_is_substituted_one_symbol_at_a_time():
+    polymer, rigid = st.Polymer(st.T2(1), {3: x, 4: q}), {x: sympy.Rational(1, 2), q: sympy.Rational(1, 3)}
+    truth = exact_eigenvalues(st.Polymer(st.T2(1), 1 - STEP))
+    assert abs(st.eigenvalue(polymer, 1).subs(rigid).evalf() - truth[1]) < 10 * STEP
+    with pytest.raises(st.InputError, match="diverges there"):
+        st.eigenvalue(polymer, 8).subs(x, rigid[x])
 
 
 def test_an_unproved_order_is_an_estimate_and_says_so():
