@@ -18,7 +18,7 @@ _UNITS: dict[str, dict[str, Any]] = {
     "modulus_unit": {"metavar": "CKT", "help": "c k_B T; for RepTate, in Pa"},
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "beads": {"nargs": "+", "metavar": "U", "help": "the one or two beads to follow"},
+    "beads": {"nargs": "+", "action": "extend", "metavar": "U", "help": "the one or two beads to follow"},
     "k": {"metavar": "K", "help": "dynamic-form-factor: the wave number"},
     "stress": {"action": "store_true", "help": "relaxation-times: those of G(t), half as long"},
     "window": {"metavar": "W", "help": "density-of-states: count from lam/W to lam*W (default 2)"},

@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
-from flint import arb, arb_poly, arb_series, fmpq_mpoly, fmpz_mpoly_ctx
+from flint import arb, arb_poly, arb_series, fmpq_mpoly, fmpq_poly, fmpz_mpoly_ctx
 from sympy.concrete.expr_with_limits import AddWithLimits
 
 from symbolic.model.polymer import Polymer
@@ -208,12 +208,20 @@ class _Relaxation(Definition):
         return sympy.Add(*(unit * self.at(factor, point) * power for factor, power in terms))
 
     def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
-        if (terms > 1 or point[-2] < 0) and self.modes.family.poles(sympy.sympify(point[:-2])):
-            raise InputError("at the rigid point this has a limit for t >= 0, but no Taylor series")
+        if point[-2] < 0 and self.modes.family.poles(sympy.sympify(point[:-2])):
+            raise InputError("at the rigid point this has a limit only for t >= 0")
         s, coefficients = ball(point[-2]), []
         for order in range(terms):
-            total = arb(0)
-            for rate, principal in _poles(self.modes, point[:-2], line[:-2], order, bits):
+            poles, polynomial = _poles(self.modes, point[:-2], line[:-2], order, bits)
+            # At the rigid point some modes are infinitely fast. Their exponentials vanish to all orders.
+            total = sum(
+                (
+                    (-1) ** (self.depth + j) * s**j / math.factorial(j) * polynomial[self.depth - j - 1]
+                    for j in range(self.depth)
+                ),
+                arb(0),
+            )
+            for rate, principal in poles:
                 with precision(bits, len(principal)):
                     x = arb_series([rate, 1])
                     at_rest = rate.is_zero()
@@ -242,7 +250,8 @@ class _Relaxation(Definition):
 
     def over_roots(self, family: Family, term: sympy.Expr, values: Values) -> sympy.Expr:
         roots = (self.at(root, values[:-2]) for root in family_roots(family))
-        return sympy.Add(*(term.xreplace({lam: root, _SIDE: 2 * k - 1}) for k, root in enumerate(roots)))
+        finite = ((k, root) for k, root in enumerate(roots) if not root.has(sympy.zoo))
+        return sympy.Add(*(term.xreplace({lam: root, _SIDE: 2 * k - 1}) for k, root in finite))
 
     def formula(self, values: Values) -> sympy.Expr:
         return sympy.Add(*(self.over_roots(family, term, values) for family, term in self.terms(values)))
@@ -254,14 +263,15 @@ def _is_late(s: sympy.Expr) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _poles(modes: ModeSum, point: Point, line: Point, order: int, bits: int) -> list[tuple[arb, list[arb]]]:
-    """The poles of one Taylor coefficient of F along a line, each with its principal part, highest first."""
-    found = []
+def _poles(modes: ModeSum, point: Point, line: Point, order: int, bits: int) -> tuple[list[Any], fmpq_poly]:
+    """One Taylor coefficient of F along a line: each pole with its principal part, and the polynomial part."""
+    found, polynomial = [], fmpq_poly()
     for fraction in modes.fractions:
         tops, bottoms = (part.along(point, line) for part in fraction)
         top, bottom = _quotient_coefficient(tops, bottoms, order)
         common = top.gcd(bottom)
         top, bottom = top / common, bottom / common
+        polynomial += top // bottom
         for factor, power in bottom.numer().factor_squarefree()[1]:
             above, below = _taylor_polynomials(top, power), _taylor_polynomials(bottom, 2 * power)[power:]
             rates = [arb(0)] * (factor[0] == 0)
@@ -272,7 +282,7 @@ def _poles(modes: ModeSum, point: Point, line: Point, order: int, bits: int) -> 
                     numerator, denominator = ([p(rate) for p in part] for part in (above, below))
                     parts = (_quotient_coefficient(numerator, denominator, k) for k in range(power))
                     found.append((rate, [one / other for one, other in parts]))
-    return found
+    return found, polynomial
 
 
 def _taylor_polynomials(polynomial: Any, terms: int) -> list[arb_poly]:

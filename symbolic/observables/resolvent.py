@@ -13,17 +13,15 @@ from typing import Any
 
 from flint import acb, acb_series, arb, arb_series
 
-from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
 from symbolic.numbers.balls import WORKING_BITS, ball, midpoint, precision
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.rationals import rational
 from symbolic.spectrum.elimination import Elimination
 from symbolic.spectrum.probing import Prober, spectral_bound
 from symbolic.spectrum.search import Search
-from symbolic.spectrum.sources import felt_motion, response
+from symbolic.spectrum.sources import loaded, mirrored, response
 from symbolic.trees.cost import job, pass_seconds, require_time
-from symbolic.trees.motions import Motion, motions
+from symbolic.trees.motions import motions
 
 SEARCH_PASSES = 30  # eliminations that find the slowest mode
 _HIDDEN_MODES = 8  # the most that this search steps over
@@ -52,9 +50,13 @@ class Resolvent:
         polymer.exact_sites(work)
         self.polymer, self.beads, self.work = polymer, beads, f"{work} of {polymer.tree.name}"
         self.terms = 1 if beads else 2  # of the series that `response` needs
-        plan = polymer.marked_plan(beads) if beads else polymer.plan
-        self._blocks = {Motion(plan.root, None): 1} if beads else motions(plan)
-        self._elimination = Elimination(polymer, list(self._blocks), work, plan)
+        if beads:
+            whole = loaded(polymer, beads, work)
+            self._elimination = (len(beads) == 2 and mirrored(polymer, beads, whole, work)) or whole
+            self._blocks = dict.fromkeys(self._elimination.motions, 1)
+        else:
+            self._blocks = motions(polymer.plan)
+            self._elimination = Elimination(polymer, list(self._blocks), work)
         # Bits that balls lose on the way. Neighbouring points lose alike, so each sets the next one's guess.
         self._loss = self._usual_loss = 5 * polymer.size.bit_length()
 
@@ -100,16 +102,8 @@ class Resolvent:
 
     def slowest_rate(self, bits: int) -> Fraction:
         """A lower bound on the internal modes of these sums, as a rule within 2**-bits of the slowest one."""
-        tree = self.polymer.tree
-        if [tree.functionality(bead) for bead in self.beads] == [1, 1] and tree.bonds_between(
-            *self.beads
-        ) == 2:
-            # Two ends on one bead have one mode, which a plan that hangs from one of them does not show.
-            (parent,) = tree.neighbours(self.beads[0])
-            g, _ = coupling(tree.functionality(parent), rational(self.polymer.stiffness(parent), "q"))
-            return g + Fraction(1, 2)
-        plan, bound = self._elimination.plan, spectral_bound(self.polymer, self.work)
-        prober = Prober(self.polymer, {felt_motion(plan): 1} if self.beads else self._blocks, self.work, plan)
+        bound = spectral_bound(self.polymer, self.work)
+        prober = Prober(self.polymer, self._blocks, self.work, self._elimination.plan)
         index, rough = prober.origin().total, Search(prober, bound, bits)
         for _ in range(_HIDDEN_MODES):
             low, high = rough.bracket(index)

@@ -16,12 +16,11 @@ from symbolic.model.polymer import Polymer
 from symbolic.numbers.errors import InputError, brief
 from symbolic.observables.expressions import require_expression, require_terms
 from symbolic.observables.mode_sum import ModeSum
-from symbolic.spectrum.elimination import Elimination
 from symbolic.spectrum.polynomials import block_polynomials, variables
-from symbolic.spectrum.sources import response
+from symbolic.spectrum.sources import loaded, response
 from symbolic.spectrum.transfer import Coupling, determinants
 from symbolic.trees.cost import job
-from symbolic.trees.motions import Motion, motions
+from symbolic.trees.motions import motions
 
 # A list or a tuple of labels, or one label that is neither.
 Beads: TypeAlias = Sequence[Hashable] | Hashable
@@ -122,8 +121,7 @@ class ExactResponses:
             return self.of(beads) if beads else self._mean_over_bonds()
 
     def of(self, beads: Sequence[Hashable]) -> Quotient:
-        plan = self._polymer.marked_plan(beads)
-        elimination = Elimination(self._polymer, [Motion(plan.root, None)], None, plan)
+        elimination = loaded(self._polymer, beads, None)
         x = Quotient(-self._ring.gen(0), self._ring.constant(1))
         return response(elimination, x, elimination.couplings(lambda each: self._converted(each, self._ring)))
 

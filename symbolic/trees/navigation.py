@@ -140,6 +140,18 @@ class Layout:
             layout = Layout(builder.finish(new))
         return layout.plan
 
+    def branch(self, slot: int) -> Plan:
+        """A plan whose root is the branch of this bead and all that hangs below it."""
+        row: list[int] = []
+        for step, index, _ in self._descent(slot):
+            piece = self.plan.pieces[step.piece]
+            if isinstance(piece, Bead):
+                row = [step.piece, *row] if index < 0 else []
+            elif index == 0:
+                row = [piece.lower, *row]
+        builder = LayoutBuilder(self.plan)
+        return builder.finish(builder.join(row))
+
 
 def listed_layout(neighbours: Neighbours, colours: Sequence[Hashable] = ()) -> tuple[Layout, list[int]]:
     """The layout of an explicit tree, and each bead's slot. Paths into the largest branch are balanced."""
