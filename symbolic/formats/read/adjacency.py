@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +11,8 @@ import numpy
 from symbolic.formats.read.arrays import load_npy
 from symbolic.formats.read.bonds import Bond, FileTree, build_tree, integer_label, note_weights
 from symbolic.formats.read.delimited import Delimited
-from symbolic.formats.read.numerals import is_number, parse
+from symbolic.formats.read.matrix_values import read_matrix_market
+from symbolic.formats.read.numerals import Numerals, is_number, parse
 from symbolic.formats.read.source import Source
 from symbolic.formats.read.tree_tables import note_skipped
 from symbolic.numbers.errors import brief
@@ -64,22 +64,15 @@ def adjacency_of_cells(source: Source, cells: Delimited, declared: bool) -> File
     return None
 
 
-def read_matrix_market(source: Source) -> FileTree:
-    import scipy.io
-    import scipy.sparse
+def adjacency_of_matrix_market(source: Source) -> FileTree:
+    from scipy.sparse import csr_array
 
-    data = source.text.strip().encode() + b"\n"
-    try:
-        rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
-        if rows != columns or not 0 < rows <= entries + 1 <= 2 * len(data):
-            raise ValueError(
-                f"{rows} rows, {columns} columns and {entries} entries cannot be those of a tree"
-            )
-        matrix = scipy.sparse.csr_array(scipy.io.mmread(io.BytesIO(data)))
-    except (ValueError, OverflowError, RuntimeError) as error:
-        raise source.error(None, f"cannot read this Matrix Market file: {brief(error, 150)}") from None
+    read = read_matrix_market(Numerals(source), or_pattern=True)
+    if read.size > len(read.values) + 1:
+        raise source.error(None, f"{read.size} rows and {len(read.values)} entries cannot be those of a tree")
     source.note("the beads count from 1, as in the Matrix Market format")
-    labels = [str(k + 1) for k in range(rows)]
+    labels = [str(k + 1) for k in range(read.size)]
+    matrix = csr_array((read.values.astype(float), (read.rows, read.columns)), shape=(read.size, read.size))
     return _tree(source, [f"row {label}" for label in labels], labels, matrix)
 
 

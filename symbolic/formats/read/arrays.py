@@ -71,8 +71,6 @@ def number_text(number: Any) -> str:
         return str(number).strip()
     if isinstance(number, int | Fraction):
         return exact_text(number)
-    if isinstance(number, complex) and number.imag == 0:
-        return str(number.real)
     if hasattr(number, "_mpf_") and not hasattr(number, "evalf"):
         # What an mpf prints depends on mpmath's global precision, so go by its bits.
         return str(mpmath.libmp.to_str(number._mpf_, mpmath.libmp.repr_dps(max(53, number._mpf_[3]))))

@@ -213,22 +213,21 @@ def _culprit(
     return next((place for place, bead in members if parts.of(bead) != parts.of(members[0][1])), None)
 
 
-def pick_molecule(source: Source, molecule: Molecule, choices: Mapping[str, tuple[int, Choice]]) -> Choice:
-    """The one that the user names, or the only one. `choices` has the size of each beside it."""
-    if molecule is None and len(choices) == 1:
-        return next(iter(choices.values()))[1]
+def pick_molecule(
+    source: Source, molecule: Molecule, listed: Sequence[tuple[int, Choice]], names: Iterable[str] = ()
+) -> Choice:
+    """The one that the user names, or the only one. Each has its size beside it, and a name or a number."""
+    choices = dict(zip(names or map(str, range(1, len(listed) + 1)), listed, strict=True))
+    if len(choices) == 1 and (molecule is None or str(molecule) in choices):
+        return listed[0][1]
     if str(molecule) in choices:
-        if len(choices) > 1:
-            source.note(f"molecule {molecule} is taken, of {len(choices)}")
+        source.note(f"molecule {molecule} is taken, of {len(choices)}")
         return choices[str(molecule)][1]
     largest = sorted(choices, key=lambda name: -choices[name][0])
     listing = ", ".join(f"{name} ({choices[name][0]} beads)" for name in largest[:10])
     more = f" and {len(choices) - 10} more, none larger" if len(choices) > 10 else ""
-    cause = (
-        f"there are {len(choices)} molecules"
-        if molecule is None
-        else f"there is no molecule {brief(molecule)}"
-    )
+    cause = f"there are {len(listed)} molecules"
+    cause = cause if molecule is None else f"there is no molecule {brief(molecule)}"
     example = largest[0] if largest[0].isdecimal() else repr(largest[0])
     raise source.error(
         None, f"{cause}; pick one, as in molecule={example} (--molecule {largest[0]}), from\n{listing}{more}"
@@ -254,8 +253,4 @@ def bonded_molecule(
         elif not others and number is not None and owners[number] == 1:
             name = str(number)
         choices[name] = len(atoms), group
-    return pick_molecule(source, molecule, choices)
-
-
-def numbered(choices: Iterable[tuple[int, Choice]]) -> dict[str, tuple[int, Choice]]:
-    return {str(number): choice for number, choice in enumerate(choices, 1)}
+    return pick_molecule(source, molecule, list(choices.values()), choices)

@@ -49,11 +49,9 @@ def single_value(sheet: Sheet, name: str, columns: Any = None) -> Point:
 
 def curve_points(sheet: Sheet, name: str, argument: str, columns: Any = None) -> list[Point]:
     """The rows of a curve of the observable `name` against `argument`."""
-    pair = (
-        _pair(sheet, name, argument)
-        if columns is None
-        else chosen_columns(sheet.source, columns, sheet.names)
-    )
+    if columns is None:
+        columns = [k + 1 for k in _pair(sheet, name, argument)]
+    pair = chosen_columns(sheet.source, columns, sheet.names)
     if len(pair) != 2:
         raise InputError(f"a curve has two columns, {argument} and the value, not {brief(columns)}")
     points = []

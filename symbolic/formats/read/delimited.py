@@ -88,6 +88,14 @@ def split(
     )
 
 
+def require_width(source: Source, rows: Iterable[Row], least: int, most: int) -> None:
+    """A row of another width than the others may have cells that slipped."""
+    for row in rows:
+        if not least <= len(row.cells) <= most:
+            columns = "one column" if most == 1 else f"{most} columns"
+            raise source.error(row.place, f"expected {columns}, as in the other rows, not {row}")
+
+
 def _without_comment(line: str) -> str:
     return next((line[: m.start()] for m in _COMMENT_OR_QUOTE.finditer(line) if m.lastindex), line)
 

@@ -52,9 +52,7 @@ def listed_eigenvalues(sheet: Sheet, column: Any = None) -> list[Listed]:
     values = [sheet.numerals.read(*cell) for cell in zip(places, sheet.column(chosen[0]), strict=True)]
     indices = None if index in (None, chosen[0]) else _whole_numbers(sheet, index, "an index", 0)
     counts = None if copies in (None, chosen[0]) else _whole_numbers(sheet, copies, "a multiplicity", 1)
-    if indices is not None and (
-        _by_index(sheet, indices, counts) or not _are_lowest(indices, counts, values)
-    ):
+    if indices and (_by_index(sheet, indices, counts) or not _are_lowest(indices, counts, values)):
         claims: Sequence[int | None] = counts or [None] * len(values)
         return [Listed(*row) for row in zip(places, values, indices, claims, strict=True)]
     counts = counts or [1] * len(values)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any
 from xml.parsers import expat
 
-from symbolic.formats.read.bonds import Bond, FileTree, Molecule, build_tree, numbered, pick_molecule
+from symbolic.formats.read.bonds import Bond, FileTree, Molecule, build_tree, pick_molecule
 from symbolic.formats.read.source import Source
 
 _Graph = tuple[list[Bond], list[tuple[int, str]]]
 
 
 def read_graphml(source: Source, molecule: Molecule = None) -> FileTree:
-    graphs = numbered((len(beads), (bonds, beads)) for bonds, beads in _Reader(source).read())
+    graphs = [(len(beads), (bonds, beads)) for bonds, beads in _Reader(source).read()]
     if not graphs:
         raise source.error(None, "this XML has no <graph> in a <graphml> element")
     return build_tree(source, *pick_molecule(source, molecule, graphs))

@@ -39,16 +39,15 @@ def layout_of(table: Table, format: str | None, chosen: Sequence[int] | None) ->
     edges = [Layout("edges", ends)] if ends else _edge_layouts(table)
     parents = [layout for layout in marked if not _is_usual_edge_list(table, layout, edges)]
     for layout in parents:
-        if _may_be_a_bead(table, layout) and _tree(table, rival := Layout("edges", layout.columns)):
-            raise _unclear(table, layout, rival)
+        if _may_be_a_bead(table, layout) and _tree(table, as_edges := Layout("edges", layout.columns)):
+            raise _unclear(table, layout, as_edges)
     taken = [{*layout.columns} for layout in parents]
     layout = _only_tree(table, parents + [each for each in edges if {*each.columns} not in taken])
     if layout.format == "edges" and layout.columns:
         if not ends and (rival := _unaccounted(table, layout, edges)):
             raise _unclear(table, layout, rival)
-        if marked and (marked[0].columns[0] < marked[0].columns[1] or _named_columns(table)):
-            mark = brief(marked[0].roots[0].second)
-            table.source.note(f"{mark} is not taken for a root's mark (--tree-format parents)")
+        if _named_columns(table) or any(bead < parent for _, (bead, parent), _ in marked):
+            table.source.note("no parent is taken for the mark of a root (--tree-format parents)")
     return layout
 
 
@@ -113,11 +112,12 @@ def _unaccounted(table: Table, layout: Layout, edges: Sequence[Layout]) -> Layou
     start, width = layout.columns[0], len(table.names)
     if width == 2 or (start == 2 and {*table.column(1)} == {"1"}):
         return None
-    if start == 2 and Layout("edges", (1, 2)) in edges and not (_varies(table, 3) and _tree(table, layout)):
-        return Layout("edges", (1, 2))  # the fourth column may be their type or weight
-    like_atoms = start == 0 and counts_rows(table.column(0)) and len({*table.column(1)}) < len(table.rows)
+    may_be_type = start == 2 and Layout("edges", (1, 2)) in edges
+    if may_be_type and not (_distinct(table, 1) < _distinct(table, 3) and _tree(table, layout)):
+        return Layout("edges", (1, 2))  # types are fewer than beads
+    like_atoms = start == 0 and counts_rows(table.column(0)) and _distinct(table, 1) < len(table.rows)
     is_no_list = width > 4 and (like_atoms or len(table.rows) == 1)  # ID, type, x, y, z; or a row of bonds
-    more_follow = _hold_beads(table, start + 1) and _varies(table, start + 2)
+    more_follow = _hold_beads(table, start + 1) and (_distinct(table, start + 2) > 1 or not table.rows[1:])
     is_clear = _hold_beads(table, start) and not more_follow and not is_no_list
     return None if is_clear else Layout("edges", (start + 1, start + 2))
 
@@ -128,8 +128,8 @@ def _hold_beads(table: Table, start: int) -> bool:
     return bool(first & second - {"blank"}) and "value" not in first | second
 
 
-def _varies(table: Table, column: int) -> bool:
-    return len(set(table.column(column))) > 1 or len(table.rows) == 1
+def _distinct(table: Table, column: int) -> int:
+    return len({*table.column(column)})
 
 
 def _kind(cell: str) -> str:

@@ -46,7 +46,7 @@ def read_matrix(data: Any, **reading: Any) -> Matrix:
     if source.is_npy:
         return _from_object(source, load_npy(source))
     if is_matrix_market(source) or source.suffix == ".mtx":
-        return _from_matrix_market(Numerals(source, reading.get("decimal")))
+        return read_matrix_market(Numerals(source, reading.get("decimal")))
     sheet = read_sheet(source, narrowest=2, **reading)
     if sheet.names == ["row", "column", "entry"]:  # our sparse table, which names the beads in their order
         rows, columns = sheet.column(0), sheet.column(1)
@@ -108,7 +108,7 @@ def _from_object(source: Source, data: Any) -> Matrix:
     return replace(_gathered(data.shape[0], entries), notes=notes)
 
 
-def _from_matrix_market(numerals: Numerals) -> Matrix:
+def read_matrix_market(numerals: Numerals, or_pattern: bool = False) -> Matrix:
     # scipy's reader would round to doubles, and so lose the digits that we are to count.
     source = numerals.source
     lines = [Row(k, cells) for k, line in enumerate(source.text.split("\n"), 1) if (cells := line.split())]
@@ -119,7 +119,8 @@ def _from_matrix_market(numerals: Numerals) -> Matrix:
             "Matrix Market starts with '%%MatrixMarket matrix coordinate real general', or similar",
         )
     layout, numbers_are, symmetry = banner[-3:]
-    if numbers_are not in ("real", "double", "integer") or symmetry not in ("general", "symmetric"):
+    kinds = ("real", "double", "integer", "unsigned-integer", *["pattern"] * or_pattern)
+    if numbers_are not in kinds or symmetry not in ("general", "symmetric"):
         kind = brief(f"{numbers_are} {symmetry}")
         raise source.error(lines[0].place, f"expected a real matrix, general or symmetric, not {kind}")
     data = [row for row in lines[1:] if not row.cells[0].startswith(("%", "#"))]
@@ -136,6 +137,8 @@ def _from_matrix_market(numerals: Numerals) -> Matrix:
     if layout == "array":
         body = [Row(row.place, [cell]) for row in body for cell in row.cells]
         sizes.append(size * (size + 1) // 2 if symmetric else size * size)
+    elif numbers_are == "pattern":
+        body = [Row(row.place, [*row.cells, "1"]) for row in body]
     if len(body) != sizes[2]:
         raise source.error(head.place, f"this line announces {sizes[2]} entries, but {len(body)} follow")
     places = _array_places(size, symmetric) if layout == "array" else (_place(source, r, size) for r in body)

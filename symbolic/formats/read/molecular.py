@@ -19,7 +19,6 @@ from symbolic.formats.read.bonds import (
     as_tree,
     bonded_molecule,
     build_tree,
-    numbered,
     pick_molecule,
 )
 from symbolic.formats.read.numerals import counted
@@ -46,7 +45,7 @@ def read_molecular(source: Source, format: str, molecule: Molecule, residues: bo
         atoms, bonds, molecule = _gromacs(source, molecule)
     elif format == "mol2" and len(records := re.split("(?=@<TRIPOS>MOLECULE)", source.text)[1:]) > 1:
         sizes = (_parse(source, format, record).n_atoms for record in records)
-        record = pick_molecule(source, molecule, numbered(zip(sizes, records, strict=True)))
+        record = pick_molecule(source, molecule, list(zip(sizes, records, strict=True)))
         (atoms, bonds), molecule = _contents(source, format, _parse(source, format, record)), None
     else:
         atoms, bonds = _contents(source, format, _parse(source, format, source.text))
@@ -126,10 +125,8 @@ def _contents(
 ) -> tuple[_Atoms, list[Bond]]:
     """The atoms in `rows` by their numbers in the file, and their bonds."""
     rows = range(topology.n_atoms) if rows is None else rows
-    residues, resids = (
-        topology.tt.atoms2residues(range(topology.n_atoms)).tolist(),
-        topology.resids.values.tolist(),
-    )
+    residues = topology.tt.atoms2residues(range(topology.n_atoms)).tolist()
+    resids = topology.resids.values.tolist()
     ids = range(1, len(rows) + 1) if format == "psf" else topology.ids.values.tolist()
     names = topology.names.values if hasattr(topology, "names") else ["?"] * len(ids)
     resnames = topology.resnames.values if hasattr(topology, "resnames") else [""] * len(resids)
@@ -176,13 +173,11 @@ def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Mo
     topology = _parse(source, "gromacs", text + "\n")
     types = topology.segids.values[topology.tt.atoms2segments(range(topology.n_atoms))].tolist()
     bonded, sizes = {types[i] for i, _ in topology.bonds.values}, Counter(types)
-    choices = {
-        name: (size, name) for name, size in sizes.items() if name in bonded and (name in used or not system)
-    }
+    choices = [name for name in sizes if name in bonded and (name in used or not system)]
     if not choices:
         raise source.error(None, "no molecule type in this file has bonds")
     by_atom = str(molecule).startswith("atom:")
-    name = pick_molecule(source, None if by_atom else molecule, choices)
+    name = pick_molecule(source, None if by_atom else molecule, [(sizes[n], n) for n in choices], choices)
     source.note(f"the molecule type is {brief(name)}")
     if undefined := sorted(used - set(sizes)):
         source.note(f"no topology is at hand for {brief(', '.join(undefined))}")

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from symbolic.formats.read.bonds import Bond, FileTree, Molecule, build_tree, numbered, pick_molecule
+from symbolic.formats.read.bonds import Bond, FileTree, Molecule, build_tree, pick_molecule
 from symbolic.formats.read.numerals import is_number
 from symbolic.formats.read.signatures import NEWICK_PREAMBLE
 from symbolic.formats.read.source import Source
@@ -37,7 +37,7 @@ class _Node:
 
 
 def read_newick(source: Source, molecule: Molecule = None) -> FileTree:
-    trees = numbered((len(nodes), nodes) for nodes in _trees(source))
+    trees = [(len(nodes), nodes) for nodes in _trees(source)]
     if not trees:
         raise source.error(None, "there is no Newick tree in the file")
     nodes = pick_molecule(source, molecule, trees)
@@ -48,11 +48,7 @@ def read_newick(source: Source, molecule: Molecule = None) -> FileTree:
     if new := [name for node, name in zip(nodes, names, strict=True) if name != node.name]:
         source.note(f"nodes without a name of their own get one, such as {brief(new[0])}")
     beads = [(node.line, name) for node, name in zip(nodes, names, strict=True)]
-    bonds = [
-        Bond(node.line, names[node.parent], names[k])
-        for k, node in enumerate(nodes)
-        if node.parent is not None
-    ]
+    bonds = [Bond(node.line, names[node.parent or 0], names[k]) for k, node in enumerate(nodes) if k]
     return build_tree(source, bonds, beads)
 
 

@@ -19,7 +19,6 @@ _NUMBER = re.compile(
           | / (?P<denominator> 0*+[1-9][0-9]*+ ) )?""",
     re.VERBOSE,
 )
-_REAL_AS_COMPLEX = re.compile(r"\((.+)[+-]0(?:\.0*+)?(?:e[+-]0+)?j\)")
 _FAILED = re.compile(r"[+-]?(?:nan(?:\(\w*\))?|inf(?:inity)?|\*{2,}|#[\w/]+[!?]?)", re.IGNORECASE)
 _NUMBER_START = re.compile(r"[(+\u2212-]?[.,]?\d")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,4000}")
@@ -31,8 +30,6 @@ def arithmetic(digits: int) -> decimal.Context:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    if text.startswith("(") and (real := _REAL_AS_COMPLEX.fullmatch(text)):
-        text = real[1]
     return _NUMBER.fullmatch(text.replace("\u2212", "-"))
 
 

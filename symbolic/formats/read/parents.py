@@ -11,9 +11,9 @@ from symbolic.formats.read.bonds import (
     bead_key,
     build_tree,
     connected_parts,
-    numbered,
     pick_molecule,
 )
+from symbolic.formats.read.delimited import require_width
 from symbolic.formats.read.tree_tables import Table, is_root_mark
 from symbolic.numbers.errors import InputError, brief
 
@@ -38,8 +38,9 @@ def read_parents(table: Table, columns: Sequence[int], molecule: Molecule) -> Fi
     source, rows = table.source, table.bonds(columns)
     beads = {bead_key(row.first): row.place for row in reversed(rows)}
     roots = [row for row in rows if _is_root(row, beads)]
-    exempt = {root.place for root in roots if not root.second}
-    table.require_width(max(columns) + 1, max(len(table.names), max(columns) + 1), exempt)
+    blank = {root.place for root in roots if not root.second}
+    full = (row for row in table.rows if row.place not in blank)
+    require_width(source, full, max(columns) + 1, max(len(table.names), max(columns) + 1))
     for row in rows:
         if not row.first or beads[bead_key(row.first)] != row.place:
             raise source.error(
@@ -57,7 +58,7 @@ def read_parents(table: Table, columns: Sequence[int], molecule: Molecule) -> Fi
             raise source.error(part[0].place, "not a tree: two beads are each other's parents (a cycle)")
         trees.append((len(part), (root, [link for link in part if link.place != root.place])))
     try:
-        root, bonds = pick_molecule(source, molecule, numbered(trees))
+        root, bonds = pick_molecule(source, molecule, trees)
     except InputError as error:
         mark = roots[0].second
         raise InputError(

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from symbolic.formats.read.arrays import load_npy, number_text, real_array
-from symbolic.formats.read.delimited import Row, split
+from symbolic.formats.read.delimited import Row, require_width, split
 from symbolic.formats.read.imaginary import HAS_IMAGINARY, real_parts
 from symbolic.formats.read.numerals import Numerals, is_number, is_word, whole
 from symbolic.formats.read.signatures import looks_like_json
@@ -50,16 +50,13 @@ class Sheet:
         return self.numerals.source
 
     def column(self, position: int) -> list[str]:
-        """The cells of one column. Every row must be as wide as the others, or cells may have slipped."""
+        """The cells of one column."""
         return [row.cells[position] if position < self._width else "" for row in self.rows]
 
     @cached_property
     def _width(self) -> int:
         width = Counter(len(row.cells) for row in self.rows).most_common(1)[0][0]
-        for row in self.rows:
-            if len(row.cells) != width:
-                columns = "one column" if width == 1 else f"{width} columns"
-                raise self.source.error(row.place, f"expected {columns}, as in the other rows, not {row}")
+        require_width(self.source, self.rows, width, width)
         return width
 
     def numeric_columns(self) -> list[int]:
@@ -126,11 +123,9 @@ def _from_records(numerals: Numerals, records: Sequence[Mapping[str, Any]]) -> S
 
 def _from_object(numerals: Numerals, data: Any) -> Sheet:
     if isinstance(data, Spectrum):
-        records = [
-            row.as_dict() if isinstance(row, Eigenvalue) else {"value": row.expression} for row in data
-        ]
-        copies = [{"multiplicity": row.multiplicity} for row in data]
-        return _from_records(numerals, [a | b for a, b in zip(records, copies, strict=True)])
+        found = (row.as_dict() if isinstance(row, Eigenvalue) else {"value": row.expression} for row in data)
+        copies = ({"multiplicity": row.multiplicity} for row in data)
+        return _from_records(numerals, [a | b for a, b in zip(found, copies, strict=True)])
     if isinstance(data, Curve):
         return _from_records(numerals, [{"at": x, "value": y} for x, y in zip(data.at, data, strict=True)])
     if isinstance(data, Mapping):

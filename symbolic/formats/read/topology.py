@@ -7,9 +7,9 @@ import warnings
 from collections.abc import Sequence
 
 from symbolic.formats.files import PathLike
-from symbolic.formats.read.adjacency import adjacency_of_array, adjacency_of_cells, read_matrix_market
+from symbolic.formats.read.adjacency import adjacency_of_array, adjacency_of_cells, adjacency_of_matrix_market
 from symbolic.formats.read.bonds import WARNING, Bond, FileTree, Molecule, Reading, as_tree
-from symbolic.formats.read.delimited import chosen_columns
+from symbolic.formats.read.delimited import chosen_columns, require_width
 from symbolic.formats.read.edge_list import read_edge_list
 from symbolic.formats.read.graphml import read_graphml
 from symbolic.formats.read.lammps import read_lammps
@@ -159,7 +159,7 @@ def _read_table(
     declared = format is not None
     may_be_matrix = format == "adjacency" or (format is None and columns is None)
     if may_be_matrix and is_matrix_market(source):
-        return "adjacency", read_matrix_market(source)
+        return "adjacency", adjacency_of_matrix_market(source)
     if may_be_matrix and source.is_npy and not skip_rows and (tree := adjacency_of_array(source, declared)):
         return "adjacency", tree
     cells = cells_of(source, skip_rows)
@@ -177,5 +177,6 @@ def _read_table(
     layout = layout_of(table, format, ends)
     if layout.format != "edges":
         return layout.format, read_parents(table, layout.columns, molecule)
-    table.require_width(max(layout.columns) + 1 if is_named else len(table.names), len(table.names))
+    width = len(table.names)
+    require_width(source, table.rows, max(layout.columns) + 1 if is_named else width, width)
     return "edges", read_edge_list(table, layout.columns, declared)

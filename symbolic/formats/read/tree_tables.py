@@ -57,13 +57,6 @@ class Table:
             return [Bond(top.place, u, v) for u, v in zip(top.cells, bottom.cells, strict=False)]
         return list(map(Bond, (row.place for row in self.rows), *map(self.column, ends)))
 
-    def require_width(self, least: int, most: int, exempt: Collection[int | str] = ()) -> None:
-        for row in self.rows:
-            if not least <= len(row.cells) <= most and row.place not in exempt:
-                raise self.source.error(
-                    row.place, f"expected {most} columns, as in the other rows, not {row}"
-                )
-
     def account(self, beads: int, used: Sequence[int], weights: bool = False) -> None:
         """Note every line and column that gave no bond. A line of numbers must count the beads or bonds."""
         counts = (beads, beads - 1, len(self.rows))
@@ -179,6 +172,8 @@ def _require_data_on_top(table: Table) -> None:
             raise doubt("count the beads and bonds, or be a bond")
     if words and len(rest) > 1 and table.cells.delimiter == " " and None not in map(integer_label, beads):
         raise doubt("be a title or a bond")
+    if top.cells == ["0", "1"] and "0" not in beads and table.cells.delimiter != " ":
+        table.source.note(f"line {top.place} is taken for a bond; if it is the header of pandas, {skip(top)}")
 
 
 def _consecutive(labels: Collection[str]) -> bool:

@@ -46,3 +46,15 @@ def test_the_same_tree_or_a_refusal(saved, write):
             content
         )
     assert len(refused) <= share * files, refused[0]
+
+
+def test_a_ring_or_a_forest_is_never_read_as_a_tree(saved):
+    rng = random.Random(0)
+    for _ in range(300):
+        half = random_bonds(rng)
+        size = len(half) + 1
+        bonds = half + [(u + size, v + size) for u, v in half]
+        labels = writers.labels_for(rng, [*bonds, (0, size)])
+        bonds += rng.choice([[], [(0, size), (1, size + 1)]])
+        with pytest.raises(InputError):
+            read_tree(saved(writers.as_text(rng, writers.bond_rows(rng, bonds, labels))))

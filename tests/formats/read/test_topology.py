@@ -111,6 +111,7 @@ def test_a_code_page_changes_only_the_spelling(saved):
         ("1 2 a b\n2 1 b c\n3 1 d e\n", "line 3: .*forest"),
         ("1 a b single\n2 c d single\n3 e f single\n", "line 1: .*columns 2,3 or 3,4"),
         ("a NA\nb a\nc NA\n", "line 1: 'NA' may mark the root"),
+        ("0 10 4 2\n1 13 7 2\n2 16 13 2\n3 19 10 1\n4 22 4 1\n", "columns 2,3 or 3,4"),
         ("0 a\na b\na c\n", "line 1: '0' may mark the root"),
         ("0 1 1\n1 2 3\n", "line 1: .*in each row, or in each column"),
         ("a 1\nb {}\nb 1\nc {}\nc 0\n", "multiline adjacency list"),
@@ -198,6 +199,11 @@ def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
 def test_weights_of_networkx_beside_names(saved):
     with pytest.warns(UserWarning, match="may hold weights"):
         assert read_tree(saved("a b {'weight': 1}\nb c {'weight': 5}\nb d {}\n")).beads == tuple("abcd")
+
+
+def test_a_first_bond_that_may_be_the_header_of_pandas_is_noted(saved):
+    assert "header of pandas" in str(read_tree(saved("0,1\n1,2\n2,3\n")).reading)
+    assert not read_tree(saved("0,1\n0,2\n2,3\n")).reading.notes
 
 
 def test_a_laplacian_gives_its_tree(saved):
