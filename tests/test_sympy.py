@@ -301,3 +301,16 @@ def no_hang():
 @pytest.mark.parametrize("name", KINDS)
 def test_a_result_behaves(name, use):
     use(case(name))
+
+
+def test_a_constant_factor_does_not_hide_the_integral_of_a_sum_over_modes():
+    integral = sympy.integrate(2 * q * st.relaxation_modulus(st.Polymer(FOUR, q), t), (t, 0, sympy.oo))
+    assert integral.is_polynomial(q)
+    assert float(integral.subs(q, HALF)) == pytest.approx(float(power_sum(st.Polymer(FOUR, HALF), -1) / 6))
+
+
+def test_the_jump_of_a_rigid_tree_at_the_start_is_not_taken_for_a_limit():
+    modulus = st.relaxation_modulus(st.Polymer(FOUR, q), t)
+    for expression, x, point, side in (modulus.subs(t, 1 - q), q, 1, "-"), (modulus.subs(q, 1), t, 0, "+"):
+        with pytest.raises(NotImplementedError):
+            sympy.limit(expression, x, point, side)

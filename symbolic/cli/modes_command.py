@@ -31,6 +31,8 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
+    from symbolic.formats.by_coefficients import as_row
+    from symbolic.formats.exact_spectrum import eigenvalue_texts
     from symbolic.formats.table import Table
     from symbolic.formats.write.provenance import json_label
     from symbolic.spectrum.modes import modes, require_printable
@@ -72,13 +74,15 @@ def run(arguments: argparse.Namespace) -> None:
         return Table.from_records(rows)
 
     def text() -> str:
-        sections = []
-        for mode in found:
-            title = f"mode {mode.index}, block {mode.block}: lam = {mode.eigenvalue}"
+        sections, eigenvalues, legend = [], [str(mode.eigenvalue) for mode in found if not mode.is_exact], ""
+        if not eigenvalues:
+            eigenvalues, legend = eigenvalue_texts([as_row(mode.eigenvalue, mode.block) for mode in found])
+        for mode, eigenvalue in zip(found, eigenvalues, strict=True):
+            title = f"mode {mode.index}, block {mode.block}: lam = {eigenvalue}"
             if not mode.is_exact:
                 kind = "certified, error <=" if mode.certified else "estimate, error about"
                 title += f" (amplitudes {kind} {accuracy(mode)['error']})"
             sections.append(title + "\n" + Table(["bead", "amplitude"], list(mode.formulas.items())).text())
-        return "\n".join(sections)
+        return "\n".join(sections) + legend
 
     emit(arguments, data=data, table=table, typeset=lambda: found, text=text)

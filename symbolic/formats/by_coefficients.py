@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
@@ -11,13 +13,47 @@ import sympy
 from symbolic.model.symbols import lam
 from symbolic.numbers.numeric_function import written_out
 from symbolic.spectrum.exact_row import ExactEigenvalue
-from symbolic.spectrum.root import Root
+from symbolic.spectrum.root import ClosedForm, Root
 
 _SHORT_OPERATIONS = 25  # of a closed form that reads well as it is
 _HELPERS = ("alpha", "beta", "delta", "sigma", "phi")
 
 # The ranks of the roots at the upper sign and, if there is one, at the lower; and the root at a sign.
 Pair = tuple[tuple[int, ...], Callable[[Any], sympy.Expr]]
+
+
+class Names:
+    """Hands out symbols that look like none in `subject`, and like none handed out before."""
+
+    def __init__(self, subject: object) -> None:
+        self._subject = subject
+
+    @cached_property
+    def _taken(self) -> set[str]:
+        return {re.sub(r"[\W_]", "", str(symbol)) for symbol in _symbols_in(self._subject)}
+
+    def new(self, *stems: str, bare: bool = False) -> list[sympy.Symbol]:
+        """A symbol for each stem, with the first number that is free for all; or with none, if `bare`."""
+        endings = itertools.chain([""] * bare, map(str, itertools.count(1)))
+        names = next(each for end in endings if self._taken.isdisjoint(each := [s + end for s in stems]))
+        self._taken.update(names)
+        return list(map(sympy.Symbol, names))
+
+
+def _symbols_in(subject: Any) -> Iterator[Any]:
+    if isinstance(subject, list | tuple | Mapping):
+        for item in subject.items() if isinstance(subject, Mapping) else subject:
+            yield from _symbols_in(item)
+    else:
+        yield from getattr(getattr(subject, "polymer", subject), "free_symbols", ())
+
+
+def as_row(eigenvalue: sympy.Expr, block: str = "") -> ExactEigenvalue:
+    """A row for an eigenvalue that comes without its spectrum."""
+    if isinstance(eigenvalue, ClosedForm):
+        root = Root(eigenvalue.family, eigenvalue.rank, *eigenvalue.arguments)
+        return ExactEigenvalue(block, 1, eigenvalue, root)
+    return ExactEigenvalue(block, 1, eigenvalue, eigenvalue)
 
 
 class Factor(NamedTuple):
@@ -40,13 +76,8 @@ class Factor(NamedTuple):
         return [by_rank[row.root.rank] for row in self.rows]
 
 
-def factors_of(
-    rows: Sequence[ExactEigenvalue], radicals: bool, symbols: Iterable[sympy.Symbol] = ()
-) -> list[Factor]:
-    """The rows, grouped. Unless `radicals`, a cubic or quartic with long roots goes by its coefficients.
-
-    Their names differ from those of the rows' own symbols, and of `symbols`.
-    """
+def factors_of(rows: Sequence[ExactEigenvalue], radicals: bool, names: Names) -> list[Factor]:
+    """The rows, grouped. Unless `radicals`, a cubic or quartic with long roots goes by its coefficients."""
 
     def key(row: ExactEigenvalue) -> Any:
         polynomial = (row.root.family, row.root.stiffnesses) if isinstance(row.root, Root) else row.root
@@ -54,12 +85,8 @@ def factors_of(
 
     groups = [list(group) for _, group in itertools.groupby(rows, key)]
     long = [not radicals and _has_long_radicals(group[0]) for group in groups]
-    taken = {str(symbol) for row in rows for symbol in row.root.free_symbols} | set(map(str, symbols))
-    coefficients = (sympy.Symbol(name) for n in itertools.count(1) if (name := f"c{n}") not in taken)
-    endings = itertools.chain([""] * (sum(long) == 1), map(str, itertools.count(1)))
-    helpers = (names for end in endings if taken.isdisjoint(names := [each + end for each in _HELPERS]))
     return [
-        _by_coefficients(group, coefficients, sympy.symbols(next(helpers))) if is_long else _paired(group)
+        _by_coefficients(group, names, alone=sum(long) == 1) if is_long else _paired(group)
         for group, is_long in zip(groups, long, strict=True)
     ]
 
@@ -84,15 +111,13 @@ def _paired(rows: Sequence[ExactEigenvalue]) -> Factor:
     return Factor(rows, [((1, 0), lambda sign: larger.xreplace({radical: sign * radical}))])
 
 
-def _by_coefficients(
-    rows: Sequence[ExactEigenvalue], names: Iterator[sympy.Symbol], helpers: Sequence[sympy.Symbol]
-) -> Factor:
+def _by_coefficients(rows: Sequence[ExactEigenvalue], names: Names, alone: bool) -> Factor:
     """The coefficient c_k is the sum of the products of k roots. All roots are real."""
     leading, *others = rows[0].root.polynomial.all_coeffs()
-    coefficients = [(next(names), _factored((-1) ** k * c / leading)) for k, c in enumerate(others, 1)]
+    coefficients = [(names.new("c")[0], _factored((-1) ** k * c / leading)) for k, c in enumerate(others, 1)]
     c1, c2, c3, *c4 = c = [name for name, _ in coefficients]
     polynomial = sum((-1) ** k * each * lam ** (len(c) - k) for k, each in enumerate([1, *c]))
-    alpha, beta, delta, sigma, phi = helpers
+    alpha, beta, delta, sigma, phi = names.new(*_HELPERS, bare=alone)
 
     def over(number: int, top: sympy.Expr) -> sympy.Expr:
         return sympy.Mul(sympy.Rational(1, number), top, evaluate=False)

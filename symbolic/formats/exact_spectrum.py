@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
 
-from symbolic.formats.by_coefficients import factors_of
+from symbolic.formats.by_coefficients import Names, factors_of
 from symbolic.formats.plain import PRINTED_CHARACTERS, polynomial_text
 from symbolic.formats.table import Table
 from symbolic.model.polymer import Polymer
@@ -14,7 +15,7 @@ from symbolic.model.symbols import lam
 from symbolic.numbers.numeric_function import written_out
 from symbolic.spectrum.blocks import blocks
 from symbolic.spectrum.polynomials import estimated_size, require_feasible
-from symbolic.spectrum.results import Spectrum
+from symbolic.spectrum.results import ExactEigenvalue, Spectrum
 from symbolic.spectrum.root import Root
 
 _LONG_PART = 60  # characters
@@ -50,7 +51,14 @@ def require_repeatable(polymer: Polymer) -> None:
 
 
 def exact_table(spectrum: Spectrum, radicals: bool = False) -> str:
-    """For reading: each polynomial, and each long part of a closed form, has a name and is written once."""
+    texts, legend = eigenvalue_texts(spectrum.rows, radicals)
+    rows = [[row.block, row.multiplicity, text] for row, text in zip(spectrum, texts, strict=True)]
+    return Table(["block", "multiplicity", "eigenvalue"], rows).text() + legend
+
+
+def eigenvalue_texts(rows: Sequence[ExactEigenvalue], radicals: bool = False) -> tuple[list[str], str]:
+    """A short text for each row, and a legend for the names of polynomials and of long parts in them."""
+    names = Names(rows)
     polynomials: list[str] = []
     parts: dict[sympy.Expr, sympy.Symbol] = {}
 
@@ -59,26 +67,22 @@ def exact_table(spectrum: Spectrum, radicals: bool = False) -> str:
             return expression
         expression = expression.func(*map(named, expression.args))
         if (expression.is_Add or isinstance(expression, sympy.atan2)) and len(str(expression)) > _LONG_PART:
-            return parts.setdefault(expression, sympy.Symbol(f"u{len(parts) + 1}"))
+            return parts.get(expression) or parts.setdefault(expression, *names.new("u"))
         return expression
 
-    rows, legend = [], []
-    for factor in factors_of(spectrum.rows, radicals):
+    texts, legend = [], []
+    for factor in factors_of(rows, radicals, names):
         if isinstance(first := factor.rows[0].expression, Root):
             polynomials.append(f"P{len(polynomials) + 1} = {polynomial_text(first.polynomial)}")
-        for row, expression in zip(factor.rows, factor.expressions(), strict=True):
-            shown = (
-                f"root {expression.rank} of P{len(polynomials)}"
-                if isinstance(first, Root)
-                else str(expression)
-            )
-            shown = shown if len(shown) <= 2 * _LONG_PART else str(named(expression))
-            rows.append([row.block, row.multiplicity, shown])
+            texts += [f"root {row.expression.rank} of P{len(polynomials)}" for row in factor.rows]
+        else:
+            texts += [str(named(expression)) for expression in factor.expressions()]
         if factor.polynomial is not None:
             equation = str(sympy.Poly(factor.polynomial, lam)).removeprefix("Poly(").partition(",")[0]
             legend += ["", f"In block {factor.rows[0].block}, the roots of {equation} are written with"]
             legend += [f"{name} = {value}" for name, value in [*factor.coefficients, *factor.helpers]]
-    legend += ["", "where"] * bool(parts) + [f"{symbol} = {part}" for part, symbol in parts.items()]
-    legend += ["", "Roots in lam ascend, from root 0."] * bool(polynomials) + polynomials
-    table = Table(["block", "multiplicity", "eigenvalue"], rows)
-    return table.text() + "".join(f"{line}\n" for line in legend)
+    if parts:
+        legend = ["", "where", *(f"{symbol} = {part}" for part, symbol in parts.items()), *legend]
+    if polynomials:
+        legend += ["", "Roots in lam ascend, from root 0.", *polynomials]
+    return texts, "".join(f"{line}\n" for line in legend)

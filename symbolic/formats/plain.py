@@ -19,6 +19,7 @@ from symbolic.numbers.rationals import exact_text
 from symbolic.numbers.work_limits import Limit
 
 PRINTED_CHARACTERS = Limit("printed_characters", 150_000_000, "characters of one result as text")
+_LINE = 110
 _LITERAL_DIGITS = 4000  # Python reads no integer of over 4,300 digits
 _FLAT_TERMS = 1500  # and it recurses on each + of a sum
 
@@ -95,6 +96,16 @@ def readable(expression: sympy.Basic) -> str:
 def expression_text(expression: Any) -> str:
     """As `readable`, and a sum over the roots of a polynomial reads back too."""
     return readable(with_root_sums(written_out(sympy.sympify(expression))))
+
+
+def expression_lines(expression: Any) -> str:
+    """As `expression_text`, but a long formula in the sizes of a tree has a line for each term."""
+    text = expression_text(expression)
+    total = max(sympy.Mul.make_args(expression), key=sympy.count_ops) if len(text) > _LINE else sympy.S.One
+    if not total.is_Add or all(power.exp.is_number for power in total.atoms(sympy.Pow)):
+        return f"{text}\n"
+    terms = (f"    + {expression_text(term)}\n".replace("+ -", "- ") for term in total.as_ordered_terms())
+    return f"{expression_text(expression / total)} * (\n".removeprefix("1 * ") + "".join(terms) + ")\n"
 
 
 def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:

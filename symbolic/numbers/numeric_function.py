@@ -406,10 +406,10 @@ class NumericFunction(sympy.Function):
     _numpycode = _lambdacode
 
 
-def written_out(expression: sympy.Expr) -> sympy.Expr:
-    """The expression with the formula in the place of each `NumericFunction` that has one."""
-    formulas = ((each, each.formula()) for each in expression.atoms(NumericFunction))
-    return expression.xreplace({each: written_out(plain) for each, plain in formulas if plain is not None})
+def written_out(expression: sympy.Expr, but: type | tuple[()] = ()) -> sympy.Expr:
+    """With the formula in the place of each `NumericFunction` that has one, `but` for those of one class."""
+    formulas = {f: f.formula() for f in expression.atoms(NumericFunction) if not isinstance(f, but)}
+    return expression.xreplace({f: written_out(x, but) for f, x in formulas.items() if x is not None})
 
 
 def bracketed(text: str, printer: Any, latex: bool) -> str:

@@ -196,6 +196,9 @@ class _Relaxation(Definition):
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
         """At late times: all but the exponentials, which are smaller than any power."""
+        if values[-2] == 0 and self.modes.family.poles(values[:-2]):
+            # After a ValueError, sympy's limit would give the value at t = 0, and miss the jump there.
+            raise NotImplementedError("at the rigid point some rates are infinite: no series at t = 0")
         return (self.asymptote(symbols) or None) if _is_late(values[-2]) else None
 
     def asymptote(self, values: Values) -> sympy.Expr:
@@ -337,6 +340,9 @@ class _SumOverModes(NumericFunction):
 class _TimeIntegral(sympy.Integral):
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         return self.doit().evalf(prec // 3 + 1)
+
+    def _eval_factor(self, **hints: Any) -> sympy.Expr:
+        return self.doit()  # the last thing that `integrate` tries, once it has pulled out a constant
 
     def doit(self, **hints: Any) -> sympy.Expr:
         (t, *ends), *outer = self.limits

@@ -18,7 +18,7 @@ from symbolic.formats.latex import NamedMatrix
 from symbolic.formats.latex.objects import Describer
 from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.paper import typeset
-from symbolic.formats.plain import expression_text, matrix_rows, polynomial_text
+from symbolic.formats.plain import expression_lines, expression_text, matrix_rows, polynomial_text
 from symbolic.formats.table import Table
 from symbolic.numbers.large import LargePoly
 from symbolic.numbers.numeric_function import written_out
@@ -64,6 +64,7 @@ def body(obj):
         ),
         (q / (2 + sympy.sqrt(3)) + sympy.O(q**2), r"\left(2 - \sqrt{3}\right) q + O\left(q^{2}\right)"),
         (sympy.Piecewise((1, sympy.Eq(sympy.Symbol("f"), 1)), (0, True)), r"\delta_{f,1}"),
+        (4 / (8 + 4 * sympy.sqrt(3)), r"\frac{1}{2 + \sqrt{3}}"),
         (sympy.sympify("-z*(z - 2)"), "z (2 - z)"),
         (
             sympy.series(1 / (2 * q), q, sympy.S.Half, 3),
@@ -146,6 +147,35 @@ def test_a_formula_names_the_roots_of_its_quartic():
     assert ratio == pytest.approx(truth[-1] / float(rows[4].root.subs(q, "3/7")))
 
 
+def test_no_name_has_two_meanings():
+    one, other = exact_spectrum(st.T1(1)), exact_spectrum(st.T2(1))
+    own = sympy.Add(*sympy.symbols("xi1 c_1 delta P1 p_1"))
+    polynomials = [st.charpoly(st.chain(size)) for size in (3, 4)]
+    text = latex([one, other, other[5].expression, one[4].root, *polynomials, own])
+    defined = re.findall(r"^&?([cpP]_\S+|\\(?:xi|delta)\S*) &?=", text, re.MULTILINE)
+    assert len(defined) == len(set(defined)) == 10 + 3 + 1 + 1 + 5
+    assert not {r"\xi_{1}", "c_{1}", r"\delta", "P_{1}", "p_{1}"} & set(defined)
+
+
+def test_the_index_of_a_root_does_not_depend_on_the_order_of_the_rows():
+    rows = exact_spectrum(st.T2(1)).rows[5:]
+    assert tex_reader.eigenvalues(latex(rows[::-1]), q="3/7") == tex_reader.eigenvalues(latex(rows), q="3/7")
+
+
+def test_of_a_sum_with_a_square_root_only_the_radicand_is_named():
+    slowest = exact_spectrum(st.T1(1))[1].expression
+    assert r"\frac{8}{(2 + q) \left(8 + 2 q + q^{2} + \sqrt{u_{1}}\right)}" in latex(slowest, columns=2)
+    pairs = latex(st.eigenvalues(st.dendrimer(sympy.Symbol("f"), 2)), columns=2)
+    assert not any(r"\pm" in right for left, right in tex_reader.equations(pairs) if left.startswith("u"))
+    assert latex(slowest.series(q, 0, 3), width=500).count(r"\sqrt{3}") == 3
+
+
+def test_text_names_a_long_part_wherever_it_occurs(command):
+    for name in "eigenvalues", "modes":
+        text = command(f"{name} T2:1")
+        assert text.count("sqrt(q**6") == 1 and "12/u1" in text and "atan2" not in text
+
+
 def test_a_sum_over_modes_has_one_term_for_all_roots_of_a_polynomial():
     text = latex(st.relaxation_modulus(st.T1(1)))
     assert r"+ \sum_{P_{1}(\lambda) = 0} \frac{1}{8} e^{-2 t \lambda}" in text and len(text) < 1000
@@ -221,6 +251,12 @@ def test_formulas_in_the_sizes_keep_their_value_and_start_with_their_largest_ter
     assert "(f - 1 - q)" in texts[0] and "e^{-k^{2}/6}" in texts[4]
 
 
+def test_a_formula_in_the_sizes_has_a_line_for_each_term_and_reads_back():
+    formula = size_formulas()[0]
+    assert expression_lines(formula).count("\n") == 7
+    assert sympy.sympify(expression_lines(formula)) == formula
+
+
 def test_a_result_in_f_says_once_for_which_f_it_holds(command):
     sentence = r"This holds for $f \ge 3$."
     assert sentence in latex(st.blocks(Polymer(st.dendrimer(sympy.Symbol("f"), 2))))
@@ -285,7 +321,7 @@ def test_broken_and_named_expressions_keep_their_value(columns):
 def test_a_long_polynomial_keeps_its_value():
     polynomial = st.block(Polymer(st.T1(2)), "Atilde").charpoly()
     parts, truth = (
-        Describer(notebook=False).parts(polynomial),
+        Describer(polynomial, notebook=False).parts(polynomial),
         polynomial.inject()(sympy.S("7/5"), sympy.S("1/3")),
     )
     for columns in 1, 2:
@@ -371,7 +407,7 @@ def everything():
 
 @pytest.fixture(scope="module")
 def described():
-    return [Describer(notebook=False).parts(obj) for obj in everything()]
+    return [Describer(obj, notebook=False).parts(obj) for obj in everything()]
 
 
 def complaints(source, tmp_path, pdflatex):

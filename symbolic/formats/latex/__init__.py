@@ -68,7 +68,7 @@ def latex(
     if style is None:
         style = "revtex" if widetext else "article"
     page = Page(style, columns, width, bool(widetext), bool(numbered) or label is not None, label)
-    body = paper.typeset(Describer(notebook=False, radicals=radicals).parts(obj), page)
+    body = paper.typeset(Describer(obj, notebook=False, radicals=radicals).parts(obj), page)
     require_printable(len(body))
     return page.document(body) if standalone else body
 
@@ -76,7 +76,7 @@ def latex(
 def notebook_latex(obj: Any) -> str:
     """`obj` as one formula for MathJax, abridged if it is large."""
     try:
-        parts = Describer(notebook=True).parts(obj)
+        parts = Describer(obj, notebook=True).parts(obj)
     except InputError:  # showing a result must not fail
         parts = [Sentence([repr(obj)])]
     return notebook.typeset(parts)

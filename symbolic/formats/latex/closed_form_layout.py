@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
 
-from symbolic.formats.by_coefficients import Factor, factors_of
+from symbolic.formats.by_coefficients import Factor, as_row, factors_of
 from symbolic.formats.latex.contents import Contents
 from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.notation import block_symbol
@@ -16,7 +16,7 @@ from symbolic.formats.latex.notebook import abridged
 from symbolic.formats.latex.ordering import PLUS_MINUS
 from symbolic.formats.latex.parts import Equations, Part, Sentence, merged
 from symbolic.formats.root_sums import with_root_sums
-from symbolic.numbers.numeric_function import NumericFunction, written_out
+from symbolic.numbers.numeric_function import written_out
 from symbolic.spectrum.exact_row import ExactEigenvalue
 from symbolic.spectrum.root import ClosedForm, Root
 
@@ -24,41 +24,31 @@ from symbolic.spectrum.root import ClosedForm, Root
 class ClosedFormLayout(Contents):
     """Within a formula, the root of a cubic or quartic stands as xi_n, unless `radicals` is set."""
 
-    def __init__(self, notebook: bool, radicals: bool = False) -> None:
-        super().__init__(notebook)
+    def __init__(self, subject: object, notebook: bool, radicals: bool = False) -> None:
+        super().__init__(subject, notebook)
         self.radicals = radicals
-        self._numbers: dict[ClosedForm, int] = {}
-        self._taken: set[sympy.Symbol] = set()
+        self._roots: dict[ClosedForm, sympy.Symbol] = {}
 
     def _elementary(self, expression: Any) -> Any:
-        expression = with_root_sums(written_out(expression) if self.radicals else _but_for_roots(expression))
-        names = {}
-        for form in sorted(expression.atoms(ClosedForm), key=_place):
-            self._taken |= expression.free_symbols
-            names[form] = sympy.Symbol(f"xi_{self._numbers.setdefault(form, len(self._numbers) + 1)}")
-        return expression.xreplace(names)
+        expression = with_root_sums(written_out(expression, but=() if self.radicals else ClosedForm))
+        for form in sorted(expression.atoms(ClosedForm) - set(self._roots), key=_place):
+            (self._roots[form],) = self.names.new("xi")
+        return expression.xreplace(self._roots)
 
     def _named_roots(self) -> list[Part]:
         """What each xi_n so far stands for."""
-        forms = sorted(self._numbers, key=_place)
-        rows = [ExactEigenvalue("", 1, form, Root(form.family, form.rank, *form.arguments)) for form in forms]
-        return [
-            part
-            for factor in factors_of(rows, False, self._taken)
-            for part in self._factor(
-                factor, r"\xi", [str(self._numbers[row.expression]) for row in factor.rows]
-            )
-        ]
+        parts: list[Part] = []
+        for factor in factors_of(list(map(as_row, sorted(self._roots, key=_place))), False, self.names):
+            indices = [self._roots[row.expression].name.removeprefix("xi") for row in factor.rows]
+            parts += self._factor(factor, r"\xi", indices)
+        return parts
 
     def _exact_eigenvalues(self, rows: Sequence[ExactEigenvalue]) -> list[Part]:
-        indices, counts = {}, Counter[str]()
-        for row in rows:  # within a block they count from 1, and the zero mode has the index 0
-            counts[row.block] = max(counts[row.block], getattr(row.root, "rank", 0)) + (row.root != 0)
-            indices[id(row)] = str(counts[row.block] * (row.root != 0)) if len(rows) > 1 else ""
+        indices = dict(zip(map(id, rows), _indices(rows) if len(rows) > 1 else [""], strict=True))
         shown = [row for row in (abridged(rows) if self.notebook else rows) if row is not None]
         parts: list[Part] = []
         last = None
-        for factor in factors_of(shown, self.radicals):
+        for factor in factors_of(shown, self.radicals, self.names):
             block, copies = kind = factor.rows[0].block, factor.rows[0].multiplicity
             symbol = block_symbol(block) or self.notation.text(block).tex
             if kind != last:
@@ -99,15 +89,16 @@ class ClosedFormLayout(Contents):
         ]
 
 
-def _but_for_roots(expression: Any) -> Any:
-    """As `written_out`, but the roots of cubics and quartics stay."""
-    functions = (
-        f for f in expression.atoms(NumericFunction) if not isinstance(f, ClosedForm) or any(f.orders)
-    )
-    formulas = {function: function.formula() for function in functions}
-    return expression.xreplace(
-        {f: _but_for_roots(plain) for f, plain in formulas.items() if plain is not None}
-    )
+def _indices(rows: Sequence[ExactEigenvalue]) -> Iterator[str]:
+    """Within a block they count from 1, factor by factor, and the zero mode has the index 0."""
+    counts, starts = Counter[str](), dict[Any, int]()
+    for row in rows:
+        has_rank = isinstance(row.root, Root)
+        factor = row.block, row.root.family if has_rank else row.root
+        if factor not in starts:
+            starts[factor] = counts[row.block] + 1
+            counts[row.block] += row.root.family.degree if has_rank else row.root != 0
+        yield str(starts[factor] + getattr(row.root, "rank", 0) if row.root != 0 else 0)
 
 
 def _place(form: ClosedForm) -> tuple[Any, ...]:

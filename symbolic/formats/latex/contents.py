@@ -12,6 +12,7 @@ from typing import Any
 import numpy
 import sympy
 
+from symbolic.formats.by_coefficients import Names
 from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.notation import NUMERAL, block_symbol
 from symbolic.formats.latex.notebook import abridged, shown_indices
@@ -29,9 +30,9 @@ _NUMERIC_COLUMNS = ("value", "error", "at", "q", "yours", "ours", "rel. error")
 class Contents:
     """For a notebook, it never looks at more of a table or a matrix than is shown."""
 
-    def __init__(self, notebook: bool) -> None:
-        self.notebook = notebook
-        self.notation = RootNotation(notebook)
+    def __init__(self, subject: object, notebook: bool) -> None:
+        self.notebook, self.names = notebook, Names(subject)
+        self.notation = RootNotation(notebook, self.names)
 
     def _elementary(self, expression: Any) -> Any:
         return written_out(expression)

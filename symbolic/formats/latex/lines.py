@@ -39,6 +39,13 @@ def _is_wrapper(formula: Formula) -> bool:
     return not isinstance(formula, Chain) and widest > formula.width - _SMALL
 
 
+def _is_lopsided_sum(formula: Formula) -> bool:
+    """Whether it is a sum that is mostly one square root. Then the inside of the root deserves the name."""
+    roots = (part for part in formula.parts if r"\sqrt" in part.tex)
+    least = max(formula.width / 2, _WORTH_A_NAME)
+    return isinstance(formula, Chain) and any(root.width > least for root in roots)
+
+
 def _is_plain(formula: Formula) -> bool:
     """A name would hide more than it saves of a number such as 1.5 x 10^-7, or of an order term."""
     return formula.tex.startswith(r"O\left") or bool(
@@ -140,9 +147,8 @@ class Breaker:
             return self._factors(formula, room)
         if isinstance(formula, Quotient):
             top, bottom = formula.parts
-            root = max(top.parts, key=lambda part: part.width, default=top)
-            if r"\sqrt" in root.tex and max(top.width - root.width + 2 * _SMALL, bottom.width) < room:
-                return [(fraction(self._with_widest_named(top), bottom).tex, "")]
+            if _is_lopsided_sum(top):
+                return self._chunks(fraction(self._with_widest_named(top), bottom), room)
             if isinstance(top, Chain | Product) and bottom.width < room / 2:
                 factors = list(top.parts) if isinstance(top, Product) else [bracket(top)]
                 staying: list[Formula] = []
@@ -183,7 +189,8 @@ class Breaker:
             return formula
         # Of 2 q (long sum) only the sum needs a name.
         lopsided = isinstance(widest, Product) and max(p.width for p in widest.parts) > 0.6 * widest.width
-        short = self._with_widest_named(widest) if lopsided or _is_wrapper(widest) else widest
+        inward = lopsided or _is_lopsided_sum(widest) or _is_wrapper(widest)
+        short = self._with_widest_named(widest) if inward else widest
         if short.tex == widest.tex:
             short = self.name(widest)
         return replace(formula, parts=tuple(short if part is widest else part for part in formula.parts))

@@ -157,34 +157,33 @@ class Notation:
             )
             return r"\mp" if sign == "-" else r"\pm", rest
         negative = False
-        whole = [1, 1]
+        whole = sympy.S.One
         sides: tuple[list[Any], list[Any]] = [], []
         for factor in factors:
             if factor.is_Number and factor.is_extended_negative:
                 negative, factor = not negative, -factor
             if factor.is_Rational:
-                whole = [whole[0] * factor.p, whole[1] * factor.q]
+                whole *= factor
                 continue
             base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
             below = exponent.could_extract_minus_sign() and exponent.is_number
             if exponent.is_Integer and abs(exponent) < 10 and (content := _content(base)) != 1:
-                base, number = base / content, content**exponent
-                whole = [whole[0] * number.p, whole[1] * number.q]
+                base, whole = base / content, whole * content**exponent
             if exponent.is_Integer and reads_negative(base):
                 negative, base = negative ^ bool(exponent % 2), -base
             sides[bool(below)].append((base, -exponent if below else exponent))
         turnable = (i for i, (b, k) in enumerate(sides[0]) if k == 1 and _is_symbol_minus_number(b))
         if alone and negative and (i := next(turnable, None)) is not None:  # z (2 - z), and not -z (z - 2)
             negative, sides[0][i] = False, (-sides[0][i][0], sympy.S.One)
-        if whole[1] == 1 and not sides[1]:
-            return "-" if negative else "+", self._side(whole[0], sides[0], in_fraction=False)
+        if whole.q == 1 and not sides[1]:
+            return "-" if negative else "+", self._side(whole.p, sides[0], in_fraction=False)
         apart = [(b, k) for b, k in sides[0] if self._stands_apart(b, k, bool(sides[1]))]
         above = [factor for factor in sides[0] if factor not in apart]
         if not sides[1] and apart:  # a mere number leads: (1/2) q cos(x)
             above, apart = [], sides[0]
-        elif whole[0] == 1 and not above and len(apart) == 1 and not apart[0][0].is_Add:
+        elif whole.p == 1 and not above and len(apart) == 1 and not apart[0][0].is_Add:
             above, apart = apart, []
-        top, bottom = (self._side(n, side, True) for n, side in zip(whole, (above, sides[1]), strict=True))
+        top, bottom = self._side(whole.p, above, True), self._side(whole.q, sides[1], True)
         beside = (self._power(*factor) for factor in sorted(apart, key=self._rank))
         return "-" if negative else "+", product([fraction(top, bottom), *beside])
 

@@ -242,7 +242,7 @@ class Describer(ClosedFormLayout):
     def _factors(self, factors: Sequence[tuple[sympy.Poly, int]]) -> list[Part]:
         """The result of `charpoly`."""
         self.notation.require_short(factor for factor, _ in factors)
-        names = [Formula(f"p_{{{number}}}") for number in range(1, len(factors) + 1)]
+        names = [self._formula(*self.names.new("p")) for _ in factors]
         powers = [power(name, self._formula(count)) for name, (_, count) in zip(names, factors, strict=True)]
         determinant = product([Formula(r"\det"), bracket(Formula(r"\lambda - \mathbf{A}"))])
         rows = [(name, self._formula(factor)) for name, (factor, _) in zip(names, factors, strict=True)]

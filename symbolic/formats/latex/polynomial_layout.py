@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy
 
+from symbolic.formats.by_coefficients import Names
 from symbolic.formats.latex.formula import Formula, bracket, chain, power, product
 from symbolic.formats.latex.lines import Equation
 from symbolic.formats.latex.notation import Notation, Term
@@ -54,10 +55,11 @@ def factored(expression: Any) -> Any:
 def _with_plain_coefficient(term: sympy.Expr) -> sympy.Expr:
     """A term of a series, with no square root left in a denominator."""
     number, rest = term.as_independent(*term.free_symbols, as_Add=False)
-    if number.is_Atom or number.has(sympy.Function) or number.count_ops() > _FACTORED_DEGREE:
+    below = [power for power in number.atoms(sympy.Pow) if power.base.is_Add and power.exp.is_negative]
+    if not below or number.has(sympy.Function) or max(map(sympy.count_ops, below)) > _FACTORED_DEGREE:
         return term
-    plain = sympy.factor_terms(sympy.expand(sympy.radsimp(number)))
-    return sympy.Mul(plain, rest, evaluate=False) if plain.count_ops() < number.count_ops() else term
+    plain = sympy.expand(number.xreplace({power: sympy.radsimp(power) for power in below}))
+    return plain * rest if plain.count_ops() < number.count_ops() else term
 
 
 def common_factors(entries: Sequence[sympy.Expr]) -> Iterator[tuple[sympy.Expr, list[sympy.Expr]]]:
@@ -96,9 +98,9 @@ def _powers(expression: sympy.Expr) -> tuple[sympy.Rational, Counter[sympy.Expr]
 class RootNotation(Notation):
     """Also knows Poly and `Root`. A root refers by name to its polynomial, which `definitions` gives."""
 
-    def __init__(self, notebook: bool) -> None:
+    def __init__(self, notebook: bool, names: Names) -> None:
         super().__init__(notebook)
-        self.has_ranks = False
+        self._names, self.has_ranks = names, False
         self._named: dict[Any, tuple[Formula, sympy.Poly]] = {}
 
     def require_short(self, polynomials: Iterable[sympy.Poly]) -> None:
@@ -134,7 +136,7 @@ class RootNotation(Notation):
 
     def _name(self, family: Any, values: tuple[Any, ...]) -> str:
         if (family, values) not in self._named:
-            self._named[family, values] = Formula(f"P_{{{len(self._named) + 1}}}"), family.substituted(values)
+            self._named[family, values] = self.formula(*self._names.new("P")), family.substituted(values)
         return self._named[family, values][0].tex
 
     def _derivative(self, derivative: RootDerivative) -> Formula:
