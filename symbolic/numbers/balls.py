@@ -70,3 +70,9 @@ def midpoint(number: arb) -> Fraction:
     """The exact midpoint of a ball."""
     mantissa, exponent = number.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def magnitude(number: arb) -> int:
+    """The least n for which the midpoint is smaller in size than 2^n; 0 for a midpoint of 0."""
+    mantissa, exponent = number.mid().man_exp()
+    return int(exponent + mantissa.bit_length())

@@ -84,8 +84,8 @@ class BlockBrackets:
             del costs["polynomial"]  # its coefficients would be long
         return min((seconds, name) for name, seconds in costs.items())
 
-    def enclose_lowest(self, count: int) -> arb | None:
-        """Prove `count` or a few more from a sparse solver. Return a point in the gap above them, if any."""
+    def enclose_lowest(self, count: int) -> tuple[arb, int] | None:
+        """Prove `count` or a few more from a sparse solver. Return a point above them, and their number."""
         self._has_run = True
         block = FixedPointBlock(self.polymer, self.motion)
         values, vectors = enclosures.lowest_pairs(block, count + _SPARE_VECTORS)
@@ -98,10 +98,7 @@ class BlockBrackets:
         found = self._prober.attempt(point, 128 + 2 * self.polymer.size.bit_length()) if ceiling > 0 else None
         balls = found and enclosures.prove(block, values[:count], vectors[:, :count], found[0][0], ceiling)
         self._balls = dict(enumerate(balls or ()))
-        return point if balls else None
-
-    def proved_count(self) -> int:
-        return len(self._balls)
+        return (point, count) if balls else None
 
     def fill(self, count: int, bound: Fraction | arb, advance: Callable[[int], Any]) -> None:
         """Bracket the `count` eigenvalues below `bound`, and report each step forward to `advance`."""

@@ -118,10 +118,11 @@ def _solved_ceiling(blocks: Sequence[BlockBrackets], count: int) -> tuple[arb, S
     if route != "sparse":
         return None
     require_time(seconds, _listing(polymer), _FEWER, _KIND)
-    if (ceiling := symmetric.enclose_lowest(count)) is None:
+    if (solved := symmetric.enclose_lowest(count)) is None:
         return None
+    ceiling, proved = solved
     counts = Prober(polymer, {b.motion: 1 for b in others}, _WORK).at(ceiling, 0, 0).counts if others else ()
-    return ceiling, [*counts, symmetric.proved_count()]
+    return ceiling, [*counts, proved]
 
 
 def _counted_ceiling(

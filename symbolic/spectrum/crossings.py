@@ -82,6 +82,9 @@ class Crossing(Rendered):
     def _sympy_(self) -> sympy.Expr:
         return self.expression
 
+    def _latex(self, printer: Any) -> str:
+        return str(sympy.latex(self.expression))
+
     def as_dict(self) -> dict[str, Any]:
         places = {"first_index": self.indices[0], "last_index": self.indices[-1]}
         return {**self.q.as_dict(), **places, "blocks": " ".join(self.blocks)}

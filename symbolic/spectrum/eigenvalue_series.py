@@ -61,6 +61,9 @@ class EigenvalueSeries(Rendered):
     def _sympy_(self) -> sympy.Expr:
         return self.expression
 
+    def _latex(self, printer: Any) -> str:
+        return str(sympy.latex(self.expression))
+
     @property
     def _sign(self) -> int:
         """1 - q reads better than q - 1."""

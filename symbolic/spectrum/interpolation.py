@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly
 
-from symbolic.numbers.balls import ball, precision
+from symbolic.numbers.balls import ball, magnitude, precision
 from symbolic.spectrum.bracketing import search_seconds
 from symbolic.spectrum.probing import Probe, Prober, spectral_bound
 from symbolic.spectrum.search import Search
@@ -44,17 +44,11 @@ def _power_of_half(exponent: int) -> Fraction:
     return Fraction(1, 1 << exponent)
 
 
-def _exponent(number: arb) -> int:
-    """A power of two above a positive number."""
-    mantissa, exponent = number.upper().man_exp()
-    return int(exponent + mantissa.bit_length())
-
-
 def _halvings(path: Path, level: arb, diverging: bool, bits: int) -> int:
     """How often to halve the unit disc until the drift in it is below 2^-bits."""
     halvings = bits
     while not (drift := path.drift(_power_of_half(halvings), level, diverging)) < arb((1, -bits)):
-        halvings += max(1, _exponent(drift) + bits) if drift.is_finite() else halvings
+        halvings += max(1, magnitude(drift) + bits) if drift.is_finite() else halvings
     return halvings
 
 

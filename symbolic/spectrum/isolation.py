@@ -1,7 +1,7 @@
 """Proved brackets around the roots of integer polynomials whose roots are all real.
 
 For such a polynomial Descartes' rule of signs is an exact count, so bisection isolates the roots. Newton's
-method in mpmath then proposes points, and only signs that ball arithmetic is sure of move a bracket's ends.
+method then proposes points, and only signs that ball arithmetic is sure of move a bracket's ends.
 """
 
 from __future__ import annotations
@@ -11,13 +11,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import mpmath
 from flint import arb, fmpq, fmpz_poly
 
-from symbolic.numbers.balls import ball, precision, rising_precisions
-
-# Used only inside `precision`, whose lock keeps other threads out.
-_MP = mpmath.MPContext()
+from symbolic.numbers.balls import ball, magnitude, midpoint, precision, rising_precisions
 
 Factors = Sequence[tuple[Any, int]]
 
@@ -121,42 +117,33 @@ def _refined(polynomial: Any, bracket: Bracket, sign_above: int, bits: int) -> B
     """Narrow (low, high], which holds one simple root. Past that root the polynomial has `sign_above`."""
     derivative = polynomial.derivative()
     cancelled = 3 * polynomial.degree() + 96
-    with precision(bits):
-        _MP.prec = bits + 16
-        low, high = (_MP.ldexp(end.numerator, 1 - end.denominator.bit_length()) for end in bracket[:2])
-        if _value_and_slope(polynomial, derivative, high, cancelled)[0] == 0:
+    with precision(bits + 16):  # this holds the ends exactly, since the bracket is not yet narrow
+        low, high, finest = ball(bracket.low), ball(bracket.high), arb((1, -bits))
+        if _value_and_slope(polynomial, derivative, high, cancelled)[0].is_zero():
             return Bracket(bracket.high, bracket.high, 1)
-        x, last_move, settled = (low + high) / 2, _MP.inf, 16
-        while _MP.ldexp(high - low, bits) > min(abs(low), abs(high)):
-            value, slope = _value_and_slope(polynomial, derivative, x, min(4 * settled, bits) + cancelled)
-            if value == 0:
-                low = high = x
-                break
-            low, high = (low, x) if value * sign_above > 0 else (x, high)
-            step = value / slope if slope else _MP.inf
-            move, nudge = abs(step), _MP.ldexp(abs(x), -bits - 2)
-            if 2 * move >= last_move:
-                x, last_move = (low + high) / 2, _MP.inf
-                continue
-            settled, last_move = max(settled, _MP.mag(x) - _MP.mag(step)), move
-            if move < nudge:  # Converged: step across the root, to close the bracket from its other side.
-                step += _MP.sign(step) * nudge
-            x -= step
+        x, last_move, settled = low, 2 * (high - low), 16
+        while not high - low < finest * abs(low).min(abs(high)):
             if not low < x < high:
-                x = (low + high) / 2
-        return Bracket(_fraction(low), _fraction(high), 1)
+                x, last_move = ((low + high) / 2).mid(), 2 * (high - low)
+            value, slope = _value_and_slope(polynomial, derivative, x, min(4 * settled, bits) + cancelled)
+            if value.is_zero():
+                return Bracket(midpoint(x), midpoint(x), 1)
+            low, high = (low, x) if value * sign_above > 0 else (x, high)
+            step = (value / slope).mid()
+            if 2 * abs(step) < last_move:  # otherwise x stays on an end, and the next step bisects
+                settled, last_move = max(settled, magnitude(x) - magnitude(step)), abs(step)
+                nudge = abs(x) * finest / 4
+                if last_move < nudge:  # Converged: step across the root, to close the bracket from there.
+                    step += step.sgn() * nudge
+                x = (x - step).mid()
+    return Bracket(midpoint(low), midpoint(high), 1)
 
 
-def _value_and_slope(polynomial: Any, derivative: Any, x: Any, bits: int) -> tuple[Any, Any]:
-    """Both at x, as mpmath numbers. The value's sign is proved, and it is 0 only at a root."""
+def _value_and_slope(polynomial: Any, derivative: Any, x: arb, bits: int) -> tuple[arb, arb]:
+    """Both at x, rounded. The value's sign is proved, and it is 0 only at a root."""
     for working in rising_precisions(bits):
         with precision(working):
-            point = arb(x)
-            value = polynomial(point)
+            value = polynomial(x)
             if value.is_zero() or value.rel_accuracy_bits() >= 16:
-                return _MP.make_mpf(value.mid()._mpf_), _MP.make_mpf(derivative(point).mid()._mpf_)
+                return value.mid(), derivative(x).mid()
     raise AssertionError("the precisions end only by raising")
-
-
-def _fraction(x: Any) -> Fraction:
-    return Fraction(*map(int, mpmath.libmp.to_rational(x._mpf_)))

@@ -13,18 +13,13 @@ from operator import attrgetter
 
 from flint import arb
 
-from symbolic.numbers.balls import ball, precision
+from symbolic.numbers.balls import ball, magnitude, precision
 from symbolic.spectrum.probing import Probe, Prober
 
 # These uneven factors keep probes off simple numbers, where a pivot may vanish.
 _BELOW, _ABOVE = 0.7390851332151607, 1.2599210498948732
 _FIRST_GAIN = 3
 START_BITS = 43  # how far a starting value in doubles is trusted at first
-
-
-def _magnitude(number: arb) -> int:
-    mantissa, exponent = number.mid().man_exp()
-    return int(exponent + mantissa.bit_length())
 
 
 class Search:
@@ -67,7 +62,7 @@ class Search:
         x = x.mid()
         if not self._low.x < x < self._high.x:
             return None
-        depth = max(0, _magnitude(x) - _magnitude(scale))
+        depth = max(0, magnitude(x) - magnitude(scale))
         probe = self._prober.at(x, depth, max(0, min(accuracy, self._bits - depth)) + 8)
         self._known.insert(bisect_right(self._known, self._index, key=attrgetter("total")), probe)
         if self._watch:

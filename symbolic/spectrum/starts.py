@@ -11,6 +11,7 @@ import numpy
 from symbolic.spectrum.elimination import Elimination
 
 _SMALLEST = 1e-120
+_HALVINGS = 58  # of the range of the logarithm, which is about 300
 _POINTS = 1000  # numpy takes little longer for this many than for one
 
 
@@ -19,12 +20,9 @@ def _negatives(determinant: Any, diagonal: Any) -> Any:
 
 
 def estimates(
-    elimination: Elimination, weights: Sequence[int], indices: Sequence[int], bound: Any, halvings: int = 58
+    elimination: Elimination, weights: Sequence[int], indices: Sequence[int], bound: Any
 ) -> list[float]:
-    """Eigenvalues below `bound` of blocks that count `weights` times; 0 where doubles cannot tell.
-
-    The logarithm of each is found to about 300 / 2**halvings.
-    """
+    """Eigenvalues below `bound` of blocks that count `weights` times; 0 where doubles cannot tell."""
     try:
         couplings, copies = elimination.couplings(float), [float(weight) for weight in weights]
         targets, top = numpy.array(indices, dtype=float)[:, None], float(bound)
@@ -37,7 +35,7 @@ def estimates(
     rows = numpy.arange(len(indices))
     low, high = numpy.full_like(targets, _SMALLEST), numpy.full_like(targets, top)
     with numpy.errstate(all="ignore"):
-        for _ in range(math.ceil(halvings / math.log2(sections))):
+        for _ in range(math.ceil(_HALVINGS / math.log2(sections))):
             grid = low * (high / low) ** fractions
             results = elimination.run(grid[:, 1:-1], couplings, _negatives, determinants=False)
             below = sum(count * weight for (count, _), weight in zip(results, copies, strict=True))

@@ -51,6 +51,7 @@ def test_crossings_within_one_block():
     tree = st.Tree([(0, 1), (1, 2), (2, 3), (0, 4), (4, 5), (5, 6), (0, 7), (7, 8), (8, 9)])
     polymer = st.Polymer(tree, 0, by_bead={1: x, 2: at, 4: at, 5: x, 7: at, 8: at})
     found = [(each.indices, each.blocks) for each in st.crossings(polymer) if each.q == 0.25]
+    assert {sympy.latex(each) for each in st.crossings(polymer) if each.q == 0.25} == {r"\frac{1}{4}"}
     assert found == [(range(first, first + 2), ("B",)) for first in (1, 4, 7)]
 
 

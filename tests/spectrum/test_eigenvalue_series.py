@@ -56,6 +56,7 @@ def test_a_crossing_at_a_tiny_angle_has_two_sides():
     polymer = st.Polymer(st.T2(1), {3: sympy.Rational(1, 7) + (x - 1) / 10**40, 4: "1/7"})
     above, below = (st.eigenvalue_series(polymer, 3, about=1, order=1, side=s) for s in ("above", "below"))
     assert (above.side, below.side) == ("above", "below")
+    assert sympy.latex(below) == "0.875"
     assert above.coefficients[1] < 0 and below.coefficients[1] == 0
 
 
