@@ -30,6 +30,8 @@ _FILE_FORMATS = {
     "sasview": ("form-factor",),
     "npy": ("distances",),
 }
+# Formulas that hold for any functionality. Those from the spectrum hold as its blocks do.
+_FOR_ANY_FUNCTIONALITY = ("rg2", "wiener", "branching-ratio", "viscosity", "form-factor", "kratky")
 
 
 def register(commands: Any) -> None:
@@ -62,6 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.exact or (arguments.format in CODE_FORMATS and "exact" in record.options):
         options["exact"] = True
     _check_options(arguments, options)
+    if record not in map(observable, _FOR_ANY_FUNCTIONALITY):
+        arguments.holds_for = polymer.tree.holds_for
     exact, modes = "exact" in options or polymer.is_symbolic, record.argument == "p"
     at = arguments.at and points_from(arguments.at, record.argument or "--at", whole=modes)
     if at is None and record.argument and not modes and (not exact or "exact" not in record.options):
@@ -123,7 +127,6 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
     from symbolic.formats.write import reference_text
     from symbolic.numbers.curve import Curve
     from symbolic.numbers.value import Value
-    from symbolic.observables.registry import observable
 
     if isinstance(result, int):  # the Wiener index keeps all its digits
         result = Value.from_fraction(result, max(arguments.digits, len(str(result))))
@@ -134,7 +137,7 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
         rows = [
             [point_text(x), *value.as_dict().values()] for x, value in zip(result.at, result, strict=True)
         ]
-        return Table([str(observable(arguments.name).argument), "value", "error", "certified"], rows)
+        return Table([result.variable, "value", "error", "certified"], rows)
 
     def reference() -> str:
         return reference_text(result, arguments.format, polymer, observable=arguments.name, options=used)

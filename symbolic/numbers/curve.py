@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -27,6 +27,8 @@ class Curve(Rendered, Sequence[Value]):
     values : tuple of Value
     shape : tuple of int
         The shape of the list or array that held the points.
+    variable : str
+        The name of the points, such as ``"t"``.
 
     Examples
     --------
@@ -39,6 +41,7 @@ class Curve(Rendered, Sequence[Value]):
     at: tuple[Fraction, ...]
     values: tuple[Value, ...]
     shape: tuple[int, ...]
+    variable: str = field(default="x", compare=False)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -83,4 +86,4 @@ def evaluate_at(
         if point < 0:
             raise InputError(f"{name} must not be negative, but it is {brief(point)}")
     values = tuple(compute(exact)) if exact else ()
-    return Curve(exact, values, numpy.shape(points)) if many else values[0]  # type: ignore[arg-type]
+    return Curve(exact, values, numpy.shape(points), name) if many else values[0]  # type: ignore[arg-type]

@@ -30,7 +30,6 @@ from symbolic.spectrum.sources import solved
 from symbolic.trees.plan import Bead
 from symbolic.trees.symmetry import walk
 
-_BLOCK_ENTRIES = 1_000_000  # in memory at one time
 _midpoints = numpy.frompyfunc(methodcaller("mid"), 1, 1)
 
 
@@ -135,6 +134,7 @@ class AllPairs:
         least = self.own.min(axis=0)  # no pair has moved less, so no term exceeds 1
         parts = [numpy.exp(kappa * (least - self.own))]
         bar.update(self.polymer.size)
+        entries = 200_000 if isinstance(numbers, LongFloats) else 1_000_000  # in memory at one time
         steps = {site: Passage.of_bead(numbers.number(ball(q))) for site, q in self.stiffness.items()}
         for centre, branches in _splittings(self.neighbours):
             vectors, lengths, pulls = self._seen_from(centre, branches, steps)
@@ -142,7 +142,7 @@ class AllPairs:
             loads = -2 * (vectors[:, None] * matrix).sum(axis=2)
             bend = 2 * steps[self.polymer.bead_sites[centre]].carry * pulls
             bounds = list(itertools.accumulate([1, *map(len, branches)], initial=0))
-            for rows, columns in _blocks(bounds, len(self.times), vectors[0].size):
+            for rows, columns in _blocks(bounds, entries // len(self.times), vectors[0].size):
                 weighted = loads[rows, None] * self.weights[:, None]
                 moved = _product(
                     numbers,
@@ -204,17 +204,17 @@ def _splittings(neighbours: Sequence[Sequence[int]]) -> Iterator[tuple[int, list
             yield centre, branches
 
 
-def _blocks(bounds: list[int], times: int, rank: int) -> Iterator[tuple[slice, slice]]:
+def _blocks(bounds: list[int], entries: int, rank: int) -> Iterator[tuple[slice, slice]]:
     """Rows and columns that hold each pair from two different intervals between `bounds` once."""
     if len(bounds) > 2:
         half = (len(bounds) - 1) // 2
         low, middle, high = bounds[0], bounds[half], bounds[-1]
-        step = max(1, _BLOCK_ENTRIES // (times * max(high - middle, rank)))
+        step = max(1, entries // max(high - middle, rank))
         yield from (
             (slice(row, min(row + step, middle)), slice(middle, high)) for row in range(low, middle, step)
         )
-        yield from _blocks(bounds[: half + 1], times, rank)
-        yield from _blocks(bounds[half:], times, rank)
+        yield from _blocks(bounds[: half + 1], entries, rank)
+        yield from _blocks(bounds[half:], entries, rank)
 
 
 def _product(numbers: Floats | LongFloats, left: Any, right: Any) -> Any:

@@ -97,11 +97,8 @@ def hydrodynamic_radius(
     >>> print(st.hydrodynamic_radius(st.Polymer(st.T1(2), "0.9"), digits=10))
     2.653998537
     """
-    polymer, digits, length = (
-        as_polymer(polymer),
-        checked_digits(digits),
-        exact_unit(bond_length, "the bond length"),
-    )
+    polymer, digits = as_polymer(polymer), checked_digits(digits)
+    length = exact_unit(bond_length, "the bond length")
     polymer.require_sizes("The hydrodynamic radius")
     if polymer.size == 1:
         raise InputError("a single bead has no pairs, and so no hydrodynamic radius; take two or more")

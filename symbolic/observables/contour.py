@@ -139,19 +139,17 @@ class Inversion:
 
     def to_digits(self, times: Iterable[Fraction], digits: int) -> dict[Fraction, arb]:
         """A ball for each positive time, with `digits` by the estimate of its error."""
-        results: dict[Fraction, arb] = {}
-        pending, working = {time for time in times if time}, digits + 1.5
-        while pending:
-            results |= self.at(pending, working, shifted=not self._kernel.rising)
-            missing = {time: missing_digits(results[time], digits, working) for time in pending}
-            pending = {time for time in pending if missing[time] > 0}
-            if pending and working > 2 * digits + 100 + self._resolvent.polymer.size.bit_length():
+        most = 4 * digits + 200 + 2 * self._resolvent.polymer.size.bit_length()
+
+        def compute(pending: set[Fraction], working: float) -> dict[Fraction, arb]:
+            if working > most:
                 raise LimitError(
-                    f"{self._resolvent.work} has decayed far below the slowest mode that could be found, and "
-                    f"is lost in {working:.0f} digits. Take earlier times"
+                    f"{self._resolvent.work} has decayed far below its slowest mode, which has almost no "
+                    "weight. Take earlier times"
                 )
-            working += max(missing.values()) + 1
-        return results
+            return self.at(pending, working, shifted=not self._kernel.rising)
+
+        return refined(compute, {time for time in times if time}, digits, digits + 1.5)
 
     def at(self, times: Collection[Fraction], digits: float, shifted: bool = False) -> dict[Fraction, Any]:
         """A ball for each time, with `digits` of the terms that it is the sum of.
@@ -204,7 +202,23 @@ class Inversion:
         return rate if bits > 4 else Fraction(0)
 
 
-def missing_digits(value: arb, digits: int, working: float) -> float:
+def refined(
+    compute: Callable[[set[Fraction], float], dict[Fraction, arb]],
+    points: set[Fraction],
+    digits: int,
+    working: float,
+) -> dict[Fraction, arb]:
+    """A ball for each point. `compute` gets ever more working digits for those that lack `digits`."""
+    results: dict[Fraction, arb] = {}
+    while points:
+        results |= compute(points, working)
+        missing = {point: _missing_digits(results[point], digits, working) for point in points}
+        points = {point for point in points if missing[point] > 0}
+        working += max(missing.values()) + 1
+    return results
+
+
+def _missing_digits(value: arb, digits: int, working: float) -> float:
     """How many more digits a contour needs. For a value that is lost in its error, as many again."""
     with precision(64):
         share = 2 * value.rad() / value.mid()

@@ -267,7 +267,7 @@ def _is_late(s: sympy.Expr) -> bool:
 
 @lru_cache(maxsize=256)
 def _poles(modes: ModeSum, point: Point, line: Point, order: int, bits: int) -> tuple[list[Any], fmpq_poly]:
-    """One Taylor coefficient of F along a line: each pole with its principal part, and the polynomial part."""
+    """One Taylor coefficient of F along a line: its poles with principal parts, and its polynomial part."""
     found, polynomial = [], fmpq_poly()
     for fraction in modes.fractions:
         tops, bottoms = (part.along(point, line) for part in fraction)

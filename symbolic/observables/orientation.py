@@ -8,26 +8,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import sympy
-from flint import acb, arb, arb_series, ctx
+from flint import acb, arb, ctx
 
 from symbolic.model.distances import distance_ball
 from symbolic.model.polymer import Polymer, PolymerLike, as_polymer
 from symbolic.model.units import exact_unit
 from symbolic.numbers.balls import DEFAULT_DIGITS, accuracy_bits, ball, checked_digits, midpoint, precision
 from symbolic.numbers.curve import Curve, evaluate_at
-from symbolic.numbers.errors import InputError, brief
+from symbolic.numbers.errors import InputError
 from symbolic.numbers.inputs import Number, NumberOrSymbol, Points
-from symbolic.numbers.numeric_function import Definition, Point, Values
 from symbolic.numbers.rationals import rational
 from symbolic.numbers.value import Value
-from symbolic.observables.contour import Inversion, Kernel, missing_digits
+from symbolic.observables.contour import Inversion, Kernel, refined
 from symbolic.observables.expressions import as_expression, exact_at, has_symbols, require_terms, required
+from symbolic.observables.legendre import SecondLegendre, second_legendre
 from symbolic.observables.relaxation import curve_values
 from symbolic.observables.resolvent import SEARCH_PASSES, Resolvent, log2, require_modes
 from symbolic.observables.responses import Beads, ExactResponses, Quotient, checked_beads
@@ -125,7 +124,7 @@ def p2_correlation(
     if exact or polymer.is_symbolic or has_symbols(t, tau):
         response = _exact_response(polymer, pair, work)
         return exact_at(
-            t, "t", polymer, lambda time: _SecondLegendre()(_exact_m1(response, polymer, tau, time))
+            t, "t", polymer, lambda time: SecondLegendre()(_exact_m1(response, polymer, tau, time))
         )
 
     def values(times: Sequence[Fraction]) -> list[Value]:
@@ -187,13 +186,7 @@ def spectral_density(
     def values(frequencies: Sequence[Fraction]) -> list[Value]:
         vector, scaled = _Vector(polymer, work, pair), [frequency * tau for frequency in frequencies]
         # At high frequencies J is the real part of an integral that is larger by up to omega L.
-        pending, working = set(scaled), digits + 2 + 0.3 * log2(max(scaled) + 1)
-        found: dict[Fraction, arb] = {}
-        while pending:
-            found |= vector.densities(pending, working)
-            missing = {rate: missing_digits(found[rate], digits, working) for rate in pending}
-            pending = {rate for rate in pending if missing[rate] > 0}
-            working += max(missing.values()) + 1
+        found = refined(vector.densities, set(scaled), digits, digits + 2 + 0.3 * log2(max(scaled) + 1))
         with precision(accuracy_bits(digits) + 16):
             return [Value.from_ball(found[rate] * ball(tau), digits, certified=False) for rate in scaled]
 
@@ -311,55 +304,6 @@ class _Vector(Resolvent):
                 error = 100 * arb(-depth).exp() * sum(term.abs_upper() for term in terms)
                 found[rate] = 2 * step * (total + arb(0, error.upper()))
         return found
-
-
-def second_legendre(m1: acb) -> acb:
-    """P2 from M1. In the unit disc its slope is at most 6 |M1|, which carries the error over."""
-    middle = m1.mid()
-    square = middle * middle
-    if square.abs_upper() < 0.1:
-        value = square * square.hypgeom_2f1(1, 1, 3.5) * 3 / 5
-    else:
-        sine = (1 - square).mid().sqrt()
-        value = 1 - 3 * sine**2 / square + 3 * (sine / middle) ** 3 * middle.asin()
-    error = arb(0, (6 * m1.abs_upper() * m1.rad()).upper())
-    return value + acb(error, error)
-
-
-@dataclass(frozen=True)
-class _SecondLegendre(Definition):
-    """P2 as a function of M1. sympy's `hyper` neither lambdifies to numpy nor has a series at M1 = 1."""
-
-    def name(self, latex: bool) -> str:
-        return "P_2" if latex else "P2"
-
-    def require(self, values: Values) -> None:
-        if values[0].is_Rational and not 0 <= values[0] <= 1:
-            raise InputError(f"M1 must lie in [0, 1], but it is {brief(values[0])}; is the time negative?")
-
-    def taylor(self, point: Point, line: Point, terms: int, bits: int) -> Sequence[arb]:
-        m1 = arb_series([ball(point[0]), ball(line[0])])
-        square, start = m1 * m1, ball(point[0]) ** 2
-        series = arb_series([0])
-        for n in range(terms):
-            factor = arb.fac_ui(n) / arb(3.5).rising(n) * start.hypgeom_2f1(1 + n, 1 + n, 3.5 + n)
-            series += (square - start) ** n * factor if n else factor
-        return [(square * series * 3 / 5)[n] for n in range(terms)]
-
-    def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
-        known = {(0, 0): 0, (0, 1): 0, (1, 0): 1, (1, 1): 6, (1, 2): sympy.oo}.get((values[0], orders[0]))
-        return None if known is None else sympy.sympify(known)
-
-    def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
-        tangent = sympy.sqrt(1 / symbols[0] ** 2 - 1)
-        return (
-            1 - 3 * tangent**2 + 3 * tangent**3 * (sympy.pi / 2 - sympy.atan(tangent))
-            if values[0] == 1
-            else None
-        )
-
-    def formula(self, values: Values) -> sympy.Expr:
-        return 3 * values[0] ** 2 * sympy.hyper((1, 1), (sympy.Rational(7, 2),), values[0] ** 2) / 5
 
 
 def _exact_response(polymer: Polymer, pair: Sequence[Hashable], name: str) -> Quotient:

@@ -16,6 +16,8 @@ from symbolic.numbers.inputs import Points
 from symbolic.numbers.progress import progress_bar
 from symbolic.numbers.rationals import rational
 from symbolic.observables.registry import OBSERVABLES, UNITS, observable, observe
+from symbolic.observables.resolvent import Resolvent
+from symbolic.observables.responses import checked_beads
 from symbolic.plots.sampling import (
     at_stiffness,
     floats,
@@ -39,6 +41,7 @@ from symbolic.trees.fractal import Fractal
 
 _DIGITS = 6
 _CURVE_POINTS = 100
+_LEGEND_WIDTH = 52  # characters that fit in one column of a journal
 # Axes are logarithmic for the numbers that go as a power of the size.
 _POWER_LAWS = tuple(
     map(
@@ -62,6 +65,9 @@ def natural_range(name: str, polymer: Polymer, count: int = _CURVE_POINTS, **opt
         unit = radius if record.argument == "Q" else 1 / _unit(options, "bond_length")
         return log_grid(0.1 * unit / radius, 10 * unit, count)
     slowest, fastest = rough_eigenvalues(polymer, [ends[0], ends[-1]], digits=2)
+    if len(pair := list(each_of(options.get("beads")))) == 2:  # they may not feel the tree's slowest modes
+        work = f"The {record.title}"
+        slowest = float(Resolvent(polymer, work, checked_beads(polymer, pair, (2,), work)).slowest_rate(8))
     tau = _unit(options, "tau_mon")
     if record.argument == "t" and options.get("k"):
         # The time in which a free bead diffuses over 1/k; the centre of mass takes N times as long.
@@ -145,14 +151,8 @@ def plot_observable(
         lowest = y[0] / (1e4 * floats([polymer.size])[0]) if at is None and record.argument == "t" else 0
         ax = axes(ax)
         dots = {"marker": "o", "markersize": 3, "linestyle": "none"} if record.argument == "p" else {}
-        add_line(
-            ax,
-            x,
-            numpy.where(y > lowest, y, numpy.nan),
-            style,
-            label=polymer_label(polymer) + _note(options),
-            **dots,
-        )
+        label = _noted(polymer_label(polymer), options)
+        add_line(ax, x, numpy.where(y > lowest, y, numpy.nan), style, label=label, **dots)
         ax.set_xscale("log", nonpositive="mask")
         ax.set(yscale="log", xlabel=f"${_DEFINITIONS.get(record.argument, record.argument_label)}$")
     else:
@@ -166,16 +166,16 @@ def plot_observable(
     return ax
 
 
-def _note(options: dict[str, Any]) -> str:
-    """What the legend adds to tell curves of one polymer apart."""
-    parts = []
-    for option, value in options.items():
-        if option == "beads" and value is not None:
-            beads = list(map(literal, each_of(value)))
-            parts.append(f"bead{'s' * (len(beads) > 1)} {' and '.join(beads)}")
-        elif option == "k":
-            parts.append(f"$k$ = {float(rational(value, option)):g}")
-    return "".join(f", {part}" for part in parts)
+def _noted(label: str, options: dict[str, Any]) -> str:
+    """A legend's label, with what tells curves of one polymer apart."""
+    parts = [label]
+    if options.get("beads") is not None:
+        names = map(str, each_of(options["beads"]))
+        beads = [literal(name if len(name) < 21 else f"{name[:8]}...{name[-8:]}") for name in names]
+        parts.append(f"bead{'s' * (len(beads) > 1)} {' and '.join(beads)}")
+    if "k" in options:
+        parts.append(f"$k$ = {float(rational(options['k'], 'k')):g}")
+    return (", " if sum(map(len, parts)) < _LEGEND_WIDTH else ",\n").join(parts)
 
 
 def _values(name: str, polymers: Sequence[Polymer], options: dict[str, Any]) -> Any:
@@ -192,16 +192,8 @@ def _against_stiffness(
 ) -> Axes:
     grid = stiffness_grid(at, 15)
     values = _values(name, [at_stiffness(polymer, q) for q in grid], options)
-    ax = axes(ax)
-    add_line(
-        ax,
-        floats(grid),
-        values,
-        style,
-        label=tree_label(polymer.tree.name) + _note(options),
-        marker="o",
-        markersize=3,
-    )
+    ax, label = axes(ax), _noted(tree_label(polymer.tree.name), options)
+    add_line(ax, floats(grid), values, style, label=label, marker="o", markersize=3)
     against_stiffness(ax, polymer)
     return ax
 
@@ -224,7 +216,7 @@ def _against_size(
     ]
     sizes, values = floats([each.size for each in smaller]), _values(name, smaller, options)
     ax = axes(ax)
-    add_line(ax, sizes, values, style, label=label + _note(options), marker="o")
+    add_line(ax, sizes, values, style, label=_noted(label, options), marker="o")
     ax.set(xscale="log", yscale="log" if observable(name) in _POWER_LAWS else "linear", xlabel="$N$")
     return ax
 

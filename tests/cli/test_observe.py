@@ -199,3 +199,16 @@ def test_bad_input(capsys, line, cause):
     assert main(["observe", *line.split()]) == 2
     printed = capsys.readouterr()
     assert cause in printed.err and not printed.out and printed.err.count("\n") <= 2
+
+
+def test_beads_may_be_given_one_by_one(command):
+    assert command("observe msd chain:3 --beads 0 --beads 2") == command("observe msd chain:3 --beads 0 2")
+
+
+def test_a_formula_from_the_spectrum_says_for_which_f_it_holds(command):
+    assert command("observe storage star:f,1").endswith("\nfor f >= 3\n")
+    assert "for f" not in command("observe rg2 star:f,1")
+
+
+def test_a_latex_table_names_its_variable(command):
+    assert r"$\omega$ & value" in command("observe dielectric-loss chain:3 --q 0 --at 1 2 --format latex")

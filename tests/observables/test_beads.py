@@ -168,14 +168,27 @@ def test_equal_branches_of_a_huge_tree_move_against_each_other_as_in_a_small_one
         assert_holds(value, plain.m1(small, alike, 10**6))
 
 
-def test_the_first_bead_and_its_mirror_image_at_late_times():
-    """Past 5,000 beads a marked plan hangs from bead 0, and so does not show that bead's symmetry."""
-    ends = m1_correlation(st.Polymer(st.comb(10**4, 1, 1), 0), 10**4, beads=[0, 10**4 + 2], digits=6)
-    assert_holds(ends, mp.exp(-(10**4)))
-    polymer = st.Polymer(st.comb(10**4, 2, 2), 0)
-    (tip,) = (b for b in polymer.tree.neighbours(polymer.tree.neighbours(2)[-1]) if b != 2)
+@pytest.mark.parametrize(
+    ("tree", "pair", "small", "alike"),
+    [
+        (st.comb(10**4, 1, 1), (0, 10**4 + 2), st.star(3, 1), (1, 2)),
+        (st.comb(3000, 2, 2), (6004, 0), st.star(3, 2), st.star(3, 2).ends),
+        (st.tfractal(9), (0, 2189), st.dendrimer(3, 2), (9, 7)),
+        (st.Tree(st.dendrimer(3, 11).bonds), (5782, 5784), st.dendrimer(3, 2), (9, 7)),
+    ],
+    ids=repr,
+)
+def test_mirror_images_that_the_plan_does_not_show_at_late_times(tree, pair, small, alike):
+    value = m1_correlation(st.Polymer(tree, "0.5"), 10**6, beads=pair, digits=6)
+    assert_holds(value, plain.m1(st.Polymer(small, "0.5"), alike, 10**6))
+
+
+def test_arms_that_are_almost_alike_feel_the_slowest_mode():
+    tree = st.Tree([(0, 1), (1, 2), (2, 3), (3, 4), (2, 5), (5, 6), (6, 7), (7, 8)])
+    polymer = st.Polymer(tree, "0.5", by_bead={1: "0.500000000001"})
+    assert_curve(m1_correlation, plain.m1, polymer, (0, 4), ["1", "1e4"], 6)
     with pytest.raises(st.LimitError, match="Take earlier times"):
-        m1_correlation(polymer, 10**4, beads=[0, tip], digits=2)
+        m1_correlation(st.Polymer(tree, 0, by_bead={1: "1e-300"}), 10**4, beads=(0, 4), digits=2)
 
 
 def test_units():

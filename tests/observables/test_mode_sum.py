@@ -45,13 +45,15 @@ def test_a_series_in_the_stiffness_where_eigenvalues_meet():
         assert abs(decay.subs(t, 1).series(q, 0, 3).removeO().subs(q, small).evalf(30) - truth) < 1e-22
 
 
-def test_the_rigid_point_has_a_value_but_no_slope():
-    growth = ModeSum.of_spectrum(st.Polymer(st.chain(4)), "").growth(sympy.S.One)
-    assert float(growth.subs(q, 1)) == pytest.approx(
-        float(sympy.expand_func(growth).subs(q, 1 - Rational(1, 10**9)))
-    )
-    with pytest.raises(st.InputError, match="no Taylor series"):
-        growth.diff(q).subs(q, 1).evalf()
+@pytest.mark.parametrize("kind", ["decay", "growth", "integral"])
+def test_the_rigid_point_has_limits_and_series(kind):
+    modes, gap = ModeSum.of_spectrum(st.Polymer(st.chain(4)), ""), Rational(1, 10**6)
+    form = sympy.integrate(modes.growth(t), (t, 0, 2)) if kind == "integral" else getattr(modes, kind)(2)
+    nearby = sympy.expand_func(form).subs(q, 1 - gap).evalf(30)
+    assert abs(form.series(q, 1, 3, "-").removeO().subs(q, 1 - gap).evalf(30) - nearby) < 1e-16
+    rigid = sympy.expand_func(sympy.limit(form, q, 1, "-"))
+    assert float(rigid) == pytest.approx(float(nearby), rel=1e-5)
+    assert "zoo" not in str(rigid)
 
 
 def test_the_weights_of_one_bead():

@@ -227,3 +227,11 @@ def test_each_label_is_nearest_to_its_own_bead(ax):
     st.plot_tree(tree, ax=ax, labels=True)
     anchors = numpy.array([complex(*text.get_position()) for text in ax.texts])
     assert abs(anchors[:, None] - positions(tree)).argmin(axis=1).tolist() == list(range(tree.size))
+
+
+def test_a_pair_in_a_huge_tree_is_drawn_on_its_own_time_scale_with_a_short_label(ax):
+    tree = st.dendrimer(3, 80)
+    st.plot_observable("m1", st.Polymer(tree, 0), ax=ax, beads=[tree.size - 1, tree.size - 2])
+    times, values = ax.lines[0].get_data()
+    assert values == pytest.approx(numpy.exp(-times), rel=1e-5)
+    assert max(map(len, ax.lines[0].get_label().splitlines())) < 52

@@ -134,7 +134,8 @@ class Describer(ClosedFormLayout):
         return [(r"\quad", self.notation.text("multiplicity")), ("\\ ", self._formula(count))]
 
     def _curve(self, curve: Curve) -> list[Part]:
-        return self._values(["at", "value"], range(len(curve)), lambda i: [_short(curve.at[i]), curve[i]])
+        header = [sympy.Symbol(curve.variable), "value"]
+        return self._values(header, range(len(curve)), lambda i: [_short(curve.at[i]), curve[i]])
 
     def _spectrum(self, spectrum: Spectrum) -> list[Part]:
         title = Sentence(["Eigenvalues of ", *self._polymer_words(spectrum.polymer)])
