@@ -1,5 +1,6 @@
 """Every kind of symbolic result, in every use that sympy has for it, against an independent number."""
 
+import math
 import pickle
 import signal
 from collections.abc import Callable
@@ -254,7 +255,8 @@ def plot(c):
 def latex(c):
     for text in (sympy.latex(c.general), st.latex(c.general)):
         assert c.x.name in text and text.count("{") == text.count("}")
-        assert not any(word in text for word in ("mathtt", "<", "xi", "Dummy"))
+        assert not any(word in text for word in ("mathtt", "<", "Dummy"))
+        assert "xi" not in text or r"\xi_{1} =" in text  # a named root, and no stray dummy
 
 
 def pickled(c):
@@ -314,3 +316,21 @@ def test_the_jump_of_a_rigid_tree_at_the_start_is_not_taken_for_a_limit():
     for expression, x, point, side in (modulus.subs(t, 1 - q), q, 1, "-"), (modulus.subs(q, 1), t, 0, "+"):
         with pytest.raises(NotImplementedError):
             sympy.limit(expression, x, point, side)
+
+
+def test_a_sum_over_modes_at_a_given_stiffness_has_its_terminal_rate_and_its_moments():
+    three, four = (st.relaxation_modulus(st.Polymer(tree, q), t).subs(q, 0) for tree in (THREE, FOUR))
+    assert sympy.integrate(t * three, (t, 0, sympy.oo)) == (Rational(1, 2**2) + Rational(1, 6**2)) / 2
+    assert float(sympy.limit(sympy.log(four) / t, t, sympy.oo)) == pytest.approx(-2 * (2 - 2**0.5))
+    rates = numpy.array([2 - 2**0.5, 2, 2 + 2**0.5])
+    assert complex(four.subs(t, sympy.I)) == pytest.approx(numpy.exp(-2j * rates).mean())
+
+
+@pytest.mark.parametrize("name", ["cubic", "relaxation in q"])
+def test_the_printers_of_sympy_write_the_formula(name):
+    c = case(name)
+    source = sympy.pycode(c.single)
+    assert eval(source, {"math": math, "q": 0.5}) == pytest.approx(float(c.truth(HALF)))
+    c.agrees(sympy.sympify(sympy.srepr(c.single)).subs(q, HALF), c.truth(HALF), 25)
+    for printer in sympy.jscode, sympy.rcode, sympy.maple_code, sympy.mathml:
+        assert "sin" in printer(c.single)

@@ -185,10 +185,12 @@ def _called(name: str, in_doubles: bool, *values: Any) -> Any:
         return partial(*values)
 
     def double(*point: Any) -> float:
+        if any(map(numpy.iscomplex, point)):
+            raise InputError(f"the arguments must be real, but they are {', '.join(map(str, point))}")
         try:
             number = partial(*point)
         except InputError:
-            if not any(map(numpy.iscomplexobj, point)) or any(map(numpy.iscomplex, point)):
+            if not any(map(numpy.iscomplexobj, point)):
                 raise
             return math.nan  # sympy.plot passes x + 0j, and leaves a gap where there is no value
         return math.nan if number.has(sympy.zoo) else float(number)
@@ -384,14 +386,24 @@ class NumericFunction(sympy.Function):
         picture = printer._print(formula)
         return picture if _is_outermost(printer) else prettyForm(*picture.parens())
 
-    def _ccode(self, printer: Any) -> str:
+    def _sympyrepr(self, printer: Any) -> str:
+        formula = self._shown()
+        return str(printer._print_Function(self) if formula is None else printer._print(formula))
+
+    def _printed_formula(self, printer: Any) -> Any:
         if (formula := self.formula()) is None:
             raise InputError(f"{brief(self)} has no closed form to write as code; use sympy.lambdify")
-        return f"({printer._print(formula)})"
+        return printer._print(formula)
 
-    _cxxcode = _fcode = _octave = _julia = _mcode = _ccode
+    def _ccode(self, printer: Any) -> str:
+        return f"({self._printed_formula(printer)})"
+
+    _mathml_content = _printed_formula
+    _cxxcode = _fcode = _octave = _julia = _mcode = _maple = _rcode = _javascript = _rust_code = _ccode
 
     def _pythoncode(self, printer: Any, in_doubles: bool = True) -> str:
+        if type(self).__name__ not in getattr(printer, "known_functions", [type(self).__name__]):
+            return self._ccode(printer)  # it is not lambdify that asks, so the text must stand alone
         name = _NAMES.setdefault(self.partial, uuid.uuid4().hex)
         _LAMBDIFIED[name] = self.partial
         arguments = [repr(name), str(in_doubles), *map(printer._print, self.arguments)]

@@ -21,7 +21,15 @@ from symbolic.model.polymer import Polymer
 from symbolic.model.symbols import lam
 from symbolic.numbers.balls import ball, precision
 from symbolic.numbers.errors import InputError
-from symbolic.numbers.numeric_function import Definition, NumericFunction, Partial, Point, Values, bracketed
+from symbolic.numbers.numeric_function import (
+    Definition,
+    NumericFunction,
+    Partial,
+    Point,
+    Values,
+    bracketed,
+    written_out,
+)
 from symbolic.observables.expressions import spectral_factors
 from symbolic.spectrum.closed_forms import root_distance
 from symbolic.spectrum.exact_eigenvalues import family_roots
@@ -183,9 +191,16 @@ class _Relaxation(Definition):
             return sympy.S.Zero
         if s == 0:
             return (-1) ** -self.depth * unit * self.at(self.modes.moment(-self.depth), point, orders)
-        if not point and all(family.degree == 1 for family, _ in self.modes.weights):
-            return self.formula(values)
-        return None
+        return None if any(orders) else self.short_formula(values, degree=1)
+
+    def short_formula(self, values: Values, degree: int) -> sympy.Expr | None:
+        """The formula, if the rates are distinct numbers that solve equations of at most this degree."""
+        if not all(value.is_Rational for value in values[:-2]) or self.modes.family.poles(values[:-2]):
+            return None
+        if any(family.degree > degree for family, _ in self.modes.weights):
+            return None
+        formula = self.formula(values)
+        return None if formula.has(sympy.nan, sympy.zoo) else formula
 
     def at(self, expression: sympy.Expr, point: Values, orders: Sequence[int] = ()) -> sympy.Expr:
         """An expression in the polymer's symbols, or its derivative, at these values of them."""
@@ -301,6 +316,8 @@ class _SumOverModes(NumericFunction):
     @classmethod
     def build(cls, head: Sequence[sympy.Basic], partial: Partial, values: Sequence[Any]) -> sympy.Expr:
         *point, s, unit = values
+        if isinstance(s, sympy.Expr) and s.has(sympy.I) and not any(partial.orders):
+            return written_out(partial.definition.formula(sympy.sympify(list(values))))
         if not (isinstance(s, sympy.Expr) and _is_late(s)):
             return super().build(head, partial, values)
         symbols = [sympy.Dummy(positive=True) for _ in values]
@@ -308,6 +325,10 @@ class _SumOverModes(NumericFunction):
         late = relaxation.asymptote(symbols).diff(*zip(symbols, partial.orders, strict=True))
         late = sympy.LT(late, symbols[-2]) if late.has(symbols[-2]) else late
         return late.xreplace(dict(zip(symbols, sympy.sympify([*point, sympy.oo, unit]), strict=True)))
+
+    def _eval_rewrite_as_tractable(self, *_: Any, **hints: Any) -> sympy.Expr | None:
+        """For limits that depend on the slowest exponential, such as that of log(G)/t."""
+        return None if any(self.partial.orders) else self.definition.short_formula(self.arguments, degree=2)
 
     def _eval_Integral(self, *limits: Any, **assumptions: Any) -> sympy.Expr:
         plain = AddWithLimits.__new__(sympy.Integral, self, *limits, **assumptions)

@@ -110,8 +110,9 @@ class Translator:
             with precision(200), numpy.errstate(all="ignore"):
                 opposed = not any(product > 0 for product in evaluated(root * rest, self.samples))
             if opposed:
-                difference = self.form(sympy.factor(rest**2 - root**2))
-                return difference / self.held(self.form(rest) - self.form(root))
+                plus, minus = (rest, root) if root.could_extract_minus_sign() else (root, rest)
+                difference = self.form(sympy.factor(plus**2 - minus**2))
+                return difference / self.held(self.form(plus) - self.form(minus))
         terms = [self.form(term) for term in [sympy.Add(*monomials), *others]]
         while len(terms) > 1:
             starts = range(0, len(terms), _TERMS_PER_STEP)

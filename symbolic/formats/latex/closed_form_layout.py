@@ -9,36 +9,21 @@ from typing import Any
 import sympy
 
 from symbolic.formats.by_coefficients import Factor, as_row, factors_of
-from symbolic.formats.latex.contents import Contents
+from symbolic.formats.latex.contents import Contents, root_order
 from symbolic.formats.latex.formula import Formula
 from symbolic.formats.latex.notation import block_symbol
 from symbolic.formats.latex.notebook import abridged
 from symbolic.formats.latex.ordering import PLUS_MINUS
 from symbolic.formats.latex.parts import Equations, Part, Sentence, merged
-from symbolic.formats.root_sums import with_root_sums
-from symbolic.numbers.numeric_function import written_out
 from symbolic.spectrum.exact_row import ExactEigenvalue
-from symbolic.spectrum.root import ClosedForm, Root
+from symbolic.spectrum.root import Root
 
 
 class ClosedFormLayout(Contents):
-    """Within a formula, the root of a cubic or quartic stands as xi_n, unless `radicals` is set."""
-
-    def __init__(self, subject: object, notebook: bool, radicals: bool = False) -> None:
-        super().__init__(subject, notebook)
-        self.radicals = radicals
-        self._roots: dict[ClosedForm, sympy.Symbol] = {}
-
-    def _elementary(self, expression: Any) -> Any:
-        expression = with_root_sums(written_out(expression, but=() if self.radicals else ClosedForm))
-        for form in sorted(expression.atoms(ClosedForm) - set(self._roots), key=_place):
-            (self._roots[form],) = self.names.new("xi")
-        return expression.xreplace(self._roots)
-
     def _named_roots(self) -> list[Part]:
         """What each xi_n so far stands for."""
         parts: list[Part] = []
-        for factor in factors_of(list(map(as_row, sorted(self._roots, key=_place))), False, self.names):
+        for factor in factors_of(list(map(as_row, sorted(self._roots, key=root_order))), False, self.names):
             indices = [self._roots[row.expression].name.removeprefix("xi") for row in factor.rows]
             parts += self._factor(factor, r"\xi", indices)
         return parts
@@ -99,8 +84,3 @@ def _indices(rows: Sequence[ExactEigenvalue]) -> Iterator[str]:
             starts[factor] = counts[row.block] + 1
             counts[row.block] += row.root.family.degree if has_rank else row.root != 0
         yield str(starts[factor] + getattr(row.root, "rank", 0) if row.root != 0 else 0)
-
-
-def _place(form: ClosedForm) -> tuple[Any, ...]:
-    """The roots of one polynomial come together, in ascending order."""
-    return form.family.degree, form.family.digest, str(form.arguments), form.rank

@@ -18,24 +18,38 @@ from symbolic.formats.latex.notation import NUMERAL, block_symbol
 from symbolic.formats.latex.notebook import abridged, shown_indices
 from symbolic.formats.latex.parts import LARGEST_SIDE, Cell, Grid, Part, Sentence, Tabular
 from symbolic.formats.latex.polynomial_layout import RootNotation, common_factors, factored, require_printable
+from symbolic.formats.root_sums import with_root_sums
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.numeric_function import written_out
 from symbolic.numbers.value import Value
 from symbolic.spectrum.results import ExactEigenvalue
+from symbolic.spectrum.root import ClosedForm
 
 GAP = Formula(r"\vdots")
 _NUMERIC_COLUMNS = ("value", "error", "at", "q", "yours", "ours", "rel. error")
 
 
-class Contents:
-    """For a notebook, it never looks at more of a table or a matrix than is shown."""
+def root_order(form: ClosedForm) -> tuple[Any, ...]:
+    """The roots of one polynomial come together, in ascending order."""
+    return form.family.degree, form.family.digest, str(form.arguments), form.rank
 
-    def __init__(self, subject: object, notebook: bool) -> None:
-        self.notebook, self.names = notebook, Names(subject)
+
+class Contents:
+    """For a notebook, it never looks at more of a table or a matrix than is shown.
+
+    Within a formula, the root of a cubic or quartic stands as xi_n, unless `radicals` is set.
+    """
+
+    def __init__(self, subject: object, notebook: bool, radicals: bool = False) -> None:
+        self.notebook, self.radicals, self.names = notebook, radicals, Names(subject)
         self.notation = RootNotation(notebook, self.names)
+        self._roots: dict[ClosedForm, sympy.Symbol] = {}
 
     def _elementary(self, expression: Any) -> Any:
-        return written_out(expression)
+        expression = with_root_sums(written_out(expression, but=() if self.radicals else ClosedForm))
+        for form in sorted(expression.atoms(ClosedForm) - set(self._roots), key=root_order):
+            (self._roots[form],) = self.names.new("xi")
+        return expression.xreplace(self._roots)
 
     def _formula(self, obj: Any) -> Formula:
         if isinstance(obj, sympy.Poly):

@@ -149,7 +149,8 @@ class Breaker:
             top, bottom = formula.parts
             if _is_lopsided_sum(top):
                 return self._chunks(fraction(self._with_widest_named(top), bottom), room)
-            if isinstance(top, Chain | Product) and bottom.width < room / 2:
+            widest_bottom = room if r"\pm" in top.tex else room / 2  # a name must not have two values
+            if isinstance(top, Chain | Product) and bottom.width < widest_bottom:
                 factors = list(top.parts) if isinstance(top, Product) else [bracket(top)]
                 staying: list[Formula] = []
                 while len(factors) > 1 and product([*staying, factors[0]]).width < room / 2:

@@ -109,16 +109,17 @@ class Notation:
             return self.numeral(str(expression))
         if expression.is_Symbol:
             return self._symbol(expression)
-        if isinstance(expression, sympy.exp) and (short := self._slashed(expression.exp)):
-            return power(Formula("e"), short)
+        if isinstance(expression, sympy.exp):
+            if short := self._slashed(expression.exp):
+                return power(Formula("e"), short)
+            if self.formula(expression.exp).is_tall:
+                return Formula(rf"\exp\left({SLOT}\right)", (self.formula(expression.exp),))
         if expression.is_Order and expression.point[0].is_finite and expression.point[0]:
             return Formula(rf"O\left({SLOT}\right)", (self.term(expression.expr)[1],))
         if expression.is_Piecewise and [case.expr for case in expression.args] == [1, 0]:
             condition, otherwise = (case.cond for case in expression.args)
             if isinstance(condition, sympy.Equality) and otherwise == sympy.true:
                 return Formula(rf"\delta_{{{SLOT},{SLOT}}}", tuple(map(self.formula, condition.args)))
-        if isinstance(expression, sympy.exp) and self.formula(expression.exp).is_tall:
-            return Formula(rf"\exp\left({SLOT}\right)", (self.formula(expression.exp),))
         if isinstance(expression, sympy.hyper):
             upper, lower = (
                 ", ".join(sympy.latex(n, fold_short_frac=True) for n in row) for row in expression.args[:2]

@@ -48,9 +48,8 @@ class NamedMatrix:
 
 def with_validity(obj: Any, condition: str | None) -> Any:
     """`obj` and the sentence on where it holds, unless it says that itself."""
-    return (
-        [obj, _validity(condition)] if condition and not isinstance(obj, Block | Blocks | Spectrum) else obj
-    )
+    says_it = isinstance(obj, Block | Blocks | Spectrum)
+    return [obj, _validity(condition)] if condition and not says_it else obj
 
 
 def _validity(condition: str) -> Prose:
@@ -66,15 +65,9 @@ class Describer(ClosedFormLayout):
     def parts(self, obj: Any) -> list[Part]:
         parts = self._parts(obj) + self._named_roots()
         if definitions := self.notation.definitions():
-            meaning: list[Cell] = [
-                Formula(r"\operatorname{root}_k"),
-                " counts roots in ",
-                _LAMBDA,
-                " upward from ",
-                Formula("k = 0"),
-                ".",
-            ]
-            parts += [Sentence(meaning if self.notation.has_ranks else ["where"]), Equations(definitions)]
+            root, first = Formula(r"\operatorname{root}_k"), Formula("k = 0")
+            meaning = Sentence([root, " counts roots in ", _LAMBDA, " upward from ", first, "."])
+            parts += [meaning if self.notation.has_ranks else Sentence(["where"]), Equations(definitions)]
         return parts
 
     def _parts(self, obj: Any) -> list[Part]:
@@ -89,7 +82,7 @@ class Describer(ClosedFormLayout):
             (Blocks, self._blocks),
             (BlockFormulas, self._block_formulas),
             (NamedMatrix, self._named_matrix),
-            (Table, self._table),
+            (Table, lambda table: [self._tabular(table.columns, table.rows, list)]),
             (Topology, lambda tree: [Sentence(self._tree_words(tree))]),
             (Polymer, lambda polymer: [Sentence(self._polymer_words(polymer))]),
             (sympy.MatrixBase | numpy.ndarray, lambda matrix: [self._grid(matrix, None)]),
@@ -105,9 +98,6 @@ class Describer(ClosedFormLayout):
             if isinstance(obj, kind):
                 return describe(obj)
         return [Equations([(None, self._formula(obj))])]
-
-    def _table(self, table: Table) -> list[Part]:
-        return [self._tabular(table.columns, table.rows, lambda row: row)]
 
     def _mapping(self, named: Mapping[Any, Any]) -> list[Part]:
         if named and all(hasattr(value, "paragraphs") for value in named.values()):
@@ -125,13 +115,13 @@ class Describer(ClosedFormLayout):
         if not isinstance(value, Eigenvalue):
             return [Equations([(symbol, chain(terms))])]
         if value.multiplicity > 1:
-            terms += self._multiplicity(value.multiplicity)
+            terms += [
+                (r"\quad", self.notation.text("multiplicity")),
+                ("\\ ", self._formula(value.multiplicity)),
+            ]
         limit = r"\lim_{I \to \infty} (n_b n_l)^I " * isinstance(value, EigenvalueLimit)
         symbol = Formula(rf"{limit}\lambda_{{{SLOT}}}", (self._formula(value.index),))
         return [Equations([(symbol, chain(terms))])]
-
-    def _multiplicity(self, count: int) -> list[tuple[str, Formula]]:
-        return [(r"\quad", self.notation.text("multiplicity")), ("\\ ", self._formula(count))]
 
     def _curve(self, curve: Curve) -> list[Part]:
         header = [sympy.Symbol(curve.variable), "value"]
@@ -164,22 +154,15 @@ class Describer(ClosedFormLayout):
 
         header = ["beads", "amplitude"]
         if mode.is_exact:
-            return [
-                title,
-                Equations([(_LAMBDA, self._formula(mode.eigenvalue))]),
-                self._tabular(header, distinct, row),
-            ]
+            eigenvalue = Equations([(_LAMBDA, self._formula(mode.eigenvalue))])
+            return [title, eigenvalue, self._tabular(header, distinct, row)]
         return [title, *self._value(mode.eigenvalue, _LAMBDA), *self._values(header, distinct, row)]
 
     def _modes(self, modes: Modes) -> list[Part]:
         title = Sentence(["Modes of ", *self._polymer_words(modes.polymer)])
         if self.notebook:
-            return [
-                title,
-                self._tabular(
-                    ["mode", "block", symbols.lam], modes, lambda m: [m.index, m.block, m.eigenvalue]
-                ),
-            ]
+            header = ["mode", "block", symbols.lam]
+            return [title, self._tabular(header, modes, lambda m: [m.index, m.block, m.eigenvalue])]
         require_printable(4 * len(modes) * modes.polymer.size)
         return [title, *(part for mode in modes for part in self._mode(mode))]
 
@@ -218,21 +201,15 @@ class Describer(ClosedFormLayout):
     def _equation(self, equation: sympy.Equality) -> list[Part]:
         """The sides keep their form, which is what an equation is about."""
         if isinstance(equation.rhs, sympy.MatrixBase) and not isinstance(equation.lhs, sympy.MatrixBase):
-            name = str(equation.lhs)
-            return [
-                self._grid(
-                    equation.rhs, block_symbol(name) or f"{{{self.notation.formula(equation.lhs).tex}}}"
-                )
-            ]
+            symbol = block_symbol(str(equation.lhs)) or f"{{{self.notation.formula(equation.lhs).tex}}}"
+            return [self._grid(equation.rhs, symbol)]
         left, right = (self.notation.as_written(self._elementary(side)) for side in equation.args)
         return [Equations([(left, right)])]
 
     def _sequence(self, items: Sequence[Any]) -> list[Part]:
         if not items:
             raise InputError("cannot typeset an empty list")
-        if all(isinstance(item, Eigenvalue) for item in items) or all(
-            isinstance(item, ExactEigenvalue) for item in items
-        ):
+        if any(all(isinstance(item, kind) for item in items) for kind in (Eigenvalue, ExactEigenvalue)):
             return self._eigenvalues(items)
         if all(
             isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], sympy.Poly) for item in items
@@ -254,11 +231,9 @@ class Describer(ClosedFormLayout):
 
     def _tree_words(self, tree: Topology) -> list[Cell]:
         papers = re.fullmatch(r"T([12]):([0-9A-Za-z]{1,20})", tree.name)
-        name = (
-            [Formula(rf"\mathcal{{T}}_{papers[1]}"), " at ", Formula(f"I = {papers[2]}")]
-            if papers
-            else [tree.name]
-        )
+        name: list[Cell] = [tree.name]
+        if papers:
+            name = [Formula(rf"\mathcal{{T}}_{papers[1]}"), " at ", Formula(f"I = {papers[2]}")]
         return [*name, ", ", chain([("", Formula("N")), ("=", self._formula(tree.size))])]
 
     def _polymer_words(self, polymer: Polymer) -> list[Cell]:

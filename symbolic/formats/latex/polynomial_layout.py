@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import sympy
@@ -192,9 +191,9 @@ def _long_coefficient(coefficient: Any, notation: Notation) -> Term:
     terms = sorted(coefficient.items(), key=lambda item: (sum(item[0]), item[0][::-1]))
     sign = -1 if terms[0][1] < 0 else 1
 
-    def monomial(symbols: Sequence[Any], item: tuple[Sequence[int], Any]) -> Term:
+    def monomial(item: tuple[Sequence[int], Any]) -> Term:
         number = sign * ring.domain.to_sympy(item[1])
-        powers = [symbol**exponent for symbol, exponent in zip(symbols, item[0], strict=True) if exponent]
+        powers = [symbol**k for symbol, k in zip(ring.symbols, item[0], strict=True) if k]
         return notation.term(sympy.Mul(number, *powers, evaluate=False))
 
-    return "-" if sign < 0 else "+", bracket(notation.sum(terms, partial(monomial, ring.symbols)))
+    return "-" if sign < 0 else "+", bracket(notation.sum(terms, monomial))
