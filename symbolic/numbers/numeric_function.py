@@ -296,8 +296,9 @@ class NumericFunction(sympy.Function):
             return self
         definition, orders, *_ = self.partial
         terms, values = max(1, int(sympy.ceiling(n))), self.arguments
+        name = definition.name(latex=False)  # sympy catches most of these errors, and a formula prints slowly
         if terms > _MOST_TERMS:
-            raise sympy.PoleError(f"a series of {brief(self)} ends at {_MOST_TERMS} terms")
+            raise sympy.PoleError(f"a series of {name} ends at {_MOST_TERMS} terms")
         if cdir == -1:
             return self.subs(x, -x).nseries(x, n=terms, cdir=1).subs(x, -x)
         start = [sympy.limit(value, x, 0) for value in values]
@@ -311,7 +312,7 @@ class NumericFunction(sympy.Function):
             regular = regular.xreplace(dict(zip(symbols, values, strict=True)))
             return _trimmed(regular.nseries(x, n=terms).removeO(), x) + rest
         if not finite:
-            raise sympy.PoleError(f"{brief(self)} has no series where an argument is infinite")
+            raise sympy.PoleError(f"{name} has no series where an argument is infinite")
         plain = None if any(orders) else definition.series(values, x, terms)
         return (_trimmed(self._taylor_series(x, terms, start, signs), x) if plain is None else plain) + rest
 
@@ -346,7 +347,7 @@ class NumericFunction(sympy.Function):
         for terms in (1, 2, 4, 8):
             if (series := self._eval_nseries(x, terms, logx, cdir).removeO()) != 0:
                 return series.as_leading_term(x)
-        raise sympy.PoleError(f"found no leading term of {brief(self)}")
+        raise sympy.PoleError(f"found no leading term of {self.definition.name(latex=False)}")
 
     def formula(self) -> sympy.Expr | None:
         """The same in elementary terms, if it has such a form."""
@@ -374,6 +375,8 @@ class NumericFunction(sympy.Function):
         return self.definition.text(self.partial.orders, arguments, latex)
 
     def _sympystr(self, printer: Any) -> str:
+        if type(printer) is sympy.StrPrinter and _is_outermost(printer):
+            return _plain_text(self, **printer._settings)
         return self._text(printer, latex=False)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
@@ -416,6 +419,12 @@ class NumericFunction(sympy.Function):
         return self._pythoncode(printer, in_doubles=False)
 
     _numpycode = _lambdacode
+
+
+@lru_cache(maxsize=256)
+def _plain_text(function: NumericFunction, **settings: Any) -> str:
+    """Kept, because sympy sorts the variables of every polynomial by their text."""
+    return function._text(sympy.StrPrinter(settings), latex=False)
 
 
 def written_out(expression: sympy.Expr, but: type | tuple[()] = ()) -> sympy.Expr:

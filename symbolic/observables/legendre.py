@@ -52,11 +52,8 @@ class SecondLegendre(Definition):
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
         tangent = sympy.sqrt(1 / symbols[0] ** 2 - 1)
-        return (
-            1 - 3 * tangent**2 + 3 * tangent**3 * (sympy.pi / 2 - sympy.atan(tangent))
-            if values[0] == 1
-            else None
-        )
+        usual = 1 - 3 * tangent**2 + 3 * tangent**3 * (sympy.pi / 2 - sympy.atan(tangent))
+        return usual if values[0] == 1 else None
 
     def formula(self, values: Values) -> sympy.Expr:
         return 3 * values[0] ** 2 * sympy.hyper((1, 1), (sympy.Rational(7, 2),), values[0] ** 2) / 5

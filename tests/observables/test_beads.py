@@ -12,6 +12,7 @@ from scipy.special import hyp2f1
 
 import symbolic as st
 from symbolic import dielectric_loss, m1_correlation, p2_correlation, spectral_density
+from symbolic.numbers.numeric_function import NumericFunction
 from tests.observables import bead_sums as plain
 from tests.observables.mode_sums import assert_equals, assert_holds, mp
 from tests.oracles import random_polymer
@@ -254,3 +255,13 @@ def test_bad_beads_are_named(function, beads, cause):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(st.InputError, match=cause):
         call()
+
+
+def test_sympy_takes_limits_of_p2_without_printing_its_formula(monkeypatch):
+    """sympy discards most error messages and sorts by text, and a formula prints slowly."""
+    printed, formula = [], NumericFunction.formula
+    monkeypatch.setattr(NumericFunction, "formula", lambda self: printed.append(self) or formula(self))
+    p2 = p2_correlation(st.chain(5), beads=[0, 2])
+    assert (sympy.limit(p2, t, sympy.oo), printed) == (0, [])
+    text, formulas = str(p2), len(printed)
+    assert (str(p2), len(printed)) == (text, formulas)
