@@ -22,8 +22,7 @@ def shape_integral(polymer: Polymer, order: int) -> sympy.Expr:
     """The asphericity (order 2) or the prolateness (order 3)."""
     factors = spectral_factors(polymer, "The exact shape integral")
     shape = _Shape(polymer, tuple((Family.of_polymer(polymer, p), copies) for p, copies in factors), order)
-    symbols = shape.factors[0][0].symbols
-    return shape(*symbols) if symbols else shape.formula(())
+    return shape(*shape.factors[0][0].symbols)
 
 
 @dataclass(frozen=True)

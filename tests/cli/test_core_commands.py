@@ -3,6 +3,7 @@ import io
 import math
 import os
 import pty
+import select
 import shlex
 import signal
 import subprocess
@@ -152,13 +153,15 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_the_old_file(tmp_path):
         "import signal, sys, symbolic.cli; signal.signal(signal.SIGINT, signal.default_int_handler); "
         "sys.exit(symbolic.cli.main())"
     )
-    line = [sys.executable, "-c", script, "eigenvalues", "T1:5", "--q", "0.9", "--out", str(out)]
-    with subprocess.Popen(line, stderr=terminal) as process:
+    long_work = ["eigenvalues", "T1:5", "--q", "0.9", "--digits", "50", "--out", str(out)]
+    with subprocess.Popen([sys.executable, "-c", script, *long_work], stderr=terminal) as process:
         shown = b""
-        while b"eigenvalues:" not in shown and process.poll() is None:
-            shown += os.read(screen, 1000)
+        while b"Listing the eigenvalues of T1:5:" not in shown and process.poll() is None:
+            if select.select([screen], [], [], 0.1)[0]:
+                shown += os.read(screen, 1000)
         process.send_signal(signal.SIGINT)
-    shown += os.read(screen, 10_000)
+    while select.select([screen], [], [], 0)[0]:
+        shown += os.read(screen, 10_000)
     os.close(screen), os.close(terminal)
     assert process.returncode == 130 and b"Traceback" not in shown
     assert list(tmp_path.iterdir()) == [out] and out.read_text() == "before"

@@ -13,7 +13,7 @@ def test_an_older_name_scales_the_time_of_its_own_kind_alone():
         require_time(1700, "This", "Do less", "spectrum_work")
         require_time(500, "This", "Do less", "mode_work")
         for seconds, kind in (1900, "spectrum_work"), (700, "mode_work"), (11, "pair_sum_work"), (700, None):
-            with pytest.raises(st.LimitError, match=f"would take about .*{kind or ''}.*\nDo less"):
+            with pytest.raises(st.LimitError, match=f"would take about .*\nDo less.*{kind or ''}"):
                 require_time(seconds, "This", "Do less", kind)
     with st.set_work_limits(seconds=10**400, mode_work=10**400):
         require_time(1e300, "This", "Do less", "mode_work")
@@ -53,7 +53,7 @@ def test_the_steps_of_the_transfer_rule_are_known_beforehand(tree):
 @pytest.mark.parametrize(
     "line",
     [
-        "eigenvalues T1:100 --q 0.9 --index 10^80 --digits 5000",
+        "eigenvalues T1:300 --q 0.9 --index 10^200 --digits 9000",
         "eigenvalues T1:40 --q 0.9 --lowest 10^11",
         "eigenvalues chain:10^400 --q 0.9",
         "table --iterations 300",
