@@ -168,7 +168,24 @@ def branching_ratio(
         with precision(bits):
             return Value.from_ball(radius / linear, digits)
     beads = sympy.Dummy() if polymer.size_symbols else size
-    return _distance_sum(polymer) / _distance_sum(Polymer(chain(beads), stiffness)).subs(beads, size)
+    linear = _distance_sum(Polymer(chain(beads), stiffness))
+    return _with_whole_coefficients(_distance_sum(polymer) / _at_size(linear, beads, size))
+
+
+def _at_size(formula: sympy.Expr, beads: Size, size: Size) -> sympy.Expr:
+    """The formula with `size` for `beads`, and with each factor such as N + 1 as one fraction."""
+    factors = [
+        sympy.factor_terms(sympy.together(factor.subs(beads, size)))
+        if (factor - beads).is_Integer
+        else factor.subs(beads, size)
+        for factor in sympy.Mul.make_args(formula)
+    ]
+    return sympy.Mul(*factors).replace(lambda x: x.is_Pow and x.base.is_Rational, sympy.expand_power_exp)
+
+
+def _with_whole_coefficients(product: sympy.Expr) -> sympy.Expr:
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(product))
+    return sympy.Mul(*(part**exponent for base, exponent in powers for part in base.primitive()))
 
 
 class _BeadCounts(dict[Size, Size]):

@@ -141,6 +141,23 @@ def test_a_dendrimer_of_functionality_two_is_a_limit():
     assert limit(radius, f, 2) == st.gyration_radius_squared(st.Polymer(st.chain(7), "1/3"), exact=True)
 
 
+@pytest.mark.parametrize(
+    ("family", "sizes", "stiffness"),
+    [(st.dendrimer, [f, g], 0), (st.comb, [m, s, n], 0), (st.T1, [g], 0), (st.star, [3, n], Rational(1, 2))],
+)
+def test_the_branching_ratio_is_one_fraction_with_whole_coefficients(family, sizes, stiffness):
+    ratio = st.branching_ratio(st.Polymer(family(*sizes), stiffness))
+    assert all(number.is_Integer for number in ratio.as_coeff_Mul()[1].atoms(Rational))
+    assert not any(sympy.denom(term).has(f) for each in ratio.atoms(sympy.Add) for term in each.args)
+    point = {f: 4, g: 1, m: 2, n: 3, s: 2}
+    tree = family(*(point.get(size, size) for size in sizes)).explicit()
+    radius, linear = (
+        st.gyration_radius_squared(st.Polymer(each, stiffness), exact=True)
+        for each in (tree, st.chain(tree.size))
+    )
+    assert ratio.subs(point) == radius / linear
+
+
 def test_the_branching_ratio_in_all_its_forms():
     truth = distance_sum(st.star(4, 3), lambda f: Fraction(1, 2 * f - 2)) / distance_sum(
         st.chain(13), lambda f: Fraction(1, 2)
