@@ -29,13 +29,19 @@ def _cost(measured: Measurement) -> str:
     return f"{measured.seconds:.3g} s, {measured.megabytes:.0f} MB"
 
 
-def _row(case: Case, ours: Measurement, peer: Measurement, agreed: bool) -> list[str]:
+def _target(case: Case, ours: Measurement, peer: Measurement) -> tuple[str, str]:
+    if case.time_ratio is None:
+        return "none", ""
     target, met = _ratio(case.time_ratio, case.same_job), ours.seconds <= case.time_ratio * peer.seconds
     if case.megabytes:
         target, met = f"{target}, {case.megabytes:g} MB", met and ours.megabytes < case.megabytes
     if case.memory_ratio:
         target, met = f"{target} and memory", met and ours.megabytes <= case.memory_ratio * peer.megabytes
-    verdict = "ANSWERS DIFFER" if not agreed else "met" if met else "missed"
+    return target, "met" if met else "missed"
+
+
+def _row(case: Case, ours: Measurement, peer: Measurement, agreed: bool) -> list[str]:
+    target, verdict = _target(case, ours, peer)
     return [
         case.work,
         _cost(ours),
@@ -43,7 +49,7 @@ def _row(case: Case, ours: Measurement, peer: Measurement, agreed: bool) -> list
         _cost(peer),
         _ratio(ours.seconds / peer.seconds, case.same_job),
         target,
-        verdict,
+        verdict if agreed else "ANSWERS DIFFER",
     ]
 
 

@@ -29,7 +29,7 @@ Job = Callable[[Clock], Any]
 
 
 class Case(NamedTuple):
-    """`ours` may take `time_ratio` times as long as `peer`. `agree` gets the two answers, ours first.
+    """`ours` may take `time_ratio` times as long as `peer`, if given. `agree` gets our answer and the peer's.
 
     Unless `same_job`, the peer solves a smaller problem and only sets a scale of time: the row shows reach.
     """
@@ -39,7 +39,7 @@ class Case(NamedTuple):
     peer_name: str
     peer: Job
     agree: Callable[[Any, Any], bool]
-    time_ratio: float
+    time_ratio: float | None
     megabytes: float | None = None
     memory_ratio: float | None = None
     same_job: bool = True

@@ -38,5 +38,6 @@ CASES = [
         high_iteration,
         agree,
         1,
+        same_job=False,
     )
 ]

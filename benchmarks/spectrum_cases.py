@@ -167,7 +167,9 @@ def same_as_formula(name: str, ours: float, _: Any) -> bool:
 
 
 def plain_tree(kind: str, beads: int) -> Any:
-    """A chain, or a random tree in which each bead is attached to an earlier one."""
+    """A chain, a tree drawn from all labelled ones, or one in which each bead joins an earlier one."""
+    if kind == "uniformly random tree":
+        return networkx.random_labeled_tree(beads, seed=1)
     rng = random.Random(1)
     return networkx.Graph((i - 1 if kind == "chain" else rng.randrange(i), i) for i in range(1, beads))
 
@@ -265,13 +267,16 @@ CASES = [
         )
         for beads, ratio in ((1000, 8), (4000, 5))
     ),
-    Case(
-        "lowest 5 of a random tree of 10,000 beads, 15 digits",
-        partial(our_lowest_five, "random tree", 10_000),
-        "scipy `eigsh`",
-        partial(eigsh_lowest_five, "random tree", 10_000),
-        partial(numpy.allclose, rtol=0, atol=1e-12),
-        10,
+    *(
+        Case(
+            f"lowest 5 of a {kind} of 10,000 beads, 15 digits",
+            partial(our_lowest_five, kind, 10_000),
+            "scipy `eigsh`",
+            partial(eigsh_lowest_five, kind, 10_000),
+            partial(numpy.allclose, rtol=0, atol=1e-12),
+            ratio,
+        )
+        for kind, ratio in (("random tree", 10), ("uniformly random tree", None))
     ),
     Case(
         "whole spectrum, I = 5, 15 digits",
