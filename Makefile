@@ -6,11 +6,11 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.core
 	@echo "Rg^2 of a dendrimer of functionality f, generation g and stiffness q"
-	@formula=$$($(BIN)/symbolic-trees observe rg2 dendrimer:f,g) && echo "$$formula" | fold -s -w 100
+	@$(BIN)/symbolic-trees observe rg2 dendrimer:f,g
 	@printf '\n%s\n' "The eigenvalues of the paper's first tree at iteration 1, exact in q"
 	@$(BIN)/symbolic-trees eigenvalues T1:1
 	@printf '\n%s\n' "The start of its Table I: the two lowest nonzero eigenvalues"
-	@$(BIN)/symbolic-trees table --iterations 2
+	@$(BIN)/symbolic-trees table --iterations 1
 
 test: $(VENV)/.test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)

@@ -25,4 +25,9 @@ def run(arguments: argparse.Namespace) -> None:
     records = [each.as_dict() for each in crossings(polymer_from(arguments), digits=arguments.digits)]
     columns = ("value", "error", "certified", "first_index", "last_index", "blocks")
     table = Table(columns, [[record[column] for column in columns] for record in records])
-    emit(arguments, data=lambda: {"crossings": records}, table=lambda: table)
+    emit(
+        arguments,
+        data=lambda: {"crossings": records},
+        table=lambda: table,
+        text=lambda: table.text() if records else "No eigenvalues cross for 0 < q < 1.\n",
+    )

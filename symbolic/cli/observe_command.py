@@ -149,7 +149,7 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
 
 def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, result: Any) -> None:
     from symbolic.cli.output import emit
-    from symbolic.formats.plain import expression_text
+    from symbolic.formats.plain import expression_lines, expression_text
     from symbolic.formats.table import Printed, Table
 
     if at is None or len(at) == 1:
@@ -159,7 +159,7 @@ def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, 
             data=lambda: {"expression": expression_text(expression)},
             table=lambda: Table(["expression"], [[Printed(expression_text(expression))]]),
             typeset=lambda: expression,
-            text=lambda: f"{expression_text(expression)}\n",
+            text=lambda: expression_lines(expression),
             **_code(arguments, expression),
         )
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 import sympy
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from symbolic.formats.root_sums import OverRoots, with_root_sums
@@ -105,7 +106,10 @@ def expression_lines(expression: Any) -> str:
     if not total.is_Add or all(power.exp.is_number for power in total.atoms(sympy.Pow)):
         return f"{text}\n"
     terms = (f"    + {expression_text(term)}\n".replace("+ -", "- ") for term in total.as_ordered_terms())
-    return f"{expression_text(expression / total)} * (\n".removeprefix("1 * ") + "".join(terms) + ")\n"
+    above, below = sympy.fraction(expression / total)
+    front = "" if above == 1 else _Readable().parenthesize(above, PRECEDENCE["Add"]) + "*"
+    back = "" if below == 1 else "/" + _Readable().parenthesize(below, PRECEDENCE["Mul"])
+    return f"{front}(\n{''.join(terms)}){back}\n"
 
 
 def matrix_rows(matrix: sympy.ImmutableSparseMatrix) -> list[list[str]]:

@@ -251,10 +251,14 @@ def test_formulas_in_the_sizes_keep_their_value_and_start_with_their_largest_ter
     assert "(f - 1 - q)" in texts[0] and "e^{-k^{2}/6}" in texts[4]
 
 
-def test_a_formula_in_the_sizes_has_a_line_for_each_term_and_reads_back():
-    formula = size_formulas()[0]
-    assert expression_lines(formula).count("\n") == 7
-    assert sympy.sympify(expression_lines(formula)) == formula
+def test_a_formula_in_the_sizes_has_a_line_for_each_term_and_reads_back(command):
+    assert command("observe rg2 dendrimer:f,g").count("\n") == 7
+    x = sympy.Symbol("x")
+    for formula in size_formulas():
+        for each in formula, -formula, formula * (x + 1) / x, formula / (2 * x) ** 2:
+            point = dict(zip(sympy.ordered(each.free_symbols), (7, 4, 2, 3, 5), strict=False))
+            read = sympy.sympify(expression_lines(each))
+            assert complex(read.subs(point) / each.subs(point)) == pytest.approx(1, rel=1e-13)
 
 
 def test_a_result_in_f_says_once_for_which_f_it_holds(command):

@@ -72,3 +72,5 @@ def test_the_command(capsys):
     assert main(["crossings", "T2:1", "--qf", "4=1/7", "--digits", "5", "--format", "json"]) == 0
     (row,) = json.loads(capsys.readouterr().out)["crossings"]
     assert (row["value"], row["first_index"], row["last_index"]) == ("0.28571", 3, 5)
+    assert main(["crossings", "chain:3"]) == 0
+    assert capsys.readouterr().out == "No eigenvalues cross for 0 < q < 1.\n"
