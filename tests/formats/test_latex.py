@@ -261,6 +261,11 @@ def test_a_formula_in_the_sizes_has_a_line_for_each_term_and_reads_back(command)
             assert complex(read.subs(point) / each.subs(point)) == pytest.approx(1, rel=1e-13)
 
 
+def test_a_fraction_that_cannot_break_may_fill_its_line():
+    slowest = sympy.Eq(sympy.Symbol("x"), st.eigenvalue(st.T1(1), 1))
+    assert r"q^{2} + \sqrt{u_{1}}\right)}" in st.latex(slowest, columns=2, numbered=True)
+
+
 def test_a_result_in_f_says_once_for_which_f_it_holds(command):
     sentence = r"This holds for $f \ge 3$."
     assert sentence in latex(st.blocks(Polymer(st.dendrimer(sympy.Symbol("f"), 2))))

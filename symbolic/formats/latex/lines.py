@@ -103,6 +103,8 @@ class Breaker:
         """A term that must itself break gets lines of its own."""
         if formula.width <= room:
             return [formula.tex]
+        if isinstance(formula, Quotient) and not isinstance(formula.parts[0], Chain | Product):
+            return [self._squeezed(formula, room)]  # it stays on one line, so it needs no room for indents
         indent = math_width(_INDENT)
         lines, used, after_long_term = [""], 0.0, False
         for chunks in self._terms(formula, room - 2 * indent - _OPERATOR_ROOM):
