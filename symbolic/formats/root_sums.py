@@ -24,7 +24,13 @@ class OverRoots(sympy.Expr):
 def with_root_sums(expression: Any) -> Any:
     if not expression.has(Root, ClosedForm) or expression.has(lam):
         return expression
-    return expression.replace(lambda node: node.is_Add and node.has(Root, ClosedForm), _folded)
+    # From the top down, so that the many long terms which fold are not searched as well.
+    sums, parts = {}, sympy.preorder_traversal(expression)
+    for part in parts:
+        if part.is_Add and (folded := _folded(part)) is not part:
+            sums[part] = folded
+            parts.skip()
+    return expression.xreplace(sums)
 
 
 def _folded(total: sympy.Add) -> sympy.Expr:
@@ -37,4 +43,5 @@ def _folded(total: sympy.Add) -> sympy.Expr:
                     OverRoots(root.family, sympy.Tuple(*root.arguments), term.xreplace({root: lam}))
                 ].append(term)
     whole = {over: terms for over, terms in groups.items() if len(terms) == over.args[0].degree > 1}
-    return sympy.Add(*set(total.args).difference(*whole.values()), *whole) if whole else total
+    others = map(with_root_sums, set(total.args).difference(*whole.values()))
+    return sympy.Add(*others, *whole) if whole else total

@@ -40,22 +40,9 @@ def exact_eigenvalues(polymer: Polymer) -> Spectrum:
 
 def irreducible_factors(polymer: Polymer, polynomial: Any) -> list[tuple[Family, int]]:
     """The factors of one of `block_polynomials` with their powers, the simplest first."""
-    factors = [(Family.of_polymer(polymer, factor), power) for factor, power in _factored(polynomial)]
+    _, found = polynomial.factor() if isinstance(polynomial, fmpz_poly) else factorisation(polynomial)
+    factors = [(Family.of_polymer(polymer, factor), power) for factor, power in found]
     return sorted(factors, key=lambda pair: (pair[0].degree, len(pair[0].flint)))
-
-
-def _factored(polynomial: Any) -> list[tuple[Any, int]]:
-    """flint can take minutes to find that a long chain's polynomial in q does not split."""
-    if not isinstance(polynomial, fmpz_poly):
-        x, *symbols = polynomial.context().gens()
-        zero_mode = [(x, 1)] if polynomial % x == 0 else []
-        rest = polynomial / x if zero_mode else polynomial
-        # The polynomial is primitive, so a split would show at any point at which it keeps its degree.
-        sample = rest.subs({str(symbol): 7 + 4 * i for i, symbol in enumerate(symbols)})
-        if any(factor.degrees()[0] == rest.degrees()[0] for factor, _ in factorisation(sample)[1]):
-            return [*zero_mode, (rest if rest.leading_coefficient() > 0 else -rest, 1)]
-        return factorisation(polynomial)[1]
-    return list(polynomial.factor()[1])
 
 
 def family_roots(family: Family) -> list[sympy.Expr]:

@@ -64,7 +64,22 @@ def as_quotient(function: sympy.Expr, ring: Any, symbols: Sequence[sympy.Symbol]
 
 
 def factorisation(polynomial: Any) -> tuple[int, list[tuple[Any, int]]]:
-    """`fmpz_mpoly.factor`, which itself overflows when it sorts factors with long coefficients."""
+    """`fmpz_mpoly.factor`, which can take minutes to find that a long chain's polynomial does not split."""
+    x, *symbols = polynomial.context().gens()
+    if symbols and (degree := polynomial.degrees()[0]) > 4:
+        plain = polynomial.gcd(x * (polynomial // x**degree))  # its content in x, and the zero mode
+        plain *= 1 if polynomial.leading_coefficient() > 0 else -1
+        rest = polynomial / plain
+        # The rest is primitive, so a split would show at any point at which it keeps its degree.
+        sample = rest.subs({str(symbol): 7 + 4 * i for i, symbol in enumerate(symbols)})
+        if any(factor.degrees()[0] == rest.degrees()[0] for factor, _ in _flint_factors(sample)[1]):
+            content, factors = _flint_factors(plain)
+            return content, [*factors, (rest, 1)]
+    return _flint_factors(polynomial)
+
+
+def _flint_factors(polynomial: Any) -> tuple[int, list[tuple[Any, int]]]:
+    """Over the rationals: `fmpz_mpoly.factor` overflows when it sorts factors with long coefficients."""
     ring = polynomial.context()
     content, factors = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.from_context(ring)).factor()
     return int(content), [

@@ -24,9 +24,9 @@ from symbolic import (
 )
 from symbolic.numbers.numeric_function import written_out
 from symbolic.spectrum.closed_forms import closed_forms
-from symbolic.spectrum.exact_eigenvalues import _factored, exact_eigenvalues
+from symbolic.spectrum.exact_eigenvalues import exact_eigenvalues
 from symbolic.spectrum.irreducible import Family, Range
-from symbolic.spectrum.polynomials import block_polynomials
+from symbolic.spectrum.polynomials import block_polynomials, factorisation
 from tests import oracles
 
 STIFFNESSES = [Rational(0), Rational(1, 10**9), Rational(3, 10), Rational(999_999, 10**6)]
@@ -220,5 +220,7 @@ def test_the_short_cut_to_irreducibility_agrees_with_factoring():
     for tree in oracles.all_trees(8):
         for polymer in Polymer(tree), Polymer(tree, stiffness_symbols(tree)):
             found = block_polynomials(polymer, [block.motion for block in blocks(polymer)])
-            for polynomial in [*found, found[0] * found[-1], found[0] ** 2]:
-                assert sorted(map(str, _factored(polynomial))) == sorted(map(str, polynomial.factor()[1]))
+            for polynomial in [*found, found[0] * found[-1], found[0] ** 2] if polymer.free_symbols else []:
+                for each in polynomial, -6 * polynomial * (1 - polynomial.context().gens()[-1]):
+                    (content, factors), truth = factorisation(each), each.factor()
+                    assert (content, sorted(map(str, factors))) == (truth[0], sorted(map(str, truth[1])))
