@@ -23,7 +23,18 @@ if TYPE_CHECKING:
 BEADS = Limit("beads", 2_100_000, "beads of a tree that is built bead by bead")
 
 
-class Topology(Rendered, ABC):
+class Fixed:
+    """Attributes are set once, because the plan and all results that follow from it are kept."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name != "name" and (
+            name in vars(self) or isinstance(getattr(type(self), name, None), cached_property)
+        ):
+            raise AttributeError(f"a tree cannot change, not even its {name}; make another")
+        super().__setattr__(name, value)
+
+
+class Topology(Fixed, Rendered, ABC):
     """A tree of `size` beads. A bead has a label, and a position from 0 to N - 1: its row in a matrix."""
 
     name: str

@@ -8,6 +8,7 @@ from typing import Any
 
 from symbolic.numbers.errors import InputError, brief
 from symbolic.numbers.work_limits import Limit
+from symbolic.trees.base import Fixed
 from symbolic.trees.constructors import Builder
 from symbolic.trees.described import Described
 from symbolic.trees.plan import Plan, PlanBuilder, Site
@@ -24,7 +25,7 @@ def require_iteration(iteration: Size) -> None:
         ITERATION.enforce(iteration, "This tree", instead)
 
 
-class Generator:
+class Generator(Fixed):
     """The tree that replaces every bond in each iteration of a `Fractal`.
 
     Parameters

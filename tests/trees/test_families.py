@@ -170,6 +170,10 @@ def test_a_polymer_cannot_change():
         polymer.q = 0.3
     with pytest.raises(TypeError):
         polymer.by_bead[2] = 0.1
+    fractal = st.T1(1)
+    for tree, name in (polymer.tree, "size"), (fractal, "iteration"), (fractal.generator, "ends"):
+        with pytest.raises(AttributeError, match="cannot change"):
+            setattr(tree, name, 2)
 
 
 def test_work_that_would_fill_the_memory_is_refused():
