@@ -326,6 +326,33 @@ def test_a_sum_over_modes_at_a_given_stiffness_has_its_terminal_rate_and_its_mom
     assert complex(four.subs(t, sympy.I)) == pytest.approx(numpy.exp(-2j * rates).mean())
 
 
+def test_a_sum_over_modes_answers_for_the_terms_that_it_prints():
+    modulus, slow, z = (
+        st.relaxation_modulus(st.Polymer(THREE, q), t),
+        sympy.exp(-2 * t / (q + 1)),
+        sympy.Dummy(),
+    )
+    fast = sympy.exp(-6 * t / (1 - q))
+    assert sympy.simplify(modulus - (slow + fast) / 2) == 0
+    assert (modulus.coeff(slow), modulus.subs(slow, z)) == (HALF, (z + fast) / 2)
+    transform = sympy.laplace_transform(modulus, t, z, noconds=True)
+    assert sympy.cancel(transform - (1 / (z + 2 / (q + 1)) + 1 / (z + 6 / (1 - q))) / 2) == 0
+    at_imaginary_time = sympy.lambdify((t, q), modulus)(1j, 0.5)
+    assert at_imaginary_time == pytest.approx(numpy.exp([-4j / 3, -12j]).mean())
+    for name in "cubic", "displacement in q":
+        assert case(name).general.equals(sympy.expand_func(case(name).general))
+
+
+@pytest.mark.parametrize(
+    "fastest", [lambda p: st.eigenvalue(p, 8), row("B", 4, "root")], ids=["index", "root"]
+)
+@pytest.mark.parametrize("form", [lambda x, q: 1 / x, lambda x, q: (1 - q) * x, lambda x, q: x**2])
+def test_functions_of_a_diverging_eigenvalue_have_series_at_the_rigid_point(fastest, form):
+    terms = form(fastest(st.Polymer(T1, q)), q).series(q, 1, 3, "-").removeO()
+    truth = form(rate(8)(st.Polymer(T1, 1 - STEP)), mp.convert(1 - STEP))
+    assert abs(mp.convert(terms.subs(q, 1 - STEP).evalf(30)) / truth - 1) < 1e-18
+
+
 @pytest.mark.parametrize("name", ["cubic", "relaxation in q"])
 def test_the_printers_of_sympy_write_the_formula(name):
     c = case(name)

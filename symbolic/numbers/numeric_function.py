@@ -184,9 +184,9 @@ def _called(name: str, in_doubles: bool, *values: Any) -> Any:
     if any(isinstance(value, sympy.Basic) for value in values):
         return partial(*values)
 
-    def double(*point: Any) -> float:
+    def double(*point: Any) -> float | complex:
         if any(map(numpy.iscomplex, point)):
-            raise InputError(f"the arguments must be real, but they are {', '.join(map(str, point))}")
+            return complex(partial(*map(sympy.sympify, point)))
         try:
             number = partial(*point)
         except InputError:
@@ -362,6 +362,11 @@ class NumericFunction(sympy.Function):
 
     def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
         return written_out(self)
+
+    def equals(self, other: Any, failing_expression: bool = False) -> Any:
+        """sympy's own test would take a function and its formula for different."""
+        mine, theirs = written_out(self), written_out(sympy.sympify(other))
+        return sympy.Expr.equals(mine, theirs, failing_expression)
 
     def _shown(self) -> sympy.Expr | None:
         return None if any(self.partial.orders) else self.formula()

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -35,7 +35,7 @@ from symbolic.spectrum.closed_forms import root_distance
 from symbolic.spectrum.exact_eigenvalues import family_roots
 from symbolic.spectrum.irreducible import Family, coefficients_in, remainders
 from symbolic.spectrum.isolation import all_roots
-from symbolic.spectrum.polynomials import factorisation, in_ring, variables
+from symbolic.spectrum.polynomials import in_ring, variables
 
 _SIDE = sympy.Dummy()  # -1 for the smaller root of a quadratic, and 1 for the larger
 
@@ -45,6 +45,7 @@ class ModeSum:
     """F(x) as a sum of fractions in lowest terms, each a numerator and a denominator in x = lam."""
 
     fractions: tuple[tuple[Family, Family], ...]
+    factors: tuple[Family, ...] = field(compare=False, repr=False)  # those that a denominator may have
 
     @classmethod
     def of_spectrum(cls, polymer: Polymer, work: str, zero_mode: bool = False) -> ModeSum:
@@ -71,7 +72,7 @@ class ModeSum:
             (z, *others), common = top.context().gens(), top.gcd(bottom)
             parts = ((part / common).compose(-z, *others) for part in (-top, bottom))
             found.append((Family.of_polymer(polymer, next(parts)), Family.of_polymer(polymer, next(parts))))
-        return cls(tuple(found))
+        return cls(tuple(found), _factors(polymer))
 
     @property
     def family(self) -> Family:
@@ -112,7 +113,7 @@ class ModeSum:
         return self.family.factored(total, denominator=unit)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ModeSum, (self.fractions,)  # the cached weights hold this process's `_SIDE`
+        return ModeSum, (self.fractions, self.factors)  # the cached weights hold this process's `_SIDE`
 
     @cached_property
     def weights(self) -> list[tuple[Family, sympy.Expr]]:
@@ -120,9 +121,17 @@ class ModeSum:
         return [
             (family, _weight(family, top.flint, bottom.flint.derivative(0)))
             for top, bottom in self.fractions
-            for factor, _ in factorisation(bottom.flint)[1]
-            if (family := Family(factor, bottom.symbols, bottom.ranges)).degree
+            for family in self.factors
+            if bottom.flint % family.flint == 0
         ]
+
+
+@lru_cache(maxsize=8)
+def _factors(polymer: Polymer) -> tuple[Family, ...]:
+    """The irreducible factors of the blocks. flint would take minutes to find them in their product."""
+    x, *others = fmpz_mpoly_ctx.get(("x", len(variables(polymer)) + 1), "lex").gens()
+    factors = (factor.compose(-x, *others) for factor, _ in spectral_factors(polymer, "A sum over modes"))
+    return tuple(Family.of_polymer(polymer, p if p.leading_coefficient() > 0 else -p) for p in (x, *factors))
 
 
 def _weight(family: Family, top: Any, bottom: Any) -> sympy.Expr:
@@ -329,6 +338,22 @@ class _SumOverModes(NumericFunction):
     def _eval_rewrite_as_tractable(self, *_: Any, **hints: Any) -> sympy.Expr | None:
         """For limits that depend on the slowest exponential, such as that of log(G)/t."""
         return None if any(self.partial.orders) else self.definition.short_formula(self.arguments, degree=2)
+
+    def _eval_expand_basic(self, **hints: Any) -> sympy.Expr:
+        """`expand` writes out exponentials of rational rates. Radicals would spoil the series of a power."""
+        is_short = all(family.degree == 1 for family, _ in self.definition.modes.weights)
+        formula = written_out(self) if is_short and not any(self.partial.orders) else self
+        return self if formula.has(sympy.nan, sympy.zoo) else formula
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
+        """An exponential that stands in the printed sum can be replaced, and has a coefficient."""
+        return (
+            formula.subs(old, new) if old.has(sympy.exp) and (formula := written_out(self)).has(old) else None
+        )
+
+    def coeff(self, x: Any, *others: Any, **options: Any) -> sympy.Expr:
+        whole = written_out(self) if sympy.sympify(x).has(sympy.exp) else self
+        return sympy.Expr.coeff(whole, x, *others, **options)
 
     def _eval_Integral(self, *limits: Any, **assumptions: Any) -> sympy.Expr:
         plain = AddWithLimits.__new__(sympy.Integral, self, *limits, **assumptions)

@@ -78,21 +78,17 @@ class IndexedEigenvalue(Definition):
         up = Path(self.polymer, as_point(values), line)
         return next((path for path in (up, up.reversed()) if path.is_physical), None)
 
+    def _rigid_start(self, values: Values) -> Path | None:
+        """`_rigid_path`, with 0 for the symbols that are left."""
+        return self._rigid_path([value if value.is_number else sympy.S.Zero for value in values])
+
     def require(self, values: Values) -> None:
-        rigid = self._rigid_path([value if value.is_number else sympy.S.Zero for value in values])
-        if rigid is not None and (
-            not rigid.diverges(self.index) or (self.pole and self.pole == _pole(rigid))
-        ):
+        if self._rigid_start(values) is not None:
             return
         for limits, value in self._stiffnesses(values):
             if value.is_number and not (value.is_comparable and 0 <= value < limits.bound):
                 raise InputError(
                     f"{brief(limits.expression)} must lie in [0, {limits.bound}), but it is {brief(value)}"
-                    + (
-                        f"; {self.name(False)} diverges there, so use series or limit, with dir='-'"
-                        if rigid
-                        else ""
-                    )
                 )
 
     def near(self, values: Values, symbols: Values) -> sympy.Expr | None:
@@ -125,6 +121,9 @@ class IndexedEigenvalue(Definition):
 
     def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
         """Small trees have plain eigenvalues at the two ends of the range."""
+        rigid = self._rigid_start(values)
+        if rigid is not None and rigid.diverges(self.index) and not (self.pole and self.pole == _pole(rigid)):
+            return sympy.zoo
         if len(values) > 1:
             return None
         path = self._rigid_path(values)

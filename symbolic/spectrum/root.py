@@ -52,7 +52,7 @@ class Ranked(Definition):
         return ClosedForm(partial, *values) if self.closed else Root(self.family, self.rank, *values)
 
     def require(self, values: Values) -> None:
-        self.family.require_in_range(values, poles=not self._diverges(values))
+        self.family.require_in_range(values, poles=True)
 
     def _diverges(self, values: Values) -> bool:
         return bool(self.family.poles(values)) and self.rank >= self.family.degree_at(values)
@@ -83,6 +83,8 @@ class Ranked(Definition):
 
     def exact(self, values: Values, orders: tuple[int, ...], side: int) -> sympy.Expr | None:
         """Flexible and rigid trees have many plain eigenvalues, such as 1."""
+        if self._diverges(values):
+            return sympy.zoo
         if not values or not all(value.is_Rational for value in values):
             return None
         if not any(orders) and (not any(values) or self.family.poles(values)):

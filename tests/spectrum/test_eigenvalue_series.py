@@ -141,8 +141,7 @@ def test_the_rigid_limit_is_substituted_one_symbol_at_a_time():
     polymer, rigid = st.Polymer(st.T2(1), {3: x, 4: q}), {x: sympy.Rational(1, 2), q: sympy.Rational(1, 3)}
     truth = exact_eigenvalues(st.Polymer(st.T2(1), 1 - STEP))
     assert abs(st.eigenvalue(polymer, 1).subs(rigid).evalf() - truth[1]) < 10 * STEP
-    with pytest.raises(st.InputError, match="diverges there"):
-        st.eigenvalue(polymer, 8).subs(x, rigid[x])
+    assert st.eigenvalue(polymer, 8).subs(x, rigid[x]) == sympy.zoo
 
 
 def test_an_unproved_order_is_an_estimate_and_says_so():
@@ -207,8 +206,7 @@ def test_the_function_in_sympy():
     assert str(low) == "lambda_2(kappa/(kappa + 1))" and pickle.loads(pickle.dumps(low)) == low
     assert abs(sympy.limit(low, kappa, sympy.oo).evalf(30) - rigid[2]) < 1e-22
     assert abs(sympy.limit(high / kappa, kappa, sympy.oo).evalf(30) - rigid[8] * STEP**2) < 1e-22
-    with pytest.raises(st.InputError, match="diverges there"):
-        st.eigenvalue(st.T1(1), 8).subs(q, 1)
+    assert st.eigenvalue(st.T1(1), 8).subs(q, 1) == sympy.zoo
 
 
 def test_several_symbols():

@@ -131,8 +131,7 @@ def test_the_rigid_limit(root, in_two_symbols):
     for expression, truth in ((root, truths[2]), (fastest, truths[-1])):
         assert agree(expression.series(q, 1, 2, "-").removeO().subs(q, near), truth, 22)
     assert sympy.limit(fastest, q, 1, "-") == sympy.oo
-    with pytest.raises(InputError, match="pole"):
-        fastest.subs(q, 1)
+    assert fastest.subs(q, 1) == sympy.zoo
     fastest = Root(in_two_symbols.family, in_two_symbols.family.degree - 1).subs(q2, 0.3)
     amplitude = sympy.limit((1 - 2 * q3) * fastest, q3, Rational(1, 2), "-")
     assert agree(amplitude, fastest.subs(q3, near / 2) * (1 - near), 10)
