@@ -7,7 +7,8 @@ import re
 import tempfile
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,22 +20,32 @@ from symbolic.formats.read.bonds import (
     as_tree,
     bonded_molecule,
     build_tree,
+    integer_label,
     pick_molecule,
 )
 from symbolic.formats.read.numerals import counted
 from symbolic.formats.read.source import Source
-from symbolic.numbers.errors import brief
+from symbolic.numbers.errors import InputError, brief
 
 _PARSERS = {"gromacs": "ITP", "pdb": "PDB", "psf": "PSF", "mol2": "MOL2"}
 _WATER = ("HOH", "WAT", "H2O", "SOL", "TIP3", "TIP4", "SPC", "DOD")
 _INCLUDE = re.compile(r'^[ \t]*+#include[ \t]++["<]([^">\n]++)[">]', re.MULTILINE)
+_PSF_INSERTION_CODE = re.compile(r"(?m)^ *+\d++ ++(?:\S++ ++)?-?\d++([A-Za-z]?) ")
+_GROMACS_LIBRARY = "/usr/local/gromacs/share/gromacs/top/"
+_GROMACS_SECTIONS = ("moleculetype", "atoms", "bonds", "constraints", "settles", "molecules")
+
+
+class _Residue(NamedTuple):
+    segment: str
+    chain: str
+    number: str  # with its insertion code
+    name: str
 
 
 class _Atom(NamedTuple):
     name: str
-    residue: int  # counts through the file
-    resid: int
-    resname: str
+    run: int  # counts the runs of atoms that stand together in one residue
+    residue: _Residue
 
 
 _Atoms = dict[str, _Atom]
@@ -69,7 +80,9 @@ def read_molecular(source: Source, format: str, molecule: Molecule, residues: bo
         source.note("several bonds between the same two residues count as one")
     if unbonded := len(set(bead.values()) - {label for link in links for label in link}):
         source.note(f"{counted(unbonded, noun)} without bonds left out")
-    return build_tree(source, chosen)
+    members = {label for bond in chosen for label in bond[1:]}
+    order = [(f"{noun} {label}", label) for label in dict.fromkeys(bead.values()) if label in members]
+    return build_tree(source, chosen, order if None in map(integer_label, members) else None)
 
 
 def _parse(source: Source, format: str, text: str) -> Any:
@@ -91,33 +104,64 @@ def _parse(source: Source, format: str, text: str) -> Any:
             warnings.simplefilter("always")
             path = Path(folder, "molecule")
             path.write_text("".join(line.rstrip() + "\n" for line in text.splitlines()), errors="replace")
-            parser = get_parser_for(str(path), format=_PARSERS[format])(str(path))
-            topology = parser.parse()
-            lines = (
-                list(GmxTopIterator(str(path), parser.lines.include_dir, {})) if format == "gromacs" else []
-            )
+            if format == "gromacs":
+                lines = GmxTopIterator(str(path), _GROMACS_LIBRARY, {})
+                path.write_text("\n".join(_plain_gromacs(source, lines)), errors="replace")
+            topology = get_parser_for(str(path), format=_PARSERS[format])(str(path)).parse()
+    except InputError:
+        raise
     except Exception as error:  # the parsers let errors of many kinds through
         cause = brief(f"{type(error).__name__}: {error}", 200)
         raise source.error(None, f"MDAnalysis cannot read this {format.upper()} file: {cause}") from None
     for message in (str(warning.message) for warning in caught):
         if "bonds" in message and "not" in message:
             raise source.error(None, f"bonds would be lost, for MDAnalysis reports: {message}")
-    _require_listed_atoms(source, lines)
     return topology
 
 
-def _require_listed_atoms(source: Source, gromacs_lines: Sequence[str]) -> None:
-    """MDAnalysis drops a bond to an unlisted atom without a word."""
+def _plain_gromacs(source: Source, lines: Iterable[str]) -> Iterator[str]:
+    """The sections that make the tree, in the form in which MDAnalysis drops nothing without a word."""
     section, atoms = "", set[str]()
-    for line in gromacs_lines:
+    for line in lines:
+        cells = line.split()
         if line.startswith("["):
-            section = line.strip("[] \t")
+            section = line[1:].partition("]")[0].strip().lower()
+            cells = [f"[ {section} ]"]
         elif section == "moleculetype":
             atoms.clear()
         elif section == "atoms":
-            atoms.add(line.split()[0])
-        elif section in ("bonds", "constraints") and not atoms.issuperset(line.split()[:2]):
-            raise source.error(None, f"the bond {brief(line)} has an atom that its molecule does not list")
+            atoms.add(cells[0])
+            # MDAnalysis keeps only one name for each residue number, so the name takes the type's place.
+            cells[1:2] = cells[3:4] or cells[1:2]
+        elif section in ("bonds", "constraints"):
+            if not atoms.issuperset(cells[:2]):
+                raise source.error(
+                    None, f"the bond {brief(line)} has an atom that its molecule does not list"
+                )
+            cells[2:] = cells[2:] or ["1"]  # the function type may be left out
+        if section in _GROMACS_SECTIONS:
+            yield " ".join(cells)
+
+
+def _residues(source: Source, format: str, topology: Any, rows: range) -> list[_Residue]:
+    """That of each atom in `rows`. The residues of MDAnalysis run on where only the chain changes."""
+    everyone = range(topology.n_atoms)
+    residues, segments = topology.tt.atoms2residues(everyone), topology.tt.atoms2segments(everyone)
+
+    def values(name: str, owners: Any = everyone) -> list[Any]:
+        return (
+            getattr(topology, name).values[owners].tolist() if hasattr(topology, name) else [""] * len(owners)
+        )
+
+    resids, codes = values("resids", residues), values("icodes", residues)
+    if format == "psf":  # MDAnalysis drops them
+        codes = _PSF_INSERTION_CODE.findall(source.text.partition("!NATOM")[2]) + codes
+    last = resids[rows.start - 1] if rows.start else 0
+    numbers = (f"{resid - last}{code}" for resid, code in zip(resids, codes, strict=False))
+    names = values("types") if format == "gromacs" else values("resnames", residues)
+    return list(map(_Residue, values("segids", segments), values("chainIDs"), numbers, names))[
+        rows.start : rows.stop
+    ]
 
 
 def _contents(
@@ -125,19 +169,17 @@ def _contents(
 ) -> tuple[_Atoms, list[Bond]]:
     """The atoms in `rows` by their numbers in the file, and their bonds."""
     rows = range(topology.n_atoms) if rows is None else rows
-    residues = topology.tt.atoms2residues(range(topology.n_atoms)).tolist()
-    resids = topology.resids.values.tolist()
     ids = range(1, len(rows) + 1) if format == "psf" else topology.ids.values.tolist()
     names = topology.names.values if hasattr(topology, "names") else ["?"] * len(ids)
-    resnames = topology.resnames.values if hasattr(topology, "resnames") else [""] * len(resids)
     # MDAnalysis goes on counting from the last numbers of the molecule type before.
-    last_id, last_resid = (ids[rows[0] - 1], resids[residues[rows[0] - 1]]) if rows.start else (0, 0)
+    last_id = ids[rows.start - 1] if rows.start else 0
+    residues = _residues(source, format, topology, rows)
+    runs = ((run, each) for run, (_, same) in enumerate(groupby(residues)) for each in same)
     atoms: _Atoms = {}
-    for row in rows:
-        residue = residues[row]
+    for row, (run, residue) in zip(rows, runs, strict=True):
         if (label := str(ids[row] - last_id)) in atoms:
             raise source.error(None, f"two atoms have the number {label}")
-        atoms[label] = _Atom(names[row], residue, resids[residue] - last_resid, resnames[residue])
+        atoms[label] = _Atom(names[row], run, residue)
     listed = topology.bonds.values if hasattr(topology, "bonds") else ()
     pairs = sorted({tuple(sorted(pair)) for pair in listed})
     if format == "gromacs":
@@ -165,10 +207,10 @@ def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Mo
         source.note("the force field's files are not at hand, and are skipped")
         return ""
 
-    if re.search(r"(?m)^\s*+\[\s*+intermolecular_interactions", source.text):
+    if re.search(r"(?mi)^\s*+\[\s*+intermolecular_interactions", source.text):
         raise source.error(None, "bonds between molecules are not read; merge them into one [ moleculetype ]")
     # Without its list of molecules, the system has one copy of each type.
-    text, *system = re.split(r"(?m)^[ \t]*+\[\s*+molecules\s*+\]", _INCLUDE.sub(located, source.text))
+    text, *system = re.split(r"(?mi)^[ \t]*+\[\s*+molecules\s*+\]", _INCLUDE.sub(located, source.text))
     used = set(re.findall(r"(?m)^[ \t]*+([^\s;]++)[ \t]++0*+[1-9]", "".join(system)))
     topology = _parse(source, "gromacs", text + "\n")
     types = topology.segids.values[topology.tt.atoms2segments(range(topology.n_atoms))].tolist()
@@ -190,14 +232,14 @@ def _gromacs(source: Source, molecule: Molecule) -> tuple[_Atoms, list[Bond], Mo
 def _require_all_connected(source: Source, atoms: _Atoms, bonds: Sequence[Bond]) -> None:
     """PDB leaves out the bonds of standard residues. Only water and ions may go without."""
     bonded = {atom for bond in bonds for atom in bond[1:]}
-    names = {atoms[atom].resname for atom in bonded}
-    sizes = Counter(atom.residue for atom in atoms.values())
+    names = {atoms[atom].residue.name for atom in bonded}
+    sizes = Counter(atom.run for atom in atoms.values())
     loose = [
         label
         for label, atom in atoms.items()
         if label not in bonded
-        and atom.resname not in _WATER
-        and (sizes[atom.residue] > 1 or atom.resname in names)
+        and atom.residue.name not in _WATER
+        and (sizes[atom.run] > 1 or atom.residue.name in names)
     ]
     if loose:
         part = f"atom:{bonds[0].first}"
@@ -209,16 +251,22 @@ def _require_all_connected(source: Source, atoms: _Atoms, bonds: Sequence[Bond])
 
 
 def _residue_labels(source: Source, atoms: _Atoms, bonds: Sequence[Bond]) -> dict[str, str]:
-    """The residue of each atom. MDAnalysis splits a residue whose atoms do not stand together."""
+    """The bead of each atom. Runs of atoms are one residue if a bond joins them and all their names agree."""
     ends = ((atoms[u], atoms[v]) for _, u, v in bonds)
-    parts = Components(
-        (u.residue, v.residue) for u, v in ends if (u.resid, u.resname) == (v.resid, v.resname)
-    )
-    labels = {parts.of(atom.residue): atom.resid for atom in atoms.values()}
-    if len(set(labels.values())) < len(labels):
+    parts = Components((u.run, v.run) for u, v in ends if u.residue == v.residue)
+    residues = {parts.of(atom.run): atom.residue for atom in atoms.values()}
+    for fields in (["number"], ["chain", "number"], ["segment", "number"], ["segment", "chain", "number"]):
+        labels = {
+            k: ":".join(filter(None, (getattr(each, f) for f in fields))) for k, each in residues.items()
+        }
+        if len(set(labels.values())) == len(labels):
+            if len(fields) > 1:
+                source.note(f"residue numbers repeat, so the beads are named {':'.join(fields).upper()}")
+            break
+    else:
         source.note("residue numbers repeat, so the beads count the residues from 1")
-        labels = {residue: number for number, residue in enumerate(labels, 1)}
-    return {label: str(labels[parts.of(atom.residue)]) for label, atom in atoms.items()}
+        labels = {k: str(number) for number, k in enumerate(residues, 1)}
+    return {label: labels[parts.of(atom.run)] for label, atom in atoms.items()}
 
 
 def _ring(bonds: Sequence[Bond], links: dict[frozenset[str], Bond], atoms: _Atoms, residues: bool) -> str:

@@ -45,7 +45,7 @@ _CONTENT = {
     "mol2": _LINE + "@<TRIPOS>",
     "psf": r"\A\s*+PSF\b(?s:.*?)!NATOM",
     "pdb": r"(?m)^(?:ATOM  |HETATM).{24}[ \d-]{4}\.\d{3}",
-    "gromacs": _LINE + r"\[[ \t]*+(?:moleculetype|molecules|atoms)[ \t]*+\]",
+    "gromacs": _LINE + r"\[[ \t]*+(?i:moleculetype|molecules|atoms)[ \t]*+\]",
 }
 _SUFFIXES = {
     ".json": "json",

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from symbolic import InputError, Tree, read_tree
+from symbolic import InputError, Tree, read_stiffness, read_tree
 from tests.formats.read.writers import molecular_lines
 
 FORMATS = ["gromacs", "pdb", "psf", "mol2"]
@@ -83,3 +83,51 @@ def test_without_the_extra_the_error_gives_the_command(saved, monkeypatch):
 def test_two_bonds_between_residues_are_noted_but_not_one_listed_twice(written, second, noted):
     path = written("pdb", {1: 1, 2: 1, 3: 2}, [(1, 2), (1, 3), second])
     assert ("several bonds" in str(read_tree(path, residues=True).reading)) == noted
+
+
+ARMS = [(1, 2), (2, 3), (1, 4), (4, 5)]
+
+
+@pytest.mark.parametrize(
+    ("format", "residues", "beads"),
+    [
+        ("pdb", ",A,1 ,B,1 ,B,2 ,C,1 ,C,2", "A:1 B:1 B:2 C:1 C:2"),
+        ("pdb", "S,A,1 S,B,1 S,B,2 S,C,1 S,C,2", "A:1 B:1 B:2 C:1 C:2"),
+        ("pdb", "S,A,1 T,A,1 T,A,2 U,A,1 U,A,2", "S:1 T:1 T:2 U:1 U:2"),
+        ("pdb", "S,A,1 S,B,1 S,B,2 T,A,1 T,A,2", "S:A:1 S:B:1 S:B:2 T:A:1 T:A:2"),
+        ("pdb", ",A,3 ,A,3A ,A,3B ,A,4 ,A,4A", "3 3A 3B 4 4A"),
+        ("pdb", ",A,1 ,B,2 ,B,3 ,C,4 ,C,5", "1 2 3 4 5"),
+        ("psf", "CORE,,1 ARM1,,1 ARM1,,2 ARM2,,1 ARM2,,2", "CORE:1 ARM1:1 ARM1:2 ARM2:1 ARM2:2"),
+        ("psf", "S,,3 S,,3A S,,3B S,,4 S,,4A", "3 3A 3B 4 4A"),
+    ],
+)
+def test_bonded_residues_of_one_number_stay_apart(written, saved, format, residues, beads):
+    lines = molecular_lines(format, dict.fromkeys(range(1, 6), 1), ARMS)
+    for k, residue in enumerate(residues.split(), 0 if format == "pdb" else 6):
+        (segment, chain, number), line = residue.split(","), lines[k]
+        if format == "pdb":
+            lines[k] = f"{line[:21]}{chain}   {number:2}{line[27:]:45}{segment}"
+        else:
+            lines[k] = f"{line[:9]}{segment:5}{number:4}{line[18:]}"
+    tree = read_tree(saved("\n".join(lines)), residues=True)
+    assert list(map(str, tree.beads)) == beads.split()
+    assert set(map(frozenset, tree.bonds)) == {frozenset(tree.beads[k - 1] for k in bond) for bond in ARMS}
+    assert read_stiffness(saved(f"{tree.beads[1]} 0.5\n"), tree) == {tree.beads[1]: 0.5}
+
+
+def test_gromacs_residues_of_one_number_differ_by_name(written, saved):
+    assert read_tree(saved(FORK.replace("MON C4", "END C4")), residues=True).beads == (1, 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        FORK.replace("2 4 1", "[ Constraints ]\n2 4 1 0.3"),
+        FORK.upper(),
+        FORK.replace("2 4 1", "2 4\n[ angles ]\n1 2 3"),
+    ],
+)
+def test_gromacs_sections_in_capitals_and_bonds_without_a_type(written, saved, text):
+    fork = Tree([(1, 2), (2, 3), (2, 4)])
+    assert read_tree(saved(text, "fork.itp")) == fork
+    assert read_tree(saved('#include "fork.itp"\n[ Molecules ]\nTREE 2\n')) == fork
