@@ -4,6 +4,7 @@ import numpy
 import pytest
 
 import symbolic as st
+from symbolic.cli import main
 from tests.oracles import float_matrix
 
 POLYMER = st.Polymer(st.T1(1), "0.6")
@@ -134,3 +135,11 @@ def test_observables_that_are_one_number():
 def test_bad_input(name, values, at, message):
     with pytest.raises(st.InputError, match=message):
         kinds(name, values, at=at)
+
+
+@pytest.mark.parametrize("text", ["expression\n29/45\n", "at,expression\r\n1,29/45\r\n"])
+def test_an_exact_observable_is_not_taken_for_eigenvalues(text, tmp_path, capsys):
+    path = tmp_path / "exact.csv"
+    path.write_bytes(text.encode())
+    assert main(["check", str(path), "chain:3", "--q", "0.9"]) == 2
+    assert "name it with --observable" in capsys.readouterr().err

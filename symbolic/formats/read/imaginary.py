@@ -11,7 +11,8 @@ import numpy
 
 _REAL = r"(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?\d++)?+"
 _UNIT = r"(?:j|im?|\*I)\b"  # of Python, MATLAB, Julia and sympy
-HAS_IMAGINARY = re.compile(rf"[\d.]{_UNIT}")
+_PAIR = re.compile(rf'(?<![\w"])\( *+([+-]?{_REAL}) *+, *+(?:(-)|\+)?({_REAL}) *+\)')  # of Fortran and C++
+HAS_IMAGINARY = re.compile(rf"[\d.]{_UNIT}|{_PAIR.pattern}")
 _NUMBER = re.compile(
     rf"""(?<![\w.]) (?P<open>\()?
          (?: (?P<real> [+-]?{_REAL} ) (?: \ *+[+-]\ *+ (?P<imaginary> {_REAL} ) {_UNIT} )?
@@ -31,6 +32,10 @@ def dropped(largest: Any) -> list[str]:
     return [f"Imaginary parts of rounding size, up to {largest:.1e}, are left out."] if largest else []
 
 
+def _as_sum(pair: re.Match[str]) -> str:
+    return f"({pair[1]}{pair[2] or '+'}{pair[3]}j)"
+
+
 def real_parts(lines: Sequence[str], notes: list[str]) -> list[str]:
     """`lines` without the imaginary parts that are of rounding size beside their column. Others stay.
 
@@ -39,6 +44,7 @@ def real_parts(lines: Sequence[str], notes: list[str]) -> list[str]:
     """
     if not HAS_IMAGINARY.search("\n".join(lines)):
         return list(lines)
+    lines = [line if line.startswith(("#", "%")) else _PAIR.sub(_as_sum, line) for line in lines]
     found = [[] if line.startswith(("#", "%")) else list(_NUMBER.finditer(line)) for line in lines]
     is_table = sum(map(bool, found)) > 1
     scales: dict[int, float] = defaultdict(float)
