@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from symbolic.formats.read.bonds import Bond, FileTree, build_tree, integer_label
 from symbolic.formats.read.delimited import plain_name
 from symbolic.formats.read.numerals import is_number, is_word
-from symbolic.formats.read.tree_tables import ALL_BONDS, Table, bare_name, is_root_mark
+from symbolic.formats.read.tree_tables import ALL_BONDS, Table, bare_name, is_root_mark, may_count, named_ends
 from symbolic.numbers.errors import brief
 
 _TOTALS = ("total", "sum", "count")
@@ -25,9 +25,25 @@ def read_edge_list(table: Table, ends: Sequence[int], declared: bool) -> FileTre
             raise source.error(bond.place, "a bond needs two beads, but a cell is empty")
     if ends and table.skip_rows is None and table.cells.lines:
         _require_like_labels(table, bonds, declared)
+        if len(table.names) == 2 and not named_ends(table.names):
+            _require_a_bond_last(table, bonds)
     tree = build_tree(source, bonds)
     table.account(tree.size, ends, weights=True)
     return tree
+
+
+def _require_a_bond_last(table: Table, bonds: Sequence[Bond]) -> None:
+    """A chain from 0 ends in the counts of its other rows too, but in the same order as those have."""
+    *rest, last = table.rows
+    if may_count(table, last, rest):
+        *others, falls = ((integer_label(u) or 0) > (integer_label(v) or 0) for _, u, v in bonds)
+        if falls and not all(others):
+            doubt = f"{last} may count the beads and bonds, or be a bond; if it is no bond, delete it"
+            raise table.source.error(last.place, f"{doubt};\n{ALL_BONDS}")
+        if falls:
+            table.source.note(
+                f"line {last.place} is taken for a bond; if it counts the beads and bonds, delete it"
+            )
 
 
 def _require_like_labels(table: Table, bonds: Sequence[Bond], declared: bool) -> None:

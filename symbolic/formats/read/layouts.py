@@ -7,12 +7,14 @@ If one tree remains, it is read. If several do, the error names two of them and 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from symbolic.formats.read.bonds import Bond, as_tree, bead_key, integer_label
+from symbolic.formats.read.delimited import Row
 from symbolic.formats.read.numerals import counts_rows, is_number, whole
-from symbolic.formats.read.parents import AS_EDGES, root_rows
-from symbolic.formats.read.tree_tables import Table, bare_name, named_ends
+from symbolic.formats.read.parents import AS_EDGES, AS_PARENTS, root_rows
+from symbolic.formats.read.tree_tables import Table, bare_name, is_root_mark, named_ends
 from symbolic.numbers.errors import InputError, brief
 
 _SWC_COLUMNS = (0, 6)
@@ -31,6 +33,8 @@ def layout_of(table: Table, format: str | None, chosen: Sequence[int] | None) ->
     """`format` and `chosen` are the user's options. If no layout fits, the likeliest will name the fault."""
     if format == "swc" or (format is None and chosen is None and _is_swc(table)):
         return Layout("swc", _SWC_COLUMNS)
+    if not (chosen or named_ends(table.names) or _named_columns(table)):
+        _require_columns(table, format)
     pairs = [] if format == "edges" else _parent_columns(table, chosen, format == "parents")
     marked = [Layout("parents", pair, roots) for pair in pairs if (roots := root_rows(table, pair))]
     if format == "parents":
@@ -46,9 +50,35 @@ def layout_of(table: Table, format: str | None, chosen: Sequence[int] | None) ->
     if layout.format == "edges" and layout.columns:
         if not ends and (rival := _unaccounted(table, layout, edges)):
             raise _unclear(table, layout, rival)
-        if _named_columns(table) or any(bead < parent for _, (bead, parent), _ in marked):
+        if format is None and (mark := _mark_among_beads(table, layout)):
+            table.source.note(f"{brief(mark)} is taken for a bead; if it marks the root, {AS_PARENTS}")
+        elif _named_columns(table) or any(bead < parent for _, (bead, parent), _ in marked):
             table.source.note("no parent is taken for the mark of a root (--tree-format parents)")
     return layout
+
+
+def _require_columns(table: Table, format: str | None) -> None:
+    """Stop at a tree that runs along its rows. In so few rows, almost any two columns would pass for one."""
+    top, bottom = table.rows[0], table.rows[-1]
+    if len(table.rows) == 1:
+        kinds = list(map(_kind, top.cells))
+        is_lone_root = format is None and top.cells[0] == "-1"
+        if is_lone_root or {"integer", "word", *kinds[1:2]} & {*kinds[2:]}:  # a third label
+            raise table.source.error(
+                top.place,
+                f"the one row {top} may list all bonds, or all parents; save one bond, or one bead and its "
+                "parent, in each row;\n"
+                "if it is one bond, name its two columns, as in columns=(1,2) (--bond-columns 1,2)",
+            )
+    elif len(table.rows) == 2 < len(top.cells) and format != "edges" and counts_rows(top.cells):
+        turned = replace(table, rows=[Row(place, cells) for place, *cells in table.bonds(())])
+        roots = root_rows(turned, (0, 1))
+        if len(roots) == 1 and (table.cells.lines or bead_key(roots[0].second) != 0):
+            raise table.source.error(
+                bottom.place,
+                f"{bottom} may list the parents of the beads above it; if so, save the table transposed;\n"
+                f"for an edge list, {AS_EDGES}",
+            )
 
 
 def _only_tree(table: Table, layouts: Sequence[Layout]) -> Layout:
@@ -76,7 +106,7 @@ def _unclear(table: Table, one: Layout, other: Layout) -> InputError:
         return table.source.error(
             one.roots[0].place,
             f"{brief(one.roots[0].second)} may mark the root of a parent table, or belong to a bond of an "
-            "edge list; for a parent table, give format='parents' (--tree-format parents);\n"
+            f"edge list; for a parent table, {AS_PARENTS};\n"
             f"for an edge list, {AS_EDGES}",
         )
     first, second = sorted(",".join(str(k + 1) for k in layout.columns) for layout in (one, other))
@@ -116,8 +146,8 @@ def _unaccounted(table: Table, layout: Layout, edges: Sequence[Layout]) -> Layou
     if may_be_type and not (_distinct(table, 1) < _distinct(table, 3) and _tree(table, layout)):
         return Layout("edges", (1, 2))  # types are fewer than beads
     like_atoms = start == 0 and counts_rows(table.column(0)) and _distinct(table, 1) < len(table.rows)
-    is_no_list = width > 4 and (like_atoms or len(table.rows) == 1)  # ID, type, x, y, z; or a row of bonds
-    more_follow = _hold_beads(table, start + 1) and (_distinct(table, start + 2) > 1 or not table.rows[1:])
+    is_no_list = width > 4 and like_atoms  # ID, type, x, y, z
+    more_follow = _hold_beads(table, start + 1) and _distinct(table, start + 2) > 1
     is_clear = _hold_beads(table, start) and not more_follow and not is_no_list
     return None if is_clear else Layout("edges", (start + 1, start + 2))
 
@@ -188,6 +218,14 @@ def _may_be_a_bead(table: Table, layout: Layout) -> bool:
     return doubts.get(mark, False) and not _lists_beads(table, layout)
 
 
+def _mark_among_beads(table: Table, layout: Layout) -> str | None:
+    """A label of an edge list that elsewhere stands for the parent of a root."""
+    labels = dict.fromkeys(cell for k in layout.columns for cell in table.column(k))
+    numbers = {integer_label(label) for label in labels} - {None}
+    marks = {-1, 0} if _named_columns(table) or len(numbers) == 1 else {-1} if -2 not in numbers else set()
+    return next((label for label in labels if is_root_mark(label) or integer_label(label) in marks), None)
+
+
 def _is_usual_edge_list(table: Table, layout: Layout, edges: Sequence[Layout]) -> bool:
     """Whether a table that has the shape of a parent table is far more likely an edge list."""
     (bead, parent), (root, *other_roots) = layout.columns, layout.roots
@@ -202,7 +240,8 @@ def _is_usual_edge_list(table: Table, layout: Layout, edges: Sequence[Layout]) -
     if str(mark).casefold() == "na":
         return False
     is_like_label = type(mark) is type(bead_key(root.first))
-    if parent < bead and is_like_label and not _lists_beads(table, layout):  # 0 1, 1 2, 1 3
+    lists_bonds = not _lists_beads(table, layout) if _named_columns(table) else parent < bead  # 0 1, 1 2, 1 3
+    if lists_bonds and is_like_label:
         return True
     return (
         len(table.rows) == 1

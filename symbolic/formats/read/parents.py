@@ -18,6 +18,7 @@ from symbolic.formats.read.tree_tables import Table, is_root_mark
 from symbolic.numbers.errors import InputError, brief
 
 AS_EDGES = "give format='edges' (--tree-format edges)"
+AS_PARENTS = "give format='parents' (--tree-format parents)"
 
 
 def root_rows(table: Table, columns: Sequence[int]) -> list[Bond]:
@@ -57,14 +58,15 @@ def read_parents(table: Table, columns: Sequence[int], molecule: Molecule) -> Fi
             build_tree(source, part)  # names the cycle, unless it is one bond in both directions
             raise source.error(part[0].place, "not a tree: two beads are each other's parents (a cycle)")
         trees.append((len(part), (root, [link for link in part if link.place != root.place])))
+    mark = roots[0].second
+    otherwise = f"; if {mark} is a bead, {AS_EDGES}" if bead_key(mark) in (0, "root") else ""
     try:
         root, bonds = pick_molecule(source, molecule, trees)
     except InputError as error:
-        mark = roots[0].second
-        raise InputError(
-            f"{error}; if {mark} is a bead, {AS_EDGES}" if mark in ("0", "root") else error
-        ) from None
-    source.note(f"the parent {brief(root.second)} marks bead {brief(bead_key(root.first))} as the root")
+        raise InputError(f"{error}{otherwise}") from None
+    source.note(
+        f"the parent {brief(root.second)} marks bead {brief(bead_key(root.first))} as the root{otherwise}"
+    )
     table.account(len(rows), columns)
     return build_tree(source, bonds, None if bonds else [(root.place, root.first)])
 

@@ -28,7 +28,7 @@ _END_NAMES = (
     ("origen", "destino"), ("desde", "hasta"), ("van", "naar"),
 )  # fmt: skip
 _ROOT_MARK = re.compile(
-    r"|#?n/?a|<na>|nan|none|null|nil|nothing|missing|root|\\n|[-.?*\u2013\u2014]{1,3}", re.I
+    r"|#?n/a|(?-i:#?NA|na)|<na>|nan|none|null|nil|nothing|missing|root|\\n|[-.?*\u2013\u2014]{1,3}", re.I
 )
 _PRINTED_ROW = re.compile(r"[(\[{]([^()\[\]{}]++)[)\]}]")
 _PRINTED_CELL = re.compile(r"""'([^']++)'|"([^"]++)"|([^\s,]+?(?=(?<=\d)\.[\s,]|(?<=\d)\.$)|[^\s,]++)\.?""")
@@ -166,14 +166,21 @@ def _require_data_on_top(table: Table) -> None:
 
     if rest and not beads & ends and is_word(top.cells[0]):
         raise doubt("be a header, or a bond apart from all others, which makes a forest")
-    if ends == {str(len(beads)), str(len(rest))} and len(rest) > 1:
-        fills_a_gap = _consecutive(beads | ends) and not _consecutive(beads)
-        if not fills_a_gap and not any(is_number(row.cells[0]) for row in table.above):
-            raise doubt("count the beads and bonds, or be a bond")
+    if may_count(table, top, rest):
+        raise doubt("count the beads and bonds, or be a bond")
     if words and len(rest) > 1 and table.cells.delimiter == " " and None not in map(integer_label, beads):
         raise doubt("be a title or a bond")
     if top.cells == ["0", "1"] and "0" not in beads and table.cells.delimiter != " ":
         table.source.note(f"line {top.place} is taken for a bond; if it is the header of pandas, {skip(top)}")
+
+
+def may_count(table: Table, row: Row, rest: Sequence[Row]) -> bool:
+    """Whether `row` has the numbers of beads and bonds of the `rest`, and nothing speaks against that."""
+    ends, beads = set(row.cells), {label for other in rest for label in other.cells[:2]}
+    if ends != {str(len(beads)), str(len(rest))} or len(rest) < 2:
+        return False
+    fills_a_gap = _consecutive(beads | ends) and not _consecutive(beads)
+    return not fills_a_gap and not any(is_number(title.cells[0]) for title in table.above)
 
 
 def _consecutive(labels: Collection[str]) -> bool:

@@ -13,6 +13,7 @@ WRITERS = {
     writers.workbook: (12, 0.4),
     writers.array: (80, 0.05),
     writers.parent_table: (250, 0.2),
+    writers.vector: (400, 1),
     writers.swc: (50, 0),
     writers.adjacency: (100, 0.1),
     writers.lammps: (50, 0),

@@ -112,6 +112,9 @@ def test_a_code_page_changes_only_the_spelling(saved):
         ("1 a b single\n2 c d single\n3 e f single\n", "line 1: .*columns 2,3 or 3,4"),
         ("a NA\nb a\nc NA\n", "line 1: 'NA' may mark the root"),
         ("0 10 4 2\n1 13 7 2\n2 16 13 2\n3 19 10 1\n4 22 4 1\n", "columns 2,3 or 3,4"),
+        ("0 1\n1 2\n1 3\n4 3\n", "line 4: .*may count the beads"),
+        ("4 3\n3 2\n2 1\n1 0\n", "line 1: .*may count the beads"),
+        ("1 2 3 4 5\n0 1 2 3 3\n", "line 2: .*may list the parents"),
         ("0 a\na b\na c\n", "line 1: '0' may mark the root"),
         ("0 1 1\n1 2 3\n", "line 1: .*in each row, or in each column"),
         ("a 1\nb {}\nb 1\nc {}\nc 0\n", "multiline adjacency list"),
@@ -190,10 +193,44 @@ def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
     for content in (
         "source,target\n1,0\n2,1\n3,1\n",
         "parent,child\n0,1\n1,2\n1,3\n",
+        "child,parent\n1,0\n2,1\n3,1\n",
         "1 0\n2 0\n3 1\n",
         "1 0 1\n2 1 2\n3 1 3\n",
     ):
         assert read_tree(saved(content)).beads == (0, 1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "beads", "other", "other_beads"),
+    [
+        ("bead,parent\n1,0\n2,1\n3,2\n4,2\n", 4, "edges", 5),
+        ("child,parent\n1,0\n2,1\n3,2\n4,2\n", 5, "parents", 4),
+        *(
+            (f"source,target\n{mark},core\ncore,a\ncore,b\n", 4, "parents", 3)
+            for mark in ("NA", "-", "none", "-1", "0")
+        ),
+    ],
+)
+def test_the_note_on_a_mark_leads_to_the_other_reading(saved, content, beads, other, other_beads):
+    tree = read_tree(saved(content))
+    assert tree.size == beads and f"give format='{other}' (--tree-format {other})" in str(tree.reading)
+    assert read_tree(saved(content), format=other).size == other_beads
+
+
+@pytest.mark.parametrize(
+    ("content", "beads"),
+    [
+        ("Na Cl\nCl O\nO H\n", 4),
+        ("0 1\n1 2\n2 3\n3 4\n", 5),
+        ("1 0\n2 0\n3 1\n4 3\n", 5),
+        ("1 -1\n2 1\n3 2\n4 3\n", 4),
+        ("0 1\n", 2),
+        ("0 1 {}\n", 2),
+        ("0 1 1.0\n", 2),
+    ],
+)
+def test_ordinary_rows_raise_no_doubt(saved, content, beads):
+    assert read_tree(saved(content)).size == beads
 
 
 def test_weights_of_networkx_beside_names(saved):
@@ -378,7 +415,11 @@ def test_a_printed_list_of_bonds(saved, content):
 
 
 @pytest.mark.parametrize(
-    "content", ["a b b c b d", "a,b,c", "{0 <-> 1, 0 <-> 2}", "edges: [(1, 2), (2, 3)]", "2 3 3 4 3 5"]
+    "content",
+    [
+        *("a b b c b d", "a,b,c", "{0 <-> 1, 0 <-> 2}", "edges: [(1, 2), (2, 3)]", "2 3 3 4 3 5"),
+        *("0 1 1 2 2 3 2 4", "0 1 2 3 3 5 5", "[0, 1, 2, 3, 3]", "-1 0 1 2 2", "[-1, 0, 1, 2, 2]", "-1 0"),
+    ],
 )
 def test_all_bonds_on_one_line_are_not_taken_for_one_bond(saved, content):
     with pytest.raises(InputError, match="line 1"):

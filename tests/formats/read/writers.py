@@ -101,13 +101,37 @@ def parent_table(rng, bonds):
     mark = rng.choice([-1, "NA", "None", "NULL", "nan", "-", "root", "", labels[0], *[0] * (0 not in labels)])
     rows = [[labels[0], mark], *([labels[u], labels[v]] for u, v in bonds)]
     rows = rng.sample(rows, len(rows)) if rng.random() < 0.3 else rows
-    header = rng.choice([[], ["id", "parent"], ["node", "parent_id"], ["child", "parent"]])
+    # Under 'child,parent', 0 or 'root' is a bead, as in any edge list.
+    headers = [
+        [],
+        ["id", "parent"],
+        ["node", "parent_id"],
+        *[["child", "parent"]] * (mark not in (0, "root")),
+    ]
+    header = rng.choice(headers)
     if rng.random() < 0.3:
         header, rows = header and [header[0], "x", header[1]], [[u, rng.random(), v] for u, v in rows]
-    # Under 'parent,child', a first 0 or 'root' is a bead, as in any edge list.
-    elif header and (header[0] != "child" or mark not in (0, "root")) and rng.random() < 0.3:
+    elif header and rng.random() < 0.3:
         header, rows = header[::-1], [row[::-1] for row in rows]
     return as_text(rng, [header] * bool(header) + rows, (",", ";", *[" ", "\t"] * (mark != ""))), labels
+
+
+def vector(rng, bonds):
+    """All bonds in a row, or the parents in a row or a column, perhaps under a row of the beads."""
+    bonds = bonds[: rng.choice([2, 3, 100])]
+    labels = labels_for(rng, bonds, ("from 0", "from 1"))
+    mark = rng.choice([-1, min(labels) - 1, "NA"])
+    parents = [{labels[u]: labels[v] for u, v in bonds}.get(bead, mark) for bead in sorted(labels)]
+    cells = rng.choice([parents, [bead for bond in oriented(rng, bonds, labels) for bead in bond]])
+    forms = [
+        as_text(rng, [cells]),
+        as_text(rng, [[cell] for cell in cells]),
+        as_text(rng, [sorted(labels), parents]),
+        json.dumps(cells),
+        str(numpy.array(cells)),
+        as_npy(numpy.array(rng.choice([cells, [cells]]))),
+    ]
+    return rng.choice(forms), labels
 
 
 def swc(rng, bonds):
