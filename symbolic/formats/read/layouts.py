@@ -240,8 +240,7 @@ def _is_usual_edge_list(table: Table, layout: Layout, edges: Sequence[Layout]) -
     if str(mark).casefold() == "na":
         return False
     is_like_label = type(mark) is type(bead_key(root.first))
-    lists_bonds = not _lists_beads(table, layout) if _named_columns(table) else parent < bead  # 0 1, 1 2, 1 3
-    if lists_bonds and is_like_label:
+    if parent < bead and is_like_label and not _lists_beads(table, layout):  # 0 1, 1 2, 1 3
         return True
     return (
         len(table.rows) == 1

@@ -116,6 +116,7 @@ def test_a_code_page_changes_only_the_spelling(saved):
         ("4 3\n3 2\n2 1\n1 0\n", "line 1: .*may count the beads"),
         ("1 2 3 4 5\n0 1 2 3 3\n", "line 2: .*may list the parents"),
         ("0 a\na b\na c\n", "line 1: '0' may mark the root"),
+        ("child,parent\n1,0\n2,1\n3,1\n", "line 2: '0' may mark the root"),
         ("0 1 1\n1 2 3\n", "line 1: .*in each row, or in each column"),
         ("a 1\nb {}\nb 1\nc {}\nc 0\n", "multiline adjacency list"),
         ("id,parent\n1,0\n2,0\n3,1\n", "2 molecules.*\n.*if 0 is a bead"),
@@ -193,7 +194,6 @@ def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
     for content in (
         "source,target\n1,0\n2,1\n3,1\n",
         "parent,child\n0,1\n1,2\n1,3\n",
-        "child,parent\n1,0\n2,1\n3,1\n",
         "1 0\n2 0\n3 1\n",
         "1 0 1\n2 1 2\n3 1 3\n",
     ):
@@ -204,7 +204,6 @@ def test_a_zero_is_a_bead_or_a_mark_as_the_user_says(saved):
     ("content", "beads", "other", "other_beads"),
     [
         ("bead,parent\n1,0\n2,1\n3,2\n4,2\n", 4, "edges", 5),
-        ("child,parent\n1,0\n2,1\n3,2\n4,2\n", 5, "parents", 4),
         *(
             (f"source,target\n{mark},core\ncore,a\ncore,b\n", 4, "parents", 3)
             for mark in ("NA", "-", "none", "-1", "0")

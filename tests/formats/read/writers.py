@@ -101,17 +101,11 @@ def parent_table(rng, bonds):
     mark = rng.choice([-1, "NA", "None", "NULL", "nan", "-", "root", "", labels[0], *[0] * (0 not in labels)])
     rows = [[labels[0], mark], *([labels[u], labels[v]] for u, v in bonds)]
     rows = rng.sample(rows, len(rows)) if rng.random() < 0.3 else rows
-    # Under 'child,parent', 0 or 'root' is a bead, as in any edge list.
-    headers = [
-        [],
-        ["id", "parent"],
-        ["node", "parent_id"],
-        *[["child", "parent"]] * (mark not in (0, "root")),
-    ]
-    header = rng.choice(headers)
+    header = rng.choice([[], ["id", "parent"], ["node", "parent_id"], ["child", "parent"]])
     if rng.random() < 0.3:
         header, rows = header and [header[0], "x", header[1]], [[u, rng.random(), v] for u, v in rows]
-    elif header and rng.random() < 0.3:
+    # Under 'parent,child', a first 0 or 'root' is a bead, as in any edge list.
+    elif header and (header[0] != "child" or mark not in (0, "root")) and rng.random() < 0.3:
         header, rows = header[::-1], [row[::-1] for row in rows]
     return as_text(rng, [header] * bool(header) + rows, (",", ";", *[" ", "\t"] * (mark != ""))), labels
 
