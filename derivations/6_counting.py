@@ -98,13 +98,13 @@ def energy(form: Matrix, *bonds: Matrix) -> sympy.Expr:
 
 near, middle, far = (Matrix(symbols(f"d_{name} F_{name}")) for name in ("near", "middle", "far"))
 
-# Joining a segment to a branch, and to a segment.
-for lower_bonds in (middle,), (middle, far):
+# Joining a segment to a branch, in both ways, and to a segment.
+for lower_bonds, is_heavy in ((middle,), False), ((middle,), True), ((middle, far), False):
     (upper_form, upper), (lower_form, lower) = generic("u", 2), generic("v", len(lower_bonds))
     form = energy(upper_form, near, middle) + energy(PAIRING, middle) + energy(lower_form, *lower_bonds)
     pivots, rest = integrate(form, [*middle], [*near, *itertools.chain(*lower_bonds[1:])])
     signs = Signs()
-    count, *found = elimination.join(upper, lower, 1, signs)
+    count, *found = elimination.join(upper, lower, 1, signs, is_heavy)
     assert count == 1 + (upper.below - 1) + (lower.below - 1) + signs.of(matrix_of(form, [*middle]))
     assert vanishes(Matrix(found) - Matrix([-upper.product * lower.product * pivots, *entries(rest)]))
 

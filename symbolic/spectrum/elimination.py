@@ -16,12 +16,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from symbolic.model.elements import coupling
 from symbolic.model.polymer import Polymer
 from symbolic.trees.motions import Motion
-from symbolic.trees.plan import Bead, Plan, Site
+from symbolic.trees.plan import Bead, Join, Plan, Site
+from symbolic.trees.sizes import bulk
 
 # The negative directions of a symmetric 2x2 matrix, from its determinant and a diagonal entry.
 Negatives = Callable[[Any, Any], Any]
@@ -86,6 +88,19 @@ class Elimination:
         sites.update(motion.above for motion in motions if motion.above)
         self._couplings = {site: coupling(site.functionality, stiffness[site.unmarked()]) for site in sites}
 
+    @cached_property
+    def _heavy(self) -> set[int]:
+        """The joins whose lower piece is a branch of far more beads than the upper one has."""
+        branches, heavy, sizes = set(), set(), self.plan.sizes
+        for position, piece in self.steps:
+            if isinstance(piece, Bead) and not piece.through:
+                branches.add(position)
+            elif isinstance(piece, Join) and piece.lower in branches:
+                branches.add(position)
+                if bulk(sizes[piece.lower]) > 256 * bulk(sizes[piece.upper]):
+                    heavy.add(position)
+        return heavy
+
     def couplings(self, convert: Callable[[Fraction], Any]) -> dict[Site, tuple[Any, Any]]:
         """g and rho of each site, converted to the field in which `run` is to work."""
         return {site: (convert(g), convert(rho)) for site, (g, rho) in self._couplings.items()}
@@ -117,11 +132,14 @@ class Elimination:
         """The `Branch` or `Segment` of each piece, by its position in the plan."""
         one = x**0
         pieces: dict[int, Any] = {}
+        heavy = self._heavy
         for position, piece in self.steps:
             if isinstance(piece, Bead):
                 pieces[position] = bead(piece, pieces, couplings[piece.site], x, one, negatives, determinants)
             else:
-                pieces[position] = join(pieces[piece.upper], pieces[piece.lower], one, negatives)
+                pieces[position] = join(
+                    pieces[piece.upper], pieces[piece.lower], one, negatives, position in heavy
+                )
         return pieces
 
     def pivots(self, x: Any, couplings: Mapping[Site, tuple[Any, ...]]) -> list[tuple[Any, int]]:
@@ -193,10 +211,19 @@ def bead(
     return _new(Segment, (count, product, end11, r12, r22, -r11, opposite, opposite, -r22, end11, r12, r22))
 
 
-def join(upper: Segment, lower: Branch | Segment, one: Any, negatives: Negatives) -> Branch | Segment:
-    """Eliminate the bond between two pieces."""
+def join(
+    upper: Segment, lower: Branch | Segment, one: Any, negatives: Negatives, is_heavy: bool = False
+) -> Branch | Segment:
+    """Eliminate the bond between two pieces.
+
+    If `lower` is a far heavier branch, the force in that bond is nearly the one in the near bond. Eliminating
+    their difference gives the same result, but keeps balls from widening by the ratio of the masses.
+    """
     count, product, near11, near12, near22, u11, u12, u21, u22, p11, p12, p22 = upper
     p11, p12, p22 = p11 + lower.near11, p12 + lower.near12 + one, p22 + lower.near22
+    if is_heavy:
+        sheared = u22 + upper.far22 + lower.near22
+        near12, near22, u21, u22 = near12 + u12, near22 + u22 + sheared, u21 + p12, sheared
     pivot = p11 * p22 - p12 * p12
     count = count + lower.below + negatives(pivot, p11) - 1
     pivot = -pivot

@@ -1,12 +1,15 @@
 import random
 from fractions import Fraction
 
+import numpy
 import pytest
 from flint import arb, fmpq, fmpq_poly
 
 import symbolic as st
 from symbolic.numbers.balls import precision
 from symbolic.numbers.laurent import Laurent
+from symbolic.spectrum.probing import Prober
+from symbolic.trees.motions import motions
 from tests.oracles import all_trees, exact_eigenvalues, random_polymer, random_tree
 
 
@@ -14,6 +17,19 @@ def assert_counts(polymer, points):
     truths = exact_eigenvalues(polymer)
     for x in points:
         assert st.count_below(polymer, x) == sum(truth < x - Fraction(1, 10**100) for truth in truths)
+
+
+def test_a_spacer_before_a_heavy_branch_costs_few_bits():
+    polymer = st.Polymer(st.subdivide(st.dendrimer(3, 200), 2), "0.9")
+    assert Prober(polymer, motions(polymer.plan), "A test").attempt(Fraction(1, 10**63), 1000) is not None
+    polymer = st.Polymer(st.subdivide(st.dendrimer(4, 7), 2), by_functionality={2: "0.8", 4: "0.1"})
+    for block in st.blocks(polymer)[-2:]:
+        truths = numpy.sort(numpy.linalg.eigvals(block.array()).real)
+        prober = Prober(polymer, {block.motion: 1}, "A test")
+        for x in Fraction(1, 10**6), Fraction(1, 100), Fraction(7, 3):
+            ((count, determinant),) = prober.attempt(x, 200)
+            assert count == sum(truths < x)
+            assert float(determinant) == pytest.approx(numpy.prod(truths - float(x)), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(9))
