@@ -82,7 +82,7 @@ def run(arguments: argparse.Namespace) -> None:
     if whole_matrix:
         return _emit_matrix(arguments, polymer, result, exact, used)
     if exact or arguments.format in CODE_FORMATS:
-        return _emit_expressions(arguments, at, result)
+        return _emit_expressions(arguments, polymer, at, result)
     return _emit_values(arguments, polymer, result, used)
 
 
@@ -144,10 +144,30 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
 
     # A single bead has no relaxation times, and a reference file must hold some value.
     files = {} if isinstance(result, Curve) and not result else {"json": reference, "csv": reference}
-    emit(arguments, data=lambda: {"values": []}, table=table, typeset=lambda: result, **files)
+    emit(
+        arguments,
+        data=lambda: {"values": []},
+        table=table,
+        typeset=lambda: _typeset(arguments, polymer, [result]),
+        **files,
+    )
 
 
-def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, result: Any) -> None:
+def _typeset(arguments: argparse.Namespace, polymer: Polymer, results: Any, at: Any = None) -> list[Any]:
+    """Each result under the observable's symbol. Formulas are taken `at` points, or else at the variable."""
+    from symbolic.formats.latex import Quantity
+    from symbolic.observables.expressions import free_symbol
+    from symbolic.observables.registry import observable
+
+    record = observable(arguments.name)
+    symbol = r"N(\lambda_p < \lambda)/N" if arguments.cumulative else record.label + "/2" * arguments.stress
+    points = at or [record.argument and free_symbol(record.argument, polymer)]
+    return [Quantity(symbol, y, record.argument_label, x) for x, y in zip(points, results, strict=True)]
+
+
+def _emit_expressions(
+    arguments: argparse.Namespace, polymer: Polymer, at: list[Fraction] | None, result: Any
+) -> None:
     from symbolic.cli.output import emit
     from symbolic.formats.plain import expression_lines, expression_text
     from symbolic.formats.table import Printed, Table
@@ -158,7 +178,7 @@ def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, 
             arguments,
             data=lambda: {"expression": expression_text(expression)},
             table=lambda: Table(["expression"], [[Printed(expression_text(expression))]]),
-            typeset=lambda: expression,
+            typeset=lambda: _typeset(arguments, polymer, [expression], at),
             text=lambda: expression_lines(expression),
             **_code(arguments, expression),
         )
@@ -171,7 +191,7 @@ def _emit_expressions(arguments: argparse.Namespace, at: list[Fraction] | None, 
         arguments,
         data=lambda: {"expressions": records()},
         table=lambda: Table.from_records(records()),
-        typeset=lambda: result,
+        typeset=lambda: _typeset(arguments, polymer, result, at),
         **_code(arguments, result),
     )
 

@@ -9,13 +9,13 @@ from __future__ import annotations
 from typing import Any
 
 from symbolic.formats.latex import notebook, paper
-from symbolic.formats.latex.objects import Describer, NamedMatrix, with_validity
+from symbolic.formats.latex.objects import Describer, NamedMatrix, Quantity, with_validity
 from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.parts import Sentence
 from symbolic.formats.latex.polynomial_layout import require_printable
 from symbolic.numbers.errors import InputError
 
-__all__ = ["NamedMatrix", "latex", "notebook_latex", "with_validity"]
+__all__ = ["NamedMatrix", "Quantity", "latex", "notebook_latex", "with_validity"]
 
 
 def latex(

@@ -68,6 +68,8 @@ class Contents:
 
     def _cell(self, cell: Any, column: Any) -> Cell:
         """Text stays text, unless its `column` (None for the header) says that it is ours."""
+        if isinstance(cell, Formula):
+            return cell
         if isinstance(cell, bool):
             return "yes" if cell else "no"
         if isinstance(cell, Fraction | sympy.Rational) and 1 < cell.denominator < 10**6 > abs(cell.numerator):

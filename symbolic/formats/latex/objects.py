@@ -46,6 +46,24 @@ class NamedMatrix:
     beads: Sequence[Any] = ()
 
 
+@dataclass(frozen=True)
+class Quantity:
+    """A value, curve or formula under its `symbol` in LaTeX. A formula may be taken at a `point`.
+
+    The `variable` is the one that the symbol shows, as G(t) shows t.
+    """
+
+    symbol: str
+    result: Any
+    variable: str | None = None
+    point: Any = None
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        """What no part may be named: P_2(t) must not hold a polynomial P_2."""
+        return {self.symbol.partition("(")[0], *getattr(self.result, "free_symbols", ())}
+
+
 def with_validity(obj: Any, condition: str | None) -> Any:
     """`obj` and the sentence on where it holds, unless it says that itself."""
     says_it = isinstance(obj, Block | Blocks | Spectrum)
@@ -82,6 +100,7 @@ class Describer(ClosedFormLayout):
             (Blocks, self._blocks),
             (BlockFormulas, self._block_formulas),
             (NamedMatrix, self._named_matrix),
+            (Quantity, self._quantity),
             (Table, lambda table: [self._tabular(table.columns, table.rows, list)]),
             (Topology, lambda tree: [Sentence(self._tree_words(tree))]),
             (Polymer, lambda polymer: [Sentence(self._polymer_words(polymer))]),
@@ -123,8 +142,18 @@ class Describer(ClosedFormLayout):
         symbol = Formula(rf"{limit}\lambda_{{{SLOT}}}", (self._formula(value.index),))
         return [Equations([(symbol, chain(terms))])]
 
-    def _curve(self, curve: Curve) -> list[Part]:
-        header = [sympy.Symbol(curve.variable), "value"]
+    def _quantity(self, quantity: Quantity) -> list[Part]:
+        symbol, result, variable = Formula(quantity.symbol), quantity.result, quantity.variable
+        if isinstance(result, Value | Curve):
+            return self._value(result, symbol) if isinstance(result, Value) else self._curve(result, symbol)
+        if variable and (point := self._cell(_short(quantity.point), "at")) != Formula(variable):
+            template = symbol.tex.replace(f"{variable})", f"{SLOT})")
+            template += f"|_{{{variable} = {SLOT}}}" * (SLOT not in template)
+            symbol = Formula(template, (point,))  # type: ignore[arg-type]
+        return [Equations([(symbol, self._formula(result))])]
+
+    def _curve(self, curve: Curve, symbol: Cell = "value") -> list[Part]:
+        header = [sympy.Symbol(curve.variable), symbol]
         return self._values(header, range(len(curve)), lambda i: [_short(curve.at[i]), curve[i]])
 
     def _spectrum(self, spectrum: Spectrum) -> list[Part]:
