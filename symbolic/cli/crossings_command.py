@@ -19,15 +19,28 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
+    from symbolic.formats.latex.formula import Formula
     from symbolic.formats.table import Table
+    from symbolic.numbers.display import Prose
     from symbolic.spectrum.crossings import crossings
 
     records = [each.as_dict() for each in crossings(polymer_from(arguments), digits=arguments.digits)]
     columns = ("value", "error", "certified", "first_index", "last_index", "blocks")
     table = Table(columns, [[record[column] for column in columns] for record in records])
+
+    def typeset() -> Any:
+        if not records:
+            return Prose(["No eigenvalues cross for ", Formula("0 < q < 1"), "."])
+        rows = [
+            [row["value"], row["error"], f"{row['first_index']} to {row['last_index']}", row["blocks"]]
+            for row in records
+        ]
+        return [Table(["q", "error", "indices", "blocks"], rows), "The errors are certified bounds."]
+
     emit(
         arguments,
         data=lambda: {"crossings": records},
         table=lambda: table,
+        typeset=typeset,
         text=lambda: table.text() if records else "No eigenvalues cross for 0 < q < 1.\n",
     )

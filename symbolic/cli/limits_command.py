@@ -24,6 +24,25 @@ FUNCTIONS = {
 USUAL = ("exponents", *FUNCTIONS)
 NAMES = (*USUAL, "decimation")
 FRACTALS = ("T1", "T2", "tfractal")
+# In LaTeX, by the name of a row. K stands for the index.
+_SYMBOLS = {
+    "fractal_dimension": "d_f",
+    "chemical_dimension": "d_f/2",
+    "spectral_dimension": "d_s",
+    "size_exponent": "R_g(N)",
+    "eigenvalues_exponent": r"\lambda_p",
+    "density_of_states_exponent": r"h(\lambda)",
+    "form_factor_exponent": "F(k)",
+    "msd_exponent": r"\mathrm{MSD}(t)",
+    "relaxation_exponent": "G(t)",
+    "moduli_exponent": r"G', G''",
+    "gyration_amplitude": r"\langle R_g^2\rangle/n_l^I",
+    "eigenvalue_amplitude": r"\lambda_{K} (n_b n_l)^I",
+    "limiting_asphericity": r"\langle A_d\rangle",
+    "limiting_prolateness": r"\langle P_d\rangle",
+    "contact_slope": r"\hat{\rho}_c/I",
+    "decimation_map": "R(z)",
+}
 
 
 def register(commands: Any) -> None:
@@ -72,7 +91,33 @@ def run(arguments: argparse.Namespace) -> None:
         [row["name"], row.get("expression", row.get("value")), *(row.get(key, "") for key in rest)]
         for row in records
     ]
-    emit(arguments, data=lambda: {"limits": records}, table=lambda: Table(["name", "limit", *rest], rows))
+    emit(
+        arguments,
+        data=lambda: {"limits": records},
+        table=lambda: Table(["name", "limit", *rest], rows),
+        typeset=lambda: _typeset(records),
+    )
+
+
+def _typeset(records: list[dict[str, Any]]) -> list[Any]:
+    """A table for each status, so that no column repeats it."""
+    from sympy import sympify
+
+    from symbolic.formats.latex.formula import Formula
+    from symbolic.formats.table import Table
+
+    tables: dict[str, list[dict[str, Any]]] = {}
+    for record in records:
+        name, status = record["name"], record["status"]
+        words = r"\text{slope of }" * name.endswith("exponent")
+        row = {
+            "quantity": Formula(words + _SYMBOLS[name].replace("K", str(record.get("index")))),
+            f"{status} limit": sympify(record["expression"]) if "expression" in record else record["value"],
+        }
+        row |= {"error": record["error"]} if "error" in record else {}
+        row |= {"mult.": record["multiplicity"]} if record.get("multiplicity", 1) > 1 else {}
+        tables.setdefault(status, []).append(row)
+    return list(map(Table.from_records, tables.values()))
 
 
 def _polymer(arguments: argparse.Namespace) -> Polymer:

@@ -486,6 +486,38 @@ def test_commands_give_whole_documents(line, marks, command, tmp_path, require_t
     assert complaints(source, tmp_path, require_tool("pdflatex")) == []
 
 
+@pytest.mark.parametrize(
+    ("tree", "expected"),
+    [
+        (st.chain(10**30), "the chain, $N = 10^{30}$"),
+        (st.T1(50), r"$\mathcal{T}_1$ at $I = 50$, $N \approx 1.4 \times 10^{45}$"),
+        (st.star(3, 2 * 10**20), r"$3$-arm star with arms of length $2 \times 10^{20}$, $N \approx 6.0 "),
+        (
+            st.subdivide(st.comb(2, 3, 4), 5),
+            "$2$-arm comb with spacing $3$ and arms of length $4$, spacer $5$",
+        ),
+        (st.dendrimer(sympy.Symbol("f"), 2), "dendrimer of functionality $f$ and generation $2$"),
+        (st.vicsek(3, 10), "Vicsek fractal of functionality $3$ and generation $10$, $N = 1048576$"),
+        (st.Tree([(0, 1)], name="chain:10^30"), r"chain:10\textasciicircum{}30, $N = 2$"),
+    ],
+    ids=repr,
+)
+def test_a_heading_has_words_and_short_numbers(tree, expected):
+    assert expected in latex(tree, width=2000)
+
+
+def test_limits_and_crossings_print_no_names_of_the_program(command):
+    limits = command("limits T2 --digits 3 --format latex --columns 2")
+    assert limits.count(r"\toprule") == 3 and r"$d_s$ & $6/5$" in limits
+    assert all(f"& {status} limit" in limits for status in ("exact", "certified", "extrapolated"))
+    rate = command("limits T1 --q 0 --only lambda1 --index 3 --digits 3 --format latex")
+    assert re.search(r"lambda_\{3\} \(n_b n_l\)\^I\$ & \$74.9\$ & .* & \$3\$", rate)
+    crossings = command("crossings dendrimer:3,4 --digits 3 --format latex")
+    assert r"& 12 to 24 & $\mathbf{A}^{(1)},\ \mathbf{B}$" in crossings
+    assert "No eigenvalues cross" in command("crossings chain:3 --format latex")
+    assert r"\_" not in limits + crossings + latex(st.exponents(st.T1(1)))
+
+
 def test_labels_stay_text():
     text = latex(Table(["bead"], [[label] for label in [*LABELS[:4], "1e5", "A1"]]))
     rows = ["=A1", r"a\_b\%", r"\textbackslash{}input\{nothing\}", "{[}x]", "1e5", "A1"]
@@ -534,7 +566,7 @@ def test_bad_input_is_refused(obj, options, message):
 
 
 def test_a_dictionary_is_a_table():
-    assert r"spectral\_dimension & $6/5$" in latex(st.exponents(st.T1(1)))
+    assert r"spectral dimension & $6/5$" in latex(st.exponents(st.T1(1)))
     assert "errors are certified" in latex({"size": st.gyration_radius_squared(Polymer(st.T1(1), q=0.3))})
 
 

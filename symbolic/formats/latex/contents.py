@@ -24,9 +24,12 @@ from symbolic.numbers.numeric_function import written_out
 from symbolic.numbers.value import Value
 from symbolic.spectrum.results import ExactEigenvalue
 from symbolic.spectrum.root import ClosedForm
+from symbolic.trees.sizes import size_text
 
 GAP = Formula(r"\vdots")
 _NUMERIC_COLUMNS = ("value", "error", "at", "q", "yours", "ours", "rel. error")
+# Our own keys of dictionaries and tables that are several words.
+_KEYS = re.compile(r"(fractal|chemical|spectral)_dimension|density_of_states|form_factor|(first|last)_index")
 
 
 def root_order(form: ClosedForm) -> tuple[Any, ...]:
@@ -58,6 +61,11 @@ class Contents:
             obj = obj.expression
         if isinstance(obj, sympy.Basic):
             return self.notation.formula(factored(self._elementary(obj)))
+        if (
+            isinstance(obj, numbers.Rational) and obj.denominator == 1 <= obj.numerator
+        ):  # a round number by its power of ten
+            text = size_text(int(obj.numerator))
+            return Formula(f"10^{{{text[3:]}}}") if "^" in text else self.notation.numeral(text)
         if isinstance(obj, numbers.Rational):
             return self.notation.formula(Fraction(int(obj.numerator), int(obj.denominator)))
         if isinstance(obj, Value | Decimal | numbers.Real):
@@ -81,8 +89,12 @@ class Contents:
             return Formula(text)
         if column == "tree" and text in ("T1", "T2"):
             return Formula(rf"\mathcal{{T}}_{text[1]}")
-        if column in ("block", "name") and (symbol := block_symbol(text)):
-            return Formula(symbol)
+        if column == "tree" and text == "tfractal":
+            return "the T-fractal"
+        if column in (None, "name") and _KEYS.fullmatch(text):
+            return text.replace("_", " ")
+        if column in ("block", "blocks", "name") and all(symbols := list(map(block_symbol, text.split(" ")))):
+            return Formula(r",\ ".join(map(str, symbols)))
         return self.notation.numeral(text) if column in _NUMERIC_COLUMNS and NUMERAL.fullmatch(text) else text
 
     def _tabular(

@@ -30,11 +30,24 @@ from symbolic.spectrum.blocks import Block, Blocks
 from symbolic.spectrum.decimation import EigenvalueLimit
 from symbolic.spectrum.modes.mode import Mode, Modes
 from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
+from symbolic.trees.architectures import Member
+from symbolic.trees.fractal import Fractal
+from symbolic.trees.sizes import size_text
+from symbolic.trees.spacers import without_spacers
 from symbolic.trees.tree import Topology
 
 _LAMBDA = Formula(r"\lambda")
 # A notebook shows a larger block by its size alone, since building it takes seconds.
 _SHOWN_BLOCK_SIZE = 300
+_LONGEST_SIZE = 12  # digits of N in a heading
+# A digit stands for one of the tree's sizes.
+_FAMILIES = {
+    "Chain": "the chain",
+    "Star": "the 0-arm star with arms of length 1",
+    "Comb": "the 0-arm comb with spacing 1 and arms of length 2",
+    "Dendrimer": "the dendrimer of functionality 0 and generation 1",
+    "Vicsek": "the Vicsek fractal of functionality 0 and generation 1",
+}
 
 
 @dataclass(frozen=True)
@@ -259,11 +272,20 @@ class Describer(ClosedFormLayout):
         ]
 
     def _tree_words(self, tree: Topology) -> list[Cell]:
-        papers = re.fullmatch(r"T([12]):([0-9A-Za-z]{1,20})", tree.name)
-        name: list[Cell] = [tree.name]
-        if papers:
-            name = [Formula(rf"\mathcal{{T}}_{papers[1]}"), " at ", Formula(f"I = {papers[2]}")]
-        return [*name, ", ", chain([("", Formula("N")), ("=", self._formula(tree.size))])]
+        source, spacers = without_spacers(tree)
+        words: list[Cell] = [source.name]
+        if isinstance(source, Fractal):
+            iteration = chain([("", Formula("I")), ("=", self._formula(source.iteration))])
+            words = [self._cell(source.generator.name, "tree"), " at ", iteration]
+        elif isinstance(source, Member):
+            pieces = re.split(r"(\d)", _FAMILIES[type(source).__name__])
+            words = [self._formula(source.sizes[int(each)]) if each.isdigit() else each for each in pieces]
+        for spacer in spacers:
+            words += [", spacer ", self._formula(spacer)]
+        size = "=", self._formula(tree.size)
+        if isinstance(tree.size, int) and len(size_text(tree.size)) > _LONGEST_SIZE:
+            size = r"\approx", self._formula(Value.from_fraction(tree.size, 2))
+        return [*words, ", ", chain([("", Formula("N")), size])]
 
     def _polymer_words(self, polymer: Polymer) -> list[Cell]:
         words = self._tree_words(polymer.tree)
