@@ -138,6 +138,25 @@ def test_a_quartic_goes_by_its_coefficients_and_pairs_are_written_once():
     assert alone == pytest.approx(float(spectrum[5].root.subs(q, "3/7")))
 
 
+@pytest.mark.parametrize("tree", [st.star(3, 1), st.chain(5)], ids=str)
+def test_a_mode_has_the_index_of_its_eigenvalue(tree):
+    text = latex(st.modes(tree))
+    names = re.findall(r"\\lambda_\{(\d)\}\^\{(\S*)\} =", text)
+    read = {key: value for mode in st.modes(tree) for key, value in eigenvalues_in(latex(mode)).items()}
+    assert read == pytest.approx(eigenvalues_in(latex(exact_spectrum(tree))))
+    assert len(names) == tree.size and text.count("zero mode") == 1 and "Mode 0" not in text
+
+
+def eigenvalues_in(text):
+    return tex_reader.eigenvalues(text, q="3/7")
+
+
+def test_a_numeric_mode_has_its_index_in_the_whole_spectrum():
+    polymer = Polymer(st.star(3, 1), q=0.5)
+    for block, expected in (None, "0123"), ("B", "03"), ("A1", "11"):
+        assert "".join(re.findall(r"lambda_\{(\d)\} =", latex(st.modes(polymer, block=block)))) == expected
+
+
 def test_a_formula_names_the_roots_of_its_quartic():
     rows = exact_spectrum(st.T1(1))
     text = latex(rows[7].expression / rows[4].expression)

@@ -28,6 +28,9 @@ class ClosedFormLayout(Contents):
             parts += self._factor(factor, r"\xi", indices)
         return parts
 
+    def _block_tex(self, name: str) -> str:
+        return block_symbol(name) or self.notation.text(name).tex
+
     def _exact_eigenvalues(self, rows: Sequence[ExactEigenvalue]) -> list[Part]:
         indices = dict(zip(map(id, rows), _indices(rows) if len(rows) > 1 else [""], strict=True))
         shown = [row for row in (abridged(rows) if self.notebook else rows) if row is not None]
@@ -35,7 +38,7 @@ class ClosedFormLayout(Contents):
         last = None
         for factor in factors_of(shown, self.radicals, self.names):
             block, copies = kind = factor.rows[0].block, factor.rows[0].multiplicity
-            symbol = block_symbol(block) or self.notation.text(block).tex
+            symbol = self._block_tex(block)
             if kind != last:
                 parts.append(
                     Sentence(["Block ", Formula(symbol), ", multiplicity ", self._formula(copies), ":"])

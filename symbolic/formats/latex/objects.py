@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy
@@ -26,9 +27,12 @@ from symbolic.numbers.display import Prose
 from symbolic.numbers.errors import InputError
 from symbolic.numbers.value import Value
 from symbolic.spectrum.block_formulas import BlockFormulas
-from symbolic.spectrum.blocks import Block, Blocks
+from symbolic.spectrum.blocks import Block, Blocks, block as block_named
+from symbolic.spectrum.counting import count_below
 from symbolic.spectrum.decimation import EigenvalueLimit
+from symbolic.spectrum.exact_eigenvalues import family_roots, irreducible_factors
 from symbolic.spectrum.modes.mode import Mode, Modes
+from symbolic.spectrum.polynomials import block_polynomials
 from symbolic.spectrum.results import Eigenvalue, ExactEigenvalue, Spectrum
 from symbolic.trees.architectures import Member
 from symbolic.trees.fractal import Fractal
@@ -184,7 +188,10 @@ class Describer(ClosedFormLayout):
 
     def _mode(self, mode: Mode) -> list[Part]:
         """Beads that move alike share a row."""
-        title = Sentence([f"Mode {mode.index}, block ", self._cell(mode.block, "block"), ":"])
+        block = self._cell(mode.block, "block")
+        index = _eigenvalue_index(mode)
+        title = Sentence(["A mode of block " if index else "The zero mode, in block ", block, ":"])
+        name = Formula(rf"\lambda_{{{index}}}" + f"^{{{self._block_tex(mode.block)}}}" * mode.is_exact)
         labels: dict[int, list[str]] = defaultdict(list)
         amplitudes = mode.formulas
         for bead, amplitude in amplitudes.items():
@@ -194,11 +201,13 @@ class Describer(ClosedFormLayout):
         def row(amplitude: Any) -> list[Any]:
             return [", ".join(labels[id(amplitude)]), amplitude]
 
-        header = ["beads", "amplitude"]
+        header: list[Cell] = ["beads", "amplitude"]
         if mode.is_exact:
-            eigenvalue = Equations([(_LAMBDA, self._formula(mode.eigenvalue))])
+            if any(amplitude.has(symbols.lam) for amplitude in distinct):
+                header[1] = Formula(rf"\text{{amplitude at }} \lambda = {name.tex}")
+            eigenvalue = Equations([(name, self._formula(mode.eigenvalue))])
             return [title, eigenvalue, self._tabular(header, distinct, row)]
-        return [title, *self._value(mode.eigenvalue, _LAMBDA), *self._values(header, distinct, row)]
+        return [title, *self._value(mode.eigenvalue, name), *self._values(header, distinct, row)]
 
     def _modes(self, modes: Modes) -> list[Part]:
         title = Sentence(["Modes of ", *self._polymer_words(modes.polymer)])
@@ -298,6 +307,24 @@ class Describer(ClosedFormLayout):
         if polymer.by_bead:
             words.append(f", {len(polymer.by_bead)} of the beads with a stiffness of their own")
         return words
+
+
+@lru_cache(maxsize=8)
+def _nonzero_roots(polymer: Polymer, name: str) -> list[sympy.Expr]:
+    """A block's exact eigenvalues in the order of their indices."""
+    (polynomial,) = block_polynomials(polymer, [block_named(polymer, name).motion])
+    families = (family for family, _ in irreducible_factors(polymer, polynomial))
+    return [root for family in families for root in family_roots(family) if root != 0]
+
+
+def _eigenvalue_index(mode: Mode) -> int:
+    """The index that `eigenvalues` prints. The mode's own may count within one block, and with its copies."""
+    value = mode.eigenvalue
+    if mode.is_exact:
+        return 0 if value == 0 else _nonzero_roots(mode.polymer, mode.block).index(value) + 1
+    return max(
+        mode.index, count_below(mode.polymer, value.decimal.fraction() - value.decimal_error.fraction())
+    )
 
 
 def _short(number: Any) -> Any:
