@@ -155,14 +155,22 @@ def _emit_values(arguments: argparse.Namespace, polymer: Polymer, result: Any, u
 
 def _typeset(arguments: argparse.Namespace, polymer: Polymer, results: Any, at: Any = None) -> list[Any]:
     """Each result under the observable's symbol. Formulas are taken `at` points, or else at the variable."""
+    import sympy
+
     from symbolic.formats.latex import Quantity
+    from symbolic.numbers.display import Prose
     from symbolic.observables.expressions import free_symbol
     from symbolic.observables.registry import observable
+    from symbolic.trees.architectures import Star
+    from symbolic.trees.spacers import without_spacers
 
     record = observable(arguments.name)
     symbol = r"N(\lambda_p < \lambda)/N" if arguments.cumulative else record.label + "/2" * arguments.stress
     points = at or [record.argument and free_symbol(record.argument, polymer)]
-    return [Quantity(symbol, y, record.argument_label, x) for x, y in zip(points, results, strict=True)]
+    named = [Quantity(symbol, y, record.argument_label, x) for x, y in zip(points, results, strict=True)]
+    is_star = isinstance(without_spacers(polymer.tree)[0], Star) and isinstance(results[0], sympy.Expr)
+    deltas = results[0].atoms(sympy.Piecewise) if is_star else ()
+    return [*named, *(Prose(["The term with ", d, " only matters for a star of one arm."]) for d in deltas)]
 
 
 def _emit_expressions(

@@ -231,8 +231,13 @@ class FormulaField:
 
     def expression(self, value: Quotient) -> sympy.Expr:
         """Collected by its exponentials, with factored coefficients, and a common factor in front."""
+        front, terms = self.front_and_terms(value)
+        return self.factored(front) * sympy.Add(*(self.factored(*term) for term in terms))
+
+    def front_and_terms(self, value: Quotient) -> tuple[Quotient, list[Term]]:
+        """What `expression` consists of."""
         if value == 0:
-            return sympy.S.Zero
+            return self(1), []
         degrees = value.bottom.degrees()
         atoms, sizes = (
             [v for v in sorted(set(group)) if not degrees[v]] for group in (self._atoms, self._sizes)
@@ -241,6 +246,10 @@ class FormulaField:
 
         tops, bottoms = zip(*((part.top, part.bottom) for part in groups.values()), strict=True)
         common = Quotient(self, *(functools.reduce(lambda a, b: a.gcd(b), side) for side in (tops, bottoms)))
+        # A denominator that all share goes in front with its highest power, so that no powers of it nest.
+        for bottom in bottoms:
+            while (more := (bottom / bottom.gcd(common.bottom)).gcd(common.bottom)) != 1:
+                common /= Quotient(self, more)
         common /= Quotient(self, _ONE * self._factors(common)[0])
 
         def terms(front: Quotient) -> list[Term]:
@@ -251,8 +260,7 @@ class FormulaField:
             ]
 
         ways = [(front, terms(front)) for front in dict.fromkeys([self(1), common][: len(groups)])]
-        front, chosen = min(ways, key=lambda way: self._length([(way[0], []), *way[1]]))
-        return self.factored(front) * sympy.Add(*(self.factored(*term) for term in chosen))
+        return min(ways, key=lambda way: self._length([(way[0], []), *way[1]]))
 
     def _shortest(self, coefficient: Quotient, exponential: Monomial, sizes: list[int]) -> list[Term]:
         """A coefficient stays whole, or is collected by powers of a weight or else of the sizes."""

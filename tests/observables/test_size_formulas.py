@@ -136,6 +136,26 @@ def test_the_published_formulas():
     assert sympy.cancel(limit(sympy.factor(ratio), g, oo) - comb - (3 * m - 2) * (1 - x) ** 3 / m**2) == 0
 
 
+def test_a_number_of_beads_that_is_one_power_cancels_in_each_term():
+    radius = st.gyration_radius_squared(st.Polymer(st.vicsek(f, g), 0))
+    assert radius.is_Add and [
+        power.exp for power in radius.atoms(sympy.Pow) if power.has(f) and power.has(g)
+    ] == [-g - 1]
+    for arms, generation in (2, 0), (3, 0), (3, 1), (4, 2):
+        tree = st.vicsek(arms, generation)
+        truth = Rational(sum(map(len, paths(tree))), tree.size**2)
+        assert radius.subs({f: arms, g: generation}) == truth
+        assert st.gyration_radius_squared(st.Polymer(st.vicsek(arms, g), 0)).subs(g, generation) == truth
+    assert n not in st.gyration_radius_squared(st.chain(n)).as_powers_dict()
+
+
+def test_a_star_has_its_common_factor_in_front_and_explains_its_last_term(command):
+    text = command("observe rg2 star:f,n --format latex")
+    assert r"= \frac{f}{(1 - q)^{4} (f n + 1)^{2}}" in text and text.count(r"\frac") == 4
+    assert r"\delta_{f,1}\biggr)" in text and r"$\delta_{f,1}$ only matters for a star of one arm" in text
+    assert "one arm" not in command("observe rg2 star:f,n --q 0 --format latex")
+
+
 def test_a_dendrimer_of_functionality_two_is_a_limit():
     radius = st.gyration_radius_squared(st.Polymer(st.dendrimer(f, g), "1/3")).subs(g, 3)
     assert limit(radius, f, 2) == st.gyration_radius_squared(st.Polymer(st.chain(7), "1/3"), exact=True)

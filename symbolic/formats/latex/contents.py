@@ -61,11 +61,9 @@ class Contents:
             obj = obj.expression
         if isinstance(obj, sympy.Basic):
             return self.notation.formula(factored(self._elementary(obj)))
-        if (
-            isinstance(obj, numbers.Rational) and obj.denominator == 1 <= obj.numerator
-        ):  # a round number by its power of ten
-            text = size_text(int(obj.numerator))
-            return Formula(f"10^{{{text[3:]}}}") if "^" in text else self.notation.numeral(text)
+        if isinstance(obj, numbers.Rational) and obj.denominator == 1:
+            text = size_text(int(obj.numerator))  # a round number goes by its power of ten
+            return Formula(f"10^{{{text[3:]}}}") if text.startswith("10^") else self.notation.numeral(text)
         if isinstance(obj, numbers.Rational):
             return self.notation.formula(Fraction(int(obj.numerator), int(obj.denominator)))
         if isinstance(obj, Value | Decimal | numbers.Real):

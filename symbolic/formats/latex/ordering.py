@@ -101,7 +101,7 @@ def _term_order(expression: sympy.Add) -> Callable[[sympy.Expr], Any]:
             b.is_Function or b == sympy.E or (e.is_Rational and not e.is_Integer) for b, e in powers
         )
         return bool(term.is_Order), (
-            term.has(PLUS_MINUS, OverRoots),
+            term.has(PLUS_MINUS, OverRoots, sympy.Piecewise),
             lags,
             -lam_degree,
             not any(name.startswith("mu") for name, _ in names),
