@@ -7,6 +7,7 @@ irreducible, so that equal formulas are equal as rational functions.
 from __future__ import annotations
 
 import functools
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -266,14 +267,18 @@ class FormulaField:
         """A coefficient stays whole, or is collected by powers of a weight or else of the sizes."""
         if len(parts := self._by_weight(coefficient, exponential)) > 1:
             return min([(coefficient, exponential)], parts, key=self._length)
-        ways: Iterator[list[Term]] = (
-            [
-                (part, [*exponential, *zip(by, n, strict=True)])
-                for n, part in coefficient.collected(by).items()
-            ]
-            for by in dict.fromkeys([(), *((size,) for size in sizes), tuple(sizes)])
-        )
-        return min(ways, key=self._length)
+
+        def collected(by: tuple[int, ...]) -> list[Term]:
+            """Terms that differ only in a number and in their powers make one term."""
+            alike: dict[Quotient, Any] = defaultdict(int)
+            for powers, part in coefficient.collected(by).items():
+                number = part.top.leading_coefficient()
+                monomial = math.prod(_CONTEXT.gen(v) ** n for v, n in zip(by, powers, strict=True))
+                alike[Quotient(self, part.top / number, part.bottom)] += _ONE * number * monomial
+            return [(part * Quotient(self, polynomial), exponential) for part, polynomial in alike.items()]
+
+        ways = dict.fromkeys([(), *((size,) for size in sizes), tuple(sizes)])
+        return min(map(collected, ways), key=self._length)
 
     def _length(self, terms: list[Term]) -> int:
         """About the symbols and numbers that these terms take in print."""
