@@ -14,7 +14,7 @@ import symbolic as st
 from symbolic import Polymer, lam, latex, q
 from symbolic.cli.output import emit
 from symbolic.formats.exact_spectrum import exact_table
-from symbolic.formats.latex import NamedMatrix
+from symbolic.formats.latex import NamedMatrix, Quantity
 from symbolic.formats.latex.objects import Describer
 from symbolic.formats.latex.page import Page
 from symbolic.formats.latex.paper import typeset
@@ -283,6 +283,12 @@ def test_a_formula_in_the_sizes_has_a_line_for_each_term_and_reads_back(command)
 def test_a_fraction_that_cannot_break_may_fill_its_line():
     slowest = sympy.Eq(sympy.Symbol("x"), st.eigenvalue(st.T1(1), 1))
     assert r"q^{2} + \sqrt{u_{1}}\right)}" in st.latex(slowest, columns=2, numbered=True)
+
+
+def test_a_left_side_takes_no_room_from_a_long_formula_in_a_narrow_column():
+    named = Quantity("R", size_formulas()[0])
+    lines = [latex(each, columns=2, numbered=True).count("\n") for each in (named, named.result)]
+    assert lines[0] <= lines[1] + 1
 
 
 def test_a_result_in_f_says_once_for_which_f_it_holds(command):

@@ -201,7 +201,9 @@ class Breaker:
     def aligned(self, equations: Sequence[Equation], reserved: float = 0.0) -> list[str]:
         """The rows of an alignment: the equations, and then the names that are not yet defined."""
         margin = max([24.0, *(self.width if left is None else left.width for left, _ in equations)])
-        hanging = margin <= self.width / 4
+        # A lone equation of many lines starts them under its left side, if they would else be short.
+        long = len(equations) == 1 and equations[0][1].width > 2 * self.width
+        hanging = margin + (reserved + _OPERATOR_ROOM) * long <= self.width / 4
         room = self.width - reserved - (margin + _OPERATOR_ROOM) * hanging
         rows = []
         for left, whole in self._with_definitions(equations):
