@@ -19,9 +19,7 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from symbolic.cli.output import emit
-    from symbolic.formats.latex.formula import Formula
     from symbolic.formats.table import Table
-    from symbolic.numbers.display import Prose
     from symbolic.spectrum.crossings import crossings
 
     records = [each.as_dict() for each in crossings(polymer_from(arguments), digits=arguments.digits)]
@@ -29,6 +27,9 @@ def run(arguments: argparse.Namespace) -> None:
     table = Table(columns, [[record[column] for column in columns] for record in records])
 
     def typeset() -> Any:
+        from symbolic.formats.latex.formula import Formula
+        from symbolic.numbers.display import Prose
+
         if not records:
             return Prose(["No eigenvalues cross for ", Formula("0 < q < 1"), "."])
         rows = [

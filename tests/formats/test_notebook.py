@@ -14,7 +14,7 @@ from symbolic.formats.table import Table
 # All of these are in MathJax's base and ams packages, and in KaTeX.
 COMMANDS = """displaystyle begin end hline text frac sqrt left right bigl bigr biggl biggr quad times
     cdot pm propto det cos sin operatorname mathbf mathcal tilde hat lambda mu nu rho pi cdots vdots ddots
-    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos xi omega ge"""
+    ldots backslash wedge sim lt gt alpha beta delta sigma phi arccos xi omega ge approx"""
 STIFF = Polymer(st.T1(2), q=0.9)
 OBJECTS = {
     "tree": lambda: st.T1(1000),

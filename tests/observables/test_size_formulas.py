@@ -156,6 +156,10 @@ def test_a_star_has_its_common_factor_in_front_and_explains_its_last_term(comman
     assert "one arm" not in command("observe rg2 star:f,n --q 0 --format latex")
 
 
+def test_terms_with_the_same_function_of_the_stiffness_are_one_term():
+    assert st.gyration_radius_squared(st.comb(m, 2, n)).count(1 + q) <= 3  # not one for each monomial
+
+
 def test_a_dendrimer_of_functionality_two_is_a_limit():
     radius = st.gyration_radius_squared(st.Polymer(st.dendrimer(f, g), "1/3")).subs(g, 3)
     assert limit(radius, f, 2) == st.gyration_radius_squared(st.Polymer(st.chain(7), "1/3"), exact=True)
