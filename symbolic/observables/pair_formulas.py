@@ -104,7 +104,7 @@ def _is_flexible(polymer: Polymer) -> bool:
 def distance_formula(polymer: Polymer, flows: Flows, mean: bool = False) -> sympy.Expr:
     """The sum of the mean-square distances over unordered pairs, for which `flows` keep the totals.
 
-    With `mean`, each of its terms is divided by N^2.
+    With `mean`, it is divided by N^2.
     """
     tree, work = polymer.tree, f"The gyration radius of {polymer.tree.name}"
     flexible = _is_flexible(polymer)
@@ -135,9 +135,16 @@ def distance_formula(polymer: Polymer, flows: Flows, mean: bool = False) -> symp
         loose = _PairBuilder(field, flows, lambda f: field(0) if f == arms else stiffness(f))
         surplus = (total - _pair_sum(tree, loose, refusal)) / arms
     one_arm = sympy.Piecewise((1, sympy.Eq(arms, 1)), (0, True))
-    square = field(tree.describe(BeadCount(field)) if mean else 1) ** 2
+    # A number of beads that is a single power cancels term by term.
+    cancels = mean and isinstance(tree.size, sympy.Pow | sympy.Symbol)
+    square = field(tree.describe(BeadCount(field)) if cancels else 1) ** 2
     total, surplus = (field.fixed(each, numbers) for each in (total, surplus))
+    if (
+        not mean
+    ):  # with the surplus apart, sympy's limit of a star's branching ratio comes out in lowest terms
+        return field.expression(total) - (one_arm * field.factored(surplus) if surplus != 0 else 0)
     front, terms = field.front_and_terms(total)
     if surplus != 0:  # a factor in front holds the number of arms, which is 1 in this term
         terms.append((-field(one_arm) * surplus * (1 if front == 1 else arms) / front, []))
-    return field.factored(front) * sympy.Add(*(field.factored(part / square, by) for part, by in terms))
+    inner = sympy.Add(*(field.factored(part / square, powers) for part, powers in terms))
+    return field.factored(front) * inner / (1 if cancels else tree.size**2)

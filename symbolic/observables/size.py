@@ -122,7 +122,7 @@ def gyration_radius_squared(
     """
     polymer, digits = as_polymer(polymer), checked_digits(digits)
     unit = exact_unit(bond_length, "the bond length") ** 2
-    if isinstance(polymer.tree.size, sympy.Pow | sympy.Symbol):  # a single power cancels term by term
+    if polymer.size_symbols:
         return distance_formula(polymer, _TotalFlows(), mean=True) * unit
     if exact or polymer.is_symbolic or unit.free_symbols:
         return _distance_sum(polymer) / polymer.tree.size**2 * unit

@@ -130,6 +130,9 @@ def test_the_published_formulas():
     )
     assert sympy.expand(st.wiener_index(st.dendrimer(f, g)) - wiener) == 0
     assert limit(st.branching_ratio(st.Polymer(st.star(f, n), 0)), n, oo) == (3 * f - 2) / f**2
+    arms = sympy.Symbol("f", positive=True)
+    stiff = st.branching_ratio(st.star(arms, n)).subs(q, Rational(1, 2))
+    assert limit(stiff, n, oo).factor() == (3 * arms - 2) / arms**2
     x = sympy.Symbol("x")
     ratio = st.branching_ratio(st.Polymer(st.comb(m, s, n), 0)).subs({s: x * g / (m + 1), n: (1 - x) * g / m})
     comb = x**3 + (2 * m + 1) * x**2 * (1 - x) / (m + 1) + (m + 2) * x * (1 - x) ** 2 / m
