@@ -35,7 +35,7 @@ from symbolic.spectrum.closed_forms import root_distance
 from symbolic.spectrum.exact_eigenvalues import family_roots
 from symbolic.spectrum.irreducible import Family, coefficients_in, remainders
 from symbolic.spectrum.isolation import all_roots
-from symbolic.spectrum.polynomials import in_ring, variables
+from symbolic.spectrum.polynomials import in_ring, printed_length, variables
 
 _SIDE = sympy.Dummy()  # -1 for the smaller root of a quadratic, and 1 for the larger
 
@@ -138,6 +138,9 @@ def _weight(family: Family, top: Any, bottom: Any) -> sympy.Expr:
     """top/bottom at a root. For a quadratic it is a mean, plus or minus a multiple of one square root."""
     parts = [part / top.gcd(bottom) for part in (top, bottom)]
     if family.degree > 2:
+        rests = remainders(parts, family.flint)[0]
+        common = rests[0].gcd(rests[1])
+        parts = min(parts, [rest / common for rest in rests], key=lambda pair: sum(map(printed_length, pair)))
         above, below = (
             [family.factored(c, lam**k) for k, c in enumerate(coefficients_in(p, 0))] for p in parts
         )
