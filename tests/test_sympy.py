@@ -333,9 +333,9 @@ def test_a_sum_over_modes_answers_for_the_terms_that_it_prints():
         sympy.Dummy(),
     )
     fast = sympy.exp(-6 * t / (1 - q))
-    assert sympy.simplify(modulus - (slow + fast) / 2) == 0
+    assert modulus.equals((slow + fast) / 2) and not modulus.equals(slow)
     assert (modulus.coeff(slow), modulus.subs(slow, z)) == (HALF, (z + fast) / 2)
-    transform = sympy.laplace_transform(modulus, t, z, noconds=True)
+    transform = sympy.laplace_transform(sympy.expand_func(modulus), t, z, noconds=True)
     assert sympy.cancel(transform - (1 / (z + 2 / (q + 1)) + 1 / (z + 6 / (1 - q))) / 2) == 0
     at_imaginary_time = sympy.lambdify((t, q), modulus)(1j, 0.5)
     assert at_imaginary_time == pytest.approx(numpy.exp([-4j / 3, -12j]).mean())

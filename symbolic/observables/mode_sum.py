@@ -342,12 +342,6 @@ class _SumOverModes(NumericFunction):
         """For limits that depend on the slowest exponential, such as that of log(G)/t."""
         return None if any(self.partial.orders) else self.definition.short_formula(self.arguments, degree=2)
 
-    def _eval_expand_basic(self, **hints: Any) -> sympy.Expr:
-        """`expand` writes out exponentials of rational rates. Radicals would spoil the series of a power."""
-        is_short = all(family.degree == 1 for family, _ in self.definition.modes.weights)
-        formula = written_out(self) if is_short and not any(self.partial.orders) else self
-        return self if formula.has(sympy.nan, sympy.zoo) else formula
-
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
         """An exponential that stands in the printed sum can be replaced, and has a coefficient."""
         return (

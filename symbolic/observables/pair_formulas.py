@@ -139,9 +139,8 @@ def distance_formula(polymer: Polymer, flows: Flows, mean: bool = False) -> symp
     cancels = mean and isinstance(tree.size, sympy.Pow | sympy.Symbol)
     square = field(tree.describe(BeadCount(field)) if cancels else 1) ** 2
     total, surplus = (field.fixed(each, numbers) for each in (total, surplus))
-    if (
-        not mean
-    ):  # with the surplus apart, sympy's limit of a star's branching ratio comes out in lowest terms
+    if not mean:
+        # With the surplus apart, sympy's limit of a star's branching ratio comes out in lowest terms.
         return field.expression(total) - (one_arm * field.factored(surplus) if surplus != 0 else 0)
     front, terms = field.front_and_terms(total)
     if surplus != 0:  # a factor in front holds the number of arms, which is 1 in this term
