@@ -1,4 +1,4 @@
-"""Run each job once, in a fresh process, so that no cache is warm."""
+"""Run each job in a fresh process, so that no cache is warm."""
 
 from __future__ import annotations
 
@@ -73,7 +73,15 @@ def _run(job: Job) -> Measurement:
     return Measurement(answer, clock.seconds, _peak_megabytes())
 
 
-@cache
-def measure(job: Job) -> Measurement:
+def _in_fresh_process(job: Job) -> Measurement:
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_run, job).result()
+
+
+@cache
+def measure(job: Job) -> Measurement:
+    """The best of three runs, or of as many as start within ten seconds: other load only ever adds time."""
+    runs = [_in_fresh_process(job)]
+    while len(runs) < 3 and sum(run.seconds for run in runs) < 10:
+        runs.append(_in_fresh_process(job))
+    return min(runs, key=lambda run: run.seconds)

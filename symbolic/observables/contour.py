@@ -178,7 +178,7 @@ class Inversion:
         extreme = abs(log2(contour.times[-1]))  # about what a tiny or huge z cancels
         each = self._resolvent.seconds(contour.node_bits + self._spare_bits + extreme, self._terms)
         terms = (contour.length() + contour.length(contour.times[-1])) / 2 * len(contour.times)
-        term = pass_seconds(0, 3 * contour.bits, is_complex=True) / (3 if self._kernel.tilt else 6)
+        term = pass_seconds(0, 3 * contour.bits, is_complex=True) / (5 if self._kernel.tilt else 12)
         return contour.length() * each + terms * term
 
     def _values(self, contour: Contour, shift: Fraction, bar: Any) -> list[acb]:

@@ -148,22 +148,27 @@ class Elimination:
         Each factor is positive for x < 0, and never negative off the real axis. So their principal logarithms
         add up to the branch of log det(A - x) that is analytic there.
         """
-        factors, powers = [], []
+        factors = []
 
         def note(determinant: Any, diagonal: Any) -> int:
             factors.append(-determinant)
             return 1
 
         pieces = self.reduced(x, couplings, note, determinants=False)
+        for motion in self.motions:
+            if motion.mirror < 0:  # the central bond
+                close_block(motion, pieces[motion.branch], couplings, x**0, note)
+        return list(zip(factors, self._powers, strict=True))
+
+    @cached_property
+    def _powers(self) -> list[int]:
+        """How often each of `pivots` occurs in the whole tree."""
+        powers = []
         for position, piece in self.steps:
             copies = self.plan.copies[position]
             powers += [copies * count for _, count in piece.children] if isinstance(piece, Bead) else []
             powers.append(copies)
-        for motion in self.motions:
-            if motion.mirror < 0:  # the central bond
-                close_block(motion, pieces[motion.branch], couplings, x**0, note)
-                powers.append(1)
-        return list(zip(factors, powers, strict=True))
+        return powers + [1 for motion in self.motions if motion.mirror < 0]
 
 
 def bead(
