@@ -8,13 +8,13 @@ residues, which stays regular where eigenvalues meet.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
-from flint import arb, arb_poly, arb_series, fmpq_mpoly, fmpq_poly, fmpz_mpoly_ctx
+from flint import arb, arb_poly, arb_series, fmpq_poly, fmpz_mpoly_ctx
 from sympy.concrete.expr_with_limits import AddWithLimits
 
 from symbolic.model.polymer import Polymer
@@ -54,25 +54,14 @@ class ModeSum:
         if zero_mode:
             factors.append((fmpz_mpoly_ctx.get(("x", len(polymer.free_symbols) + 1), "lex").gen(0), 1))
         symbols = variables(polymer)
-        return cls._of(polymer, ((in_ring(p.context(), symbols, n) * p.derivative(0), p) for p, n in factors))
+        quotients = ((in_ring(p.context(), symbols, n) * p.derivative(0), p) for p, n in factors)
+        fractions = tuple(_in_lam(polymer, *each) for each in quotients)
+        return cls(fractions, tuple(_family(polymer, bottom.flint) for _, bottom in fractions))
 
     @classmethod
     def of_resolvent(cls, polymer: Polymer, top: Any, bottom: Any) -> ModeSum:
         """From top/bottom = sum of w / (z + lambda), in flint polynomials of z and the polymer's symbols."""
-        if isinstance(top, fmpq_mpoly):
-            ring = fmpz_mpoly_ctx.from_context(top.context())
-            unit = math.lcm(*(int(c.q) for c in top.coeffs() + bottom.coeffs()))
-            top, bottom = (ring.from_dict({k: (c * unit).p for k, c in p.terms()}) for p in (top, bottom))
-        return cls._of(polymer, [(top, bottom)])
-
-    @classmethod
-    def _of(cls, polymer: Polymer, fractions: Iterable[tuple[Any, Any]]) -> ModeSum:
-        found = []
-        for top, bottom in fractions:
-            (z, *others), common = top.context().gens(), top.gcd(bottom)
-            parts = ((part / common).compose(-z, *others) for part in (-top, bottom))
-            found.append((Family.of_polymer(polymer, next(parts)), Family.of_polymer(polymer, next(parts))))
-        return cls(tuple(found), _factors(polymer))
+        return cls((_in_lam(polymer, top, bottom),), _factors(polymer))
 
     @property
     def family(self) -> Family:
@@ -126,12 +115,24 @@ class ModeSum:
         ]
 
 
+def _in_lam(polymer: Polymer, top: Any, bottom: Any) -> tuple[Family, Family]:
+    """A sum of w / (z + lambda) as that of w / (x - lambda), in lowest terms."""
+    (z, *others), common = top.context().gens(), top.gcd(bottom)
+    above, below = (Family.of_polymer(polymer, (p / common).compose(-z, *others)) for p in (-top, bottom))
+    return above, below
+
+
+def _family(polymer: Polymer, factor: Any) -> Family:
+    """With the sign that a factor has in `exact_eigenvalues`, so that equal roots are equal objects."""
+    return Family.of_polymer(polymer, factor if factor.leading_coefficient() > 0 else -factor)
+
+
 @lru_cache(maxsize=8)
 def _factors(polymer: Polymer) -> tuple[Family, ...]:
     """The irreducible factors of the blocks. flint would take minutes to find them in their product."""
     x, *others = fmpz_mpoly_ctx.get(("x", len(variables(polymer)) + 1), "lex").gens()
     factors = (factor.compose(-x, *others) for factor, _ in spectral_factors(polymer, "A sum over modes"))
-    return tuple(Family.of_polymer(polymer, p if p.leading_coefficient() > 0 else -p) for p in (x, *factors))
+    return tuple(_family(polymer, factor) for factor in (x, *factors))
 
 
 def _weight(family: Family, top: Any, bottom: Any) -> sympy.Expr:
